@@ -1,0 +1,1 @@
+"""The three CDF time types, the calendar, the leap-second table and text, in NumPy."""

@@ -1,0 +1,117 @@
+"""Iteration in cache-sized blocks, and errors that name an element."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .messages import quote
+
+Array = NDArray[Any]
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+BLOCK_SIZE = 2**15
+BLOCK_BYTES = 2**21
+
+
+class BadElement(Exception):
+    """A kernel's refusal of one element. `blockwise` turns it into an `ElementError`."""
+
+    def __init__(self, index: int, cause: str) -> None:
+        self.index, self.cause = index, cause
+
+
+class ElementError(ValueError):
+    """Bad input, with the place, the value and the cause kept apart for callers to reword."""
+
+    def __init__(self, name: str, index: tuple[int, ...], value: str, cause: str) -> None:
+        super().__init__(name, index, value, cause)
+        self.name, self.index, self.value, self.cause = name, index, value, cause
+
+    def __str__(self) -> str:
+        return f"{place(self.name, self.index)} = {self.value}: {self.cause}"
+
+
+def place(name: str, index: Sequence[Any]) -> str:
+    """Return 'times[2, 3]', or just the name for a scalar."""
+    return f"{name}[{', '.join(map(str, index))}]" if len(index) else name
+
+
+def refuse(bad: Array, cause: str) -> None:
+    """Refuse the first element of a block that is marked bad, if any is."""
+    if bad.any():
+        raise BadElement(int(bad.argmax()), cause)
+
+
+def blockwise(
+    kernel: Callable[..., Any],
+    inputs: Sequence[Array],
+    dtypes: Sequence[DTypeLike],
+    *,
+    name: str = "times",
+    show: Callable[..., str] = lambda *values: ", ".join(map(quote, values)),
+    shortcut: Callable[[Array, Array], bool] | None = None,
+) -> list[Array]:
+    """Run an elementwise kernel over arrays, keeping its temporaries in the cache.
+
+    Parameters
+    ----------
+    kernel
+        Takes one non-empty 1-d block of each input, and must not write to them.
+        Returns a block, or a tuple of them if there are several ``dtypes``.
+    inputs
+        Arrays that broadcast against each other.
+    dtypes
+        The type of each result.
+    name, show
+        What an error calls the input, and how it prints one element of it.
+    shortcut
+        Tried first on a block of the first input and of the first result.
+        Returns whether it has filled in that result.
+    """
+    shape = inputs[0].shape
+    if any(array.shape != shape for array in inputs):
+        inputs = np.broadcast_arrays(*inputs)
+        shape = inputs[0].shape
+    size = inputs[0].size
+    flat = [_flat(array) for array in inputs]
+    results = [np.empty(size, dtype) for dtype in dtypes]
+    step = min(BLOCK_SIZE, BLOCK_BYTES // (inputs[0].itemsize + 1) + 1)
+
+    for start in range(0, size, step):
+        part = slice(start, start + step)
+        if shortcut and shortcut(flat[0][part], results[0][part]):
+            continue
+        blocks = [array[part] for array in flat]
+        try:
+            found = kernel(*blocks)
+        except BadElement as refusal:
+            first = _first_refusal(kernel, blocks, refusal)
+            index = tuple(map(int, np.unravel_index(start + first.index, shape)))
+            value = show(*(block[first.index] for block in blocks))
+            raise ElementError(name, index, value, first.cause) from None
+        for result, block in zip(results, [found] if len(results) == 1 else found, strict=True):
+            result[part] = block
+    return [result.reshape(shape + result.shape[1:]) for result in results]
+
+
+def _flat(array: Array) -> Any:
+    """Return something to slice in flat order, without copying the whole array."""
+    if array.ndim <= 1 or array.flags.c_contiguous or not any(array.strides):
+        return array.reshape(-1)
+    return array.flat
+
+
+def _first_refusal(
+    kernel: Callable[..., Any], blocks: list[Array], refusal: BadElement
+) -> BadElement:
+    """Find the earliest bad element: a later check may object to an earlier one."""
+    while refusal.index > 0:
+        try:
+            kernel(*(block[: refusal.index] for block in blocks))
+            break
+        except BadElement as earlier:
+            refusal = earlier
+    return refusal

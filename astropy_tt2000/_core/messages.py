@@ -1,0 +1,55 @@
+"""Warnings, and the wording that messages share."""
+
+import sys
+import warnings
+from types import FrameType
+
+from astropy.utils.exceptions import AstropyUserWarning
+
+
+class LeapSecondWarning(AstropyUserWarning):
+    """Two accounts of the leap seconds disagree about the times at hand."""
+
+
+class PrecisionWarning(AstropyUserWarning):
+    """Values are held in floats that are too short for all their digits."""
+
+
+def warn(message: str, category: type[Warning] = AstropyUserWarning) -> None:
+    """Warn at the user's line, however deep in this package or Astropy we are."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("astropy.", "astropy_tt2000.")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def printable(text: object) -> str:
+    """Escape control characters, so that text from a file cannot drive a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
+def quote(value: object) -> str:
+    """Show a value in a message: text in quotes, and never at great length."""
+    if isinstance(value, str):
+        shown = repr(str(value))
+    elif isinstance(value, bytes):
+        shown = repr(bytes(value))
+    elif isinstance(value, int) and value.bit_length() > 256:
+        shown = f"an integer of {value.bit_length()} bits"
+    else:
+        shown = printable(value)
+    return shown if len(shown) <= 80 else shown[:77] + "..."
+
+
+def duration(ns: int) -> str:
+    """Write nanoseconds in the unit that suits them."""
+    for unit, size in (("s", 10**9), ("ms", 10**6), ("microseconds", 10**3)):
+        if abs(ns) >= size:
+            return f"{ns / size:.4g} {unit}"
+    return f"{ns} ns"
+
+
+def plural(count: int, noun: str) -> str:
+    """Return '1 file' or '2 files'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
