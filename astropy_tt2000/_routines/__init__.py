@@ -1,0 +1,1 @@
+"""The public functions, which accept any kind of time."""

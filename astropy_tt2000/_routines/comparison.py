@@ -1,0 +1,145 @@
+"""Order and distance between times, and between the two routes to UTC."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._core.blocks import Array, Ints, blockwise
+from .._core.cdf_types import TT2000
+from .._core.daytime import DAY_PS, join
+from .._core.leap_table import LeapSecondTable, TableLike, resolve
+from .._core.messages import duration, plural, printable
+from .._time.agreement import agreement_with, utc_by_erfa
+from .containers import apply
+from .sources import TimeSource, source_of
+
+
+def compare(a: Any, b: Any, *, table: TableLike = None) -> Any:
+    """Return -1, 0 or 1 where ``a`` is before, at or after ``b``.
+
+    Raw values and text are compared to the picosecond, and a `~astropy.time.Time` to the
+    nanosecond. The arguments and the masking are as for `diff`.
+    """
+    return apply(partial(_between, True, resolve(table)), a, b)
+
+
+def diff(a: Any, b: Any, *, table: TableLike = None) -> Any:
+    """Return ``a - b`` in SI nanoseconds, counting leap seconds.
+
+    Parameters
+    ----------
+    a, b : time-like
+        As for `to_time`. They broadcast, and may be of different kinds.
+    table : LeapSecondTable or path-like, optional
+        In place of the table in force.
+
+    Returns
+    -------
+    int or array of int64
+        Masked where either time is missing. int64 holds 292 years either way.
+
+    Examples
+    --------
+    >>> from astropy_tt2000 import diff
+    >>> diff("2017-01-01", "2016-12-31T23:59:59")
+    2000000000
+    """
+    return apply(partial(_between, False, resolve(table)), a, b)
+
+
+@dataclass(frozen=True, eq=False)
+class CrossCheck:
+    """The result of `cross_check`."""
+
+    difference: Ints = field(repr=False)
+    """Astropy's UTC minus the CDF table's, in ns. Missing times count as 0."""
+    max_difference: int
+    """The largest magnitude in ``difference``."""
+    _summary: str
+
+    @property
+    def ok(self) -> bool:
+        """Whether both routes give the same UTC for every time."""
+        return self.max_difference == 0
+
+    def __str__(self) -> str:
+        return self._summary
+
+    def __repr__(self) -> str:
+        return f"<CrossCheck: {self}>"
+
+
+def cross_check(times: Any = None, *, table: TableLike = None) -> CrossCheck:
+    """Convert times to UTC both through ERFA and through the CDF table, and compare.
+
+    Parameters
+    ----------
+    times : time-like, optional
+        As for `to_time`, within the range of TT2000. The default is both sides of every
+        step from 1972 in either table.
+    table : LeapSecondTable or path-like, optional
+        In place of the table in force.
+
+    Returns
+    -------
+    result
+        With ``ok``, ``difference`` (Astropy's UTC minus the CDF table's, as int64 ns in the
+        shape of ``times``, and 0 where a time is missing), ``max_difference`` (the largest
+        magnitude, in ns) and a readable ``str``.
+
+    Examples
+    --------
+    >>> from astropy_tt2000 import cross_check
+    >>> cross_check().ok
+    True
+    >>> cross_check("1965-06-01").max_difference
+    648000
+    """
+    table = resolve(table)
+    agreement = agreement_with(table)
+    source = source_of(agreement.probes() if times is None else times, table)
+
+    def convert(*blocks: Array) -> tuple[Array, Array]:
+        values = TT2000.from_tai(source.tai(*blocks, picoseconds=False))
+        return values, agreement.difference(values, utc_by_erfa)
+
+    values, difference = blockwise(convert, source.arrays, [np.int64] * 2, show=source.show)
+    largest = int(np.abs(difference).max(initial=0))
+    summary = f"Astropy and the CDF leap-second table ({printable(table.source)}) "
+    if largest:
+        differing = values[difference != 0]
+        summary += (
+            f"differ at {differing.size:,} of {plural(values.size, 'time')}, by up to "
+            f"{duration(largest)}: {agreement.reasons(differing.min(), differing.max())}."
+        )
+    else:
+        summary += f"agree at {plural(values.size, 'time')}."
+    return CrossCheck(difference, largest, summary)
+
+
+def _between(order_only: bool, table: LeapSecondTable, a: Any, b: Any) -> list[Array]:
+    first, second = source_of(a, table, name="a"), source_of(b, table, name="b")
+    count = len(first.arrays)
+    picoseconds = not (isinstance(first, TimeSource) or isinstance(second, TimeSource))
+
+    def subtract(*blocks: Array) -> tuple[Array, Array]:
+        one = first.tai(*blocks[:count], picoseconds=picoseconds)
+        other = second.tai(*blocks[count:], picoseconds=picoseconds)
+        absent = np.zeros(len(one.day), bool)
+        for reading in one, other:
+            reading.marked(absent, [True] * 3)
+        days = (one.day - other.day) * ~absent
+        ps = ((one.ns - other.ns) * 1000 + (one.sub_ns - other.sub_ns)) * ~absent
+        if order_only:
+            return np.sign(np.clip(days, -3, 3) * DAY_PS + ps), absent
+        ns = np.sign(ps) * ((np.abs(ps) + 499) // 1000)
+        return join(days, ns, "over 292 years apart, which int64 nanoseconds cannot hold"), absent
+
+    def show(*values: Any) -> str:
+        return f"({first.show(*values[:count])}, {second.show(*values[count:])})"
+
+    inputs = first.arrays + second.arrays
+    result, mask = blockwise(subtract, inputs, [np.int64, bool], name="(a, b)", show=show)
+    return [np.ma.MaskedArray(result, mask) if mask.any() else result]

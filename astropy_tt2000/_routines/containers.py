@@ -1,0 +1,124 @@
+"""The adapter through which pandas, xarray and dask objects come back as the same kind."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from astropy.time import Time
+
+from .._core.arrays import is_instance, plain
+from .._core.blocks import Array, ElementError
+from .._core.messages import PrecisionWarning, warn
+
+Routine = Callable[..., list[Array]]
+
+
+def apply(routine: Routine, *args: Any, outputs: int = 1) -> Any:
+    """Call an elementwise routine, and give each result the kind and labels of the arguments.
+
+    ``routine`` must be picklable and have its leap-second table bound, since dask may run
+    it later and elsewhere. Returns the result, or a tuple if there are several ``outputs``.
+    """
+    if any(is_instance(arg, "xarray", "DataArray") for arg in args):
+        return _apply_xarray(routine, args, outputs)
+    if any(is_instance(arg, "dask.array", "Array") for arg in args):
+        results = _apply_dask(routine, args)
+    elif labelled := [arg for arg in args if is_instance(arg, "pandas", "Series", "Index")]:
+        results = _apply_pandas(routine, args, labelled)
+    else:
+        results = [_unwrap_scalar(result) for result in routine(*args)]
+    return results[0] if outputs == 1 else tuple(results)
+
+
+def _unwrap_scalar(result: Array) -> Any:
+    if result.ndim:
+        return result
+    return result[()] if result.dtype.kind == "M" or np.ma.is_masked(result) else result.item()
+
+
+def _apply_pandas(routine: Routine, args: tuple[Any, ...], labelled: list[Any]) -> list[Any]:
+    import pandas as pd
+
+    series = [arg for arg in labelled if isinstance(arg, pd.Series)]
+    if not all(other.index.equals(series[0].index) for other in series):
+        raise ValueError("the Series have different indexes: align them first")
+    name = labelled[0].name if all(arg.name == labelled[0].name for arg in labelled) else None
+    results = [
+        pd.arrays.IntegerArray(result.data, result.mask) if np.ma.isMaskedArray(result) else result
+        for result in routine(*args)
+    ]
+    if series:
+        return [pd.Series(result, series[0].index, name=name, copy=False) for result in results]
+    return [pd.Index(result, name=name, copy=False) for result in results]
+
+
+def _apply_xarray(routine: Routine, args: tuple[Any, ...], outputs: int) -> Any:
+    import xarray as xr
+
+    def on_data(*data: Any) -> Any:
+        unmasked = partial(_masks_to_nan, routine)
+        if any(is_instance(array, "dask.array", "Array") for array in data):
+            results = _apply_dask(unmasked, data)
+        else:
+            results = unmasked(*data)
+        return results[0] if outputs == 1 else tuple(results)
+
+    # Attributes such as units describe the old numbers, so they stay behind.
+    result = xr.apply_ufunc(
+        on_data, *args, dask="allowed", output_core_dims=[()] * outputs, keep_attrs=True
+    )
+    for array in [result] if outputs == 1 else result:
+        array.attrs = {}
+    return result
+
+
+def _masks_to_nan(routine: Routine, *args: Any) -> list[Array]:
+    """xarray has no masks, and marks a missing integer by going over to floats."""
+    results = routine(*args)
+    for index, result in enumerate(results):
+        if isinstance(result, np.ma.MaskedArray):
+            if (np.abs(result.compressed()) > 2**53).any():
+                message = (
+                    "missing times make this DataArray float64, which rounds values over 2**53"
+                )
+                warn(message, PrecisionWarning)
+            results[index] = np.where(result.mask, np.nan, result.data)
+    return results
+
+
+def _apply_dask(routine: Routine, args: tuple[Any, ...]) -> list[Any]:
+    import dask.array as da
+
+    arrays = {}
+    for position, arg in enumerate(args):
+        if isinstance(arg, da.Array):
+            arrays[position] = arg
+        elif np.ndim(arg):
+            data, mask = plain(arg.cdf_tt2000 if isinstance(arg, Time) else arg, "times")
+            arrays[position] = da.from_array(data if mask is None else np.ma.array(data, mask=mask))
+    scalars = [None if position in arrays else arg for position, arg in enumerate(args)]
+    task = partial(_run_chunk, routine, scalars, list(arrays))
+    chunked = da.broadcast_arrays(*arrays.values()) if len(arrays) > 1 else list(arrays.values())
+
+    # No values are needed to learn the result's dtype, or that an option is wrong.
+    meta = task(*(np.empty((0,), array.dtype) for array in chunked))
+    lazy = da.map_blocks(
+        task, *chunked, dtype=meta.dtype, meta=meta.reshape((0,) * max(chunked[0].ndim, 1))
+    )
+    return [lazy[field] for field in meta.dtype.names] if meta.dtype.names else [lazy]
+
+
+def _run_chunk(
+    routine: Routine, scalars: list[Any], positions: list[int], *chunks: Any, block_info: Any = None
+) -> Array:
+    given = dict(zip(positions, chunks, strict=True))
+    try:
+        results = routine(*(given.get(position, arg) for position, arg in enumerate(scalars)))
+    except ElementError as error:
+        corner = [start for start, _ in block_info[0]["array-location"]] if block_info else []
+        if len(corner) != len(error.index) or np.isnan(corner).any():
+            raise
+        index = tuple(int(start + i) for start, i in zip(corner, error.index, strict=True))
+        raise ElementError(error.name, index, error.value, error.cause) from None
+    return results[0] if len(results) == 1 else np.asarray(np.rec.fromarrays(results))

@@ -1,0 +1,151 @@
+"""Whole arrays of raw CDF values to ``Time`` and back."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy.time import Time
+
+from .._core.blocks import Array, Floats, blockwise
+from .._core.calendar import J2000_DAY
+from .._core.cdf_types import EPOCH16, TT2000, CdfType
+from .._core.daytime import DAY_NS, DayTime, join
+from .._core.leap_table import LeapSecondTable, TableLike, offsets_of, resolve
+from .agreement import agreement_with
+from .hook import make_time
+from .julian import (
+    DIRECT_SCALES,
+    NOON_JD,
+    Julian,
+    clear_of_snap,
+    current_scales,
+    is_normal,
+    to_julian,
+)
+from .numbers import Raw
+
+J2000_JD = NOON_JD + J2000_DAY
+
+
+class Dates(NamedTuple):
+    """The inside of a ``Time``."""
+
+    jd1: Floats
+    jd2: Floats
+    mask: Array | None
+    scale: str
+
+    def as_time(self, format: str, location: Any = None) -> Time:
+        """Return the ``Time``, with a precision of 9."""
+        return make_time(*self, format, location)
+
+
+def dates_of(time: Time) -> Dates:
+    """Return the dates of a ``Time`` in one of the direct scales, with NaN where masked."""
+    if time.scale not in DIRECT_SCALES:
+        time = in_scale(time, "tt")
+    jd1, jd2 = np.asarray(time.jd1), np.asarray(time.jd2)
+    if not time.masked:
+        return Dates(jd1, jd2, None, time.scale)
+    return Dates(np.where(time.mask, np.nan, jd1), jd2, time.mask, time.scale)
+
+
+def in_scale(time: Time, scale: str) -> Time:
+    """Change scale through Astropy, which must not fetch Earth rotation data on our behalf."""
+    offline: Any = nullcontext()
+    if "ut1" in (time.scale, scale):
+        from astropy.utils import iers
+
+        offline = iers.conf.set_temp("auto_download", False)
+    with offline:
+        return Time(time, scale=scale)
+
+
+def check_scale(scale: str) -> str:
+    """Return a scale's name as Astropy spells it."""
+    if not isinstance(scale, str) or scale.lower() not in Time.SCALES or scale.lower() == "local":
+        choices = ", ".join(name for name in Time.SCALES if name != "local")
+        raise ValueError(f"CDF times cannot be put on the scale {scale!r}: choose from {choices}")
+    return scale.lower()
+
+
+def raw_to_dates(
+    raw: Raw, scale: str, name: str, table: TableLike = None, location: Any = None
+) -> Dates:
+    """Return the same instants in any scale. TT2000 is cross-checked against ``table``."""
+    direct = scale if scale in DIRECT_SCALES else "tt"
+    if raw.kind is TT2000:
+        dates = _tt2000_to_dates(raw.values, direct, name)
+        if raw.extra_ps is not None:
+            np.add(dates.jd2, raw.extra_ps / (DAY_NS * 1e3), out=dates.jd2)
+        agreement_with(resolve(table)).warn_about(raw.values)
+    else:
+        offsets = offsets_of(LeapSecondTable.from_erfa())
+
+        def read(block: Array) -> DayTime:
+            utc = raw.kind.read(block, offsets, True)
+            return clear_of_snap(utc) if raw.kind is EPOCH16 else utc
+
+        dates = utc_to_dates(read, [raw.values], direct, name=name)
+    if scale == direct:
+        return dates
+    time = in_scale(
+        make_time(dates.jd1, dates.jd2, None, direct, "jd", location), check_scale(scale)
+    )
+    return Dates(np.asarray(time.jd1), np.asarray(time.jd2), dates.mask, scale)
+
+
+def utc_to_dates(
+    read: Callable[..., DayTime], inputs: list[Array], scale: str, **naming: Any
+) -> Dates:
+    """Return the dates, in a direct scale, of the UTC that ``read`` finds in each block."""
+    scales = current_scales()
+    return _collect(read, lambda utc: scales.utc_to_julian(utc, scale), inputs, scale, **naming)
+
+
+def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
+    """Return raw values, with fill where masked. TT2000 is cross-checked against ``table``."""
+    dates, scales = dates_of(time), current_scales()
+    offsets = offsets_of(LeapSecondTable.from_erfa())
+
+    def convert(jd1: Floats, jd2: Floats) -> Array:
+        if kind is not TT2000:
+            return kind.write(scales.utc(jd1, jd2, dates.scale, True, printed=False), offsets)
+        if dates.scale == "tt" and is_normal(jd1, jd2):  # TT2000 and JD both count from noon.
+            days, ns = (jd1 - J2000_JD).astype(np.int64), np.rint(jd2 * DAY_NS).astype(np.int64)
+            return join(days, ns, kind.out_of_range, kind.markers)
+        return TT2000.from_tai(scales.tai(jd1, jd2, dates.scale, False))
+
+    (values,) = blockwise(convert, dates[:2], [kind.dtype], name="time", show=show_julian)
+    if kind is TT2000:
+        agreement_with(resolve(table)).warn_about(values)
+    return values
+
+
+def show_julian(jd1: float, jd2: float) -> str:
+    """Show an element of a ``Time`` in an error."""
+    return f"JD {jd1 + jd2:.6f}"
+
+
+def _tt2000_to_dates(values: Array, scale: str, name: str) -> Dates:
+    zero_ns = TT2000.zero_tt_ns if scale == "tt" else TT2000.zero_tai_ns
+    julian = current_scales().tai_to_utc_julian if scale == "utc" else to_julian
+    return _collect(
+        lambda block: TT2000.to_days(block, zero_ns), julian, [values], scale, name=name
+    )
+
+
+def _collect(
+    read: Callable[..., DayTime],
+    julian: Callable[[DayTime], Julian],
+    inputs: list[Array],
+    scale: str,
+    **naming: Any,
+) -> Dates:
+    def convert(*blocks: Array) -> tuple[Floats, Floats, Array | bool]:
+        reading = read(*blocks)
+        return *julian(reading), False if reading.missing is None else reading.missing != 0
+
+    jd1, jd2, mask = blockwise(convert, inputs, [np.float64, np.float64, bool], **naming)
+    return Dates(jd1, jd2, mask if mask.any() else None, scale)

@@ -1,0 +1,104 @@
+"""The three ``TimeFormat`` classes. Stored pickles name them, so they must stay here."""
+
+from decimal import Context, Decimal
+from typing import Any, ClassVar
+
+import numpy as np
+from astropy.time import Time
+
+from .._core.blocks import Array, Floats
+from .._core.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
+from .._core.daytime import DAY_NS
+from .._core.leap_table import leap_second_table
+from .agreement import agreement_with
+from .conversion import J2000_JD, raw_to_dates, time_to_raw
+from .hook import Arguments, HookedFormat, install, make_time
+from .numbers import to_raw
+
+
+class CdfFormat(HookedFormat):
+    """A CDF time type as an Astropy format."""
+
+    kind: ClassVar[CdfType]
+
+    def julian_dates(self, given: Arguments) -> tuple[Floats, Floats, Array | None]:
+        raw = to_raw(self.kind, given.val, given.val2)
+        return raw_to_dates(raw, self.scale, "val", location=given.location)[:3]
+
+    def to_value(self, parent: Time | None = None, out_subfmt: str | None = None) -> Array:
+        """Return raw values, or the numeric subformat asked for. Masked elements hold fill."""
+        if parent is None:
+            mask = getattr(self.jd2, "mask", None)
+            parent = make_time(np.asarray(self.jd1), np.asarray(self.jd2), mask, self.scale, "jd")
+        subformat = self.chosen_subformat(out_subfmt)
+        if subformat is None or (subformat == "float" and self.kind is EPOCH):
+            return time_to_raw(parent, self.kind)
+        return _as_subformat(parent, self.kind, subformat)
+
+    value = property(to_value)
+
+
+class TimeCdfTT2000(CdfFormat):
+    """CDF_TIME_TT2000: SI nanoseconds since 2000-01-01T12:00:00 TT, as int64."""
+
+    name = "cdf_tt2000"
+    kind, default_scale = TT2000, "tt"
+
+    def julian_dates(self, given: Arguments) -> tuple[Any, Any, Array | None]:
+        # One present-day integer needs no arrays.
+        if type(given.val) in (int, np.int64) and given.val2 is None and self.scale == "tt":
+            value = int(given.val)
+            if agreement_with(leap_second_table.get()).is_sure(value, value):
+                days, ns = divmod(value + DAY_NS // 2, DAY_NS)
+                return J2000_JD + days, (ns - DAY_NS // 2) / DAY_NS, None
+        return super().julian_dates(given)
+
+
+class TimeCdfEpoch(CdfFormat):
+    """CDF_EPOCH: milliseconds since 0000-01-01 UTC in days of 86,400 s, as float64."""
+
+    name = "cdf_epoch"
+    kind, default_scale = EPOCH, "utc"
+
+
+class TimeCdfEpoch16(CdfFormat):
+    """CDF_EPOCH16: seconds as in CDF_EPOCH plus 1j times picoseconds, as complex128."""
+
+    name = "cdf_epoch16"
+    kind, default_scale = EPOCH16, "utc"
+
+
+def register() -> None:
+    """Make ``cdf_tt2000``, ``cdf_epoch`` and ``cdf_epoch16`` name this package's formats.
+
+    Importing the package does this. Call it again only if a warning says that other code
+    has taken those names. Calling it twice is harmless.
+    """
+    install([TimeCdfTT2000, TimeCdfEpoch, TimeCdfEpoch16])
+
+
+def _as_subformat(time: Time, kind: CdfType, subformat: str) -> Array:
+    """Return the count in the type's unit as floats, decimals or text."""
+    if kind is TT2000:
+        whole = time_to_raw(time, TT2000)
+        ps, absent = np.zeros_like(whole), whole == kind.fill
+    else:
+        exact = time_to_raw(time, EPOCH16)
+        absent = exact == EPOCH16.fill
+        exact = np.where(absent, 0, exact)
+        units, ps = np.divmod(exact.imag.astype(np.int64), kind.unit_ps)
+        whole = exact.real.astype(np.int64) * (10**12 // kind.unit_ps) + units
+
+    if subformat in ("float", "long"):
+        real: Any = np.float64 if subformat == "float" else np.longdouble
+        return np.where(absent, real(kind.fill.real), whole.astype(real) + real(ps) / kind.unit_ps)
+    context = Context(prec=40)
+    numbers = [
+        Decimal(repr(kind.fill.real))
+        if gone
+        else context.divide(w * kind.unit_ps + p, kind.unit_ps)
+        for w, p, gone in zip(*(np.ravel(a).tolist() for a in (whole, ps, absent)), strict=True)
+    ]
+    dtype = {"decimal": object, "str": str, "bytes": bytes}[subformat]
+    items = numbers if subformat == "decimal" else [f"{number:f}" for number in numbers]
+    return np.array(items, dtype).reshape(whole.shape)
