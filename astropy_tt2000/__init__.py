@@ -1,0 +1,58 @@
+"""The time types of NASA's Common Data Format, exact, for Astropy.
+
+Importing this package registers the ``Time`` formats ``cdf_tt2000``, ``cdf_epoch`` and
+``cdf_epoch16``, and the table format ``cdf``.
+"""
+
+from ._attributes.attributes import TimeAttributes
+from ._core.leap_table import LeapSecondTable, leap_second_table
+from ._core.messages import LeapSecondWarning, PrecisionWarning
+from ._files import connect as _connect
+from ._files.times import read_time
+from ._routines.calendar import breakdown, compute, encode, parse
+from ._routines.comparison import compare, cross_check, diff
+from ._routines.convert import (
+    to_datenum,
+    to_datetime64,
+    to_epoch,
+    to_epoch16,
+    to_julian_day,
+    to_time,
+    to_tt2000,
+    to_unix,
+)
+from ._time.formats import register
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "LeapSecondTable",
+    "LeapSecondWarning",
+    "PrecisionWarning",
+    "TimeAttributes",
+    "breakdown",
+    "compare",
+    "compute",
+    "cross_check",
+    "diff",
+    "encode",
+    "leap_second_table",
+    "parse",
+    "read_time",
+    "register",
+    "to_datenum",
+    "to_datetime64",
+    "to_epoch",
+    "to_epoch16",
+    "to_julian_day",
+    "to_time",
+    "to_tt2000",
+    "to_unix",
+]
+
+# Pickles and tracebacks name these classes by their public home, so the inside can move.
+for _cls in LeapSecondTable, LeapSecondWarning, PrecisionWarning, TimeAttributes:
+    _cls.__module__ = __name__
+
+register()
+_connect.register_table_format()

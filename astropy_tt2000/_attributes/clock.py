@@ -1,0 +1,106 @@
+"""Plain numbers on a clock, to instants."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from astropy.time import Time
+
+from .._core import parsing
+from .._core.arrays import plain
+from .._core.blocks import Array, BadElement, blockwise, refuse
+from .._core.calendar import J2000_DAY, LAST_DAY, OUTSIDE_CALENDAR, UNIX_DAY
+from .._core.cdf_types import EPOCH, TT2000
+from .._core.counts import as_numbers, show_first, to_days
+from .._core.daytime import DAY_NS, DAY_PS, SECOND_NS, DayTime, split
+from .._core.leap_table import LeapSecondTable
+from .._core.messages import quote
+from .._time.conversion import Dates
+from .._time.julian import NOON_JD, clear_of_snap, current_scales, to_julian
+from .steps import Steps, steps_in
+
+TAI_MINUS_GPS_NS = 19 * SECOND_NS
+
+_ORIGINS = {
+    "0 AD": (0, 0),
+    "1900": (UNIX_DAY - 25_567, 0),
+    "1970": (UNIX_DAY, 0),
+    "J2000": (J2000_DAY, DAY_PS // 2),
+    "4714 BC": (-int(NOON_JD), DAY_PS // 2),
+}
+
+
+class Clock(NamedTuple):
+    """A count of some unit, in days of 86,400 s."""
+
+    origin: tuple[int, int]
+    """The day and picosecond that the clock reads at count 0."""
+    unit_ps: Fraction
+    scale: str
+    """One of Astropy's scales, or 'gps'."""
+    steps: Steps | None
+    """For a UTC clock, the steps that it took. None if it took them all."""
+
+    def to_time(self, values: Any) -> Time:
+        """Return the instants at which the clock shows these counts."""
+        data, mask = plain(values, "values")
+        if data.dtype.kind != "c":
+            data = as_numbers(data, mask, "values")
+        inputs = [data, np.asarray(False) if mask is None else mask]
+        jd1, jd2, absent = blockwise(
+            self._julian, inputs, [np.float64, np.float64, bool], name="values", show=show_first
+        )
+        scale = "tai" if self.scale == "gps" else self.scale
+        return Dates(jd1, jd2, absent if absent.any() else None, scale).as_time("isot")
+
+    def _julian(self, counts: Array, masked: Array) -> tuple[Array, Array, Array]:
+        absent = masked | self._is_missing(counts)
+        reading = clear_of_snap(self._read(np.where(absent, 0, counts), absent))
+        if self.scale != "utc":
+            shift_ns = TAI_MINUS_GPS_NS if self.scale == "gps" else 0
+            return *to_julian(reading.shifted(shift_ns)), absent
+
+        scales = current_scales()
+        jd1, jd2 = scales.utc_to_julian(reading, "utc")
+        if self.steps is not None:
+            total_ns = self.steps.total_ns(reading)
+            standard = steps_in(LeapSecondTable.from_erfa().leap_seconds_included())
+            # Wherever the clock has kept up with the standard steps, it simply reads UTC.
+            if (astray := total_ns != standard.total_ns(reading)).any():
+                utc = scales.tai_to_utc_julian(reading.shifted(total_ns))
+                jd1, jd2 = np.where(astray, utc, (jd1, jd2))
+        return jd1, jd2, absent
+
+    def _read(self, counts: Array, absent: Array) -> DayTime:
+        if counts.dtype.kind == "c":  # seconds and picoseconds, as in EPOCH16
+            parts = [(counts.real, Fraction(10**12)), (counts.imag, Fraction(1))]
+        else:
+            parts = [(counts, self.unit_ps)]
+        day, ps = np.sum([to_days(*part, OUTSIDE_CALENDAR) for part in parts], axis=0)
+        carry, ps = split(ps + self.origin[1], DAY_PS)
+        day = np.where(absent, J2000_DAY, day + carry + self.origin[0])
+        refuse((day < min(self.origin[0], 0)) | (day > LAST_DAY), OUTSIDE_CALENDAR)
+        return DayTime.from_ps(day, ps)
+
+    def _is_missing(self, counts: Array) -> Array:
+        """Find NaN and CDF's own fill and pad values, none of which any clock would show."""
+        if counts.dtype.kind in "iu":
+            absent = TT2000.missing(counts.astype(f"{counts.dtype.kind}8")) != 0
+        else:
+            real = counts.real.astype(np.float64)
+            absent = (counts != counts) | np.isin(real, [EPOCH.fill, np.float32(EPOCH.fill)])
+        return absent | (counts == 0) if self.origin == (0, 0) else absent
+
+
+def origin_of(base: str) -> tuple[int, int]:
+    """Return the day and picosecond of a ``TIME_BASE``."""
+    if base in _ORIGINS:
+        return _ORIGINS[base]
+    try:
+        when = parsing.read(np.array([base + "-01-01" if len(base) == 4 else base]))
+        refuse(when.ns >= DAY_NS, "a count cannot start inside a leap second")
+    except BadElement as refusal:
+        raise ValueError(
+            f"TIME_BASE = {quote(base)} is not {', '.join(_ORIGINS)} or a date ({refusal.cause})"
+        ) from None
+    return int(when.day[0]), int((when.ns * 1000 + when.sub_ns)[0])

@@ -1,0 +1,1 @@
+"""The ``tt2000`` command: arguments in, text out."""

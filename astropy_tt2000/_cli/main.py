@@ -1,0 +1,131 @@
+"""The arguments, the exit status and the one-line errors."""
+
+import argparse
+import io
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .. import __version__, cross_check, leap_second_table
+from .._core.messages import printable
+from .check import check
+from .convert import TYPES, convert
+
+_EXAMPLES = {
+    "convert": """examples:
+  tt2000 convert 536500868684000001         2016-12-31T23:59:60.500000001
+  tt2000 convert 2016-12-31T23:59:60.5      536500868684000000
+  tt2000 convert --from epoch --to tt2000 63650426400000
+  tt2000 convert --from utc 20161231120000  a date that looks like a number
+  tt2000 convert --input times.txt > utc.txt
+""",
+    "leapseconds": """examples:
+  tt2000 leapseconds
+  tt2000 leapseconds --table CDFLeapSeconds.txt
+""",
+    "check": """examples:
+  tt2000 check mms1_fgm_brst_l2.cdf
+  tt2000 check archive/ --json > report.json
+""",
+}
+_STATUS = "exit status: 0 fine, 1 a check found a problem, 2 bad input"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {printable(message)} (see '{self.prog} --help')\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    # argparse takes -1e31 for an option, unless it holds a blank.
+    words = [
+        f" {w}" if re.match(r"-\.?\d", w) else w for w in (sys.argv[1:] if argv is None else argv)
+    ]
+    args = _parser().parse_args(words)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with (
+            warnings.catch_warnings(),
+            leap_second_table.set(getattr(args, "table", None) or leap_second_table.get()),
+        ):
+            warnings.showwarning = _show_warning
+            status: int = args.run(args)
+            sys.stdout.flush()
+            return status
+    except BrokenPipeError:
+        # The reader has all that it wants. Python must not flush into the pipe again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    except (OSError, ValueError, ImportError) as error:
+        message = str(error)
+        if isinstance(error, OSError) and error.filename is not None:
+            message = f"{error.filename}: {error.strerror}"
+        print(f"tt2000: error: {printable(message)}", file=sys.stderr)
+        return 2
+
+
+def _leapseconds(args: argparse.Namespace) -> int:
+    table, result = leap_second_table.get(), cross_check()
+    # Comments keep the output a valid table file.
+    print(table, f"; Last update: {table.last_updated}", f"; {result}", sep="\n")
+    return 0 if result.ok else 1
+
+
+def _show_warning(message: Any, *args: Any, **kwargs: Any) -> None:
+    print(f"tt2000: warning: {printable(message)}", file=sys.stderr)
+
+
+def _parser() -> argparse.ArgumentParser:
+    shared = argparse.ArgumentParser(add_help=False)
+    shared.add_argument(
+        "--table",
+        metavar="FILE",
+        default=argparse.SUPPRESS,
+        help="a leap-second table, in place of $CDF_LEAPSECONDSTABLE or the built-in one",
+    )
+    style: dict[str, Any] = {
+        "parents": [shared],
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+    firsts = "\n".join(text.splitlines()[1] for text in _EXAMPLES.values())
+    parser = _Parser(
+        prog="tt2000",
+        description="Convert and check the times of NASA's Common Data Format.",
+        epilog=f"examples:\n{firsts}\n\n{_STATUS}",
+        **style,
+    )
+    parser.add_argument("--version", action="version", version=f"astropy-tt2000 {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
+        epilog = f"{_EXAMPLES[name]}\n{_STATUS}"
+        command = commands.add_parser(
+            name, help=summary, description=summary, epilog=epilog, **style
+        )
+        command.set_defaults(run=run)
+        return command
+
+    command = add("convert", convert, "print numbers as UTC, and dates as TT2000")
+    command.add_argument("values", nargs="*", metavar="VALUE", help="default: lines of stdin")
+    command.add_argument("--input", metavar="FILE", help="read lines from a file")
+    kinds: dict[str, Any] = {
+        "choices": TYPES,
+        "type": lambda name: name.lower().removeprefix("cdf_").removeprefix("time_"),
+    }
+    command.add_argument("--from", dest="source", help="default: tt2000 or utc, by looks", **kinds)
+    command.add_argument("--to", dest="target", help="default: utc, or tt2000 for dates", **kinds)
+
+    add("leapseconds", _leapseconds, "print the leap-second table, and whether Astropy agrees")
+
+    command = add("check", check, "report on the time variables of CDF files")
+    command.add_argument("paths", nargs="+", metavar="PATH", help="a file, or a folder to walk")
+    command.add_argument("--json", action="store_true", help="print the same facts as JSON")
+    return parser

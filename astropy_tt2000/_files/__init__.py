@@ -1,0 +1,1 @@
+"""CDF variables to and from ``Time`` and tables."""

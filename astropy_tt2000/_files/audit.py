@@ -1,0 +1,164 @@
+"""The facts about a file's times that an archivist would ask for."""
+
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+
+from .._attributes import spellings
+from .._attributes.attributes import TimeAttributes
+from .._core.blocks import Array
+from .._core.cdf_types import EPOCH16, TT2000, CdfType
+from .._core.daytime import SECOND_NS
+from .._core.leap_table import leap_second_table
+from .._core.messages import LeapSecondWarning, plural, printable, quote
+from .._routines.calendar import encode
+from .._routines.comparison import compare, cross_check
+from .._routines.convert import to_datetime64
+from .._time.conversion import time_to_raw
+from .axes import Axes, Axis
+from .backend import CdfFile, Variable, open_cdf
+from .header import Header
+from .times import counted_time, own_steps, raw_values, stated_scale, typed_time
+
+
+@dataclass
+class VariableReport:
+    """The facts about one time variable. The fields are the keys of ``tt2000 check --json``."""
+
+    name: str
+    type: str
+    shape: list[int] | None = None
+    missing: int = 0
+    earliest: str | None = None
+    latest: str | None = None
+    backward_steps: int = 0
+    in_leap_seconds: int = 0
+    cross_check_max_ns: int | None = None
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    error: str | None = None
+
+
+@dataclass
+class FileReport:
+    """The facts about one file."""
+
+    path: str
+    leap_second_date: str | None = None
+    variables: list[VariableReport] = field(default_factory=list)
+    error: str | None = None
+
+
+def audit_file(path: str) -> FileReport:
+    """Examine every time variable. What cannot be read is reported, not raised."""
+    report = FileReport(path)
+    try:
+        with open_cdf(path) as file:
+            report.leap_second_date = str(file.leap_date) if file.leap_date else None
+            axes = Axes(file)
+            report.variables = [_audit_axis(axes, axis) for axis in axes.all]
+    except OSError as error:
+        report.error = error.strerror or str(error)
+    except ValueError as error:
+        report.error = _without_name(error, path)
+    return report
+
+
+def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
+    report = VariableReport(axis.variable.name, axis.variable.cdf_type)
+    if axis.origin:
+        report.notes.append(
+            f"its times are {quote(axis.counts.name)}, counted from {quote(axis.origin.name)}"
+        )
+    if axis.variable.kind:
+        report.problems += _contradictions(axis.variable, axis.variable.kind)
+    for key in ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR"):
+        name = spellings.scalar(axis.variable.attr(key))
+        if name is not None and axes.file.find(name) is None:
+            report.notes.append(f"{key} names {quote(name)}, which is not in the file")
+    for variable in axes.dependents(axis):
+        if variable.length not in (None, 0, axis.counts.length) and not variable.kind:
+            report.notes.append(
+                f"{quote(variable.name)} depends on it, but has {plural(variable.length, 'record')}"
+            )
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        warnings.simplefilter("ignore", LeapSecondWarning)  # The cross-check says it better.
+        try:
+            _measure(report, *_values(axes.file, axis, report))
+        except ValueError as error:
+            report.error = _without_name(error, axes.file.name)
+    report.notes += dict.fromkeys(str(warning.message) for warning in caught)
+    return report
+
+
+def _values(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[Array, CdfType]:
+    """Return the times as raw values that mean what their type says."""
+    if (kind := axis.counts.kind) is None:
+        return time_to_raw(counted_time(file, axis, "utc"), TT2000), TT2000
+    values = raw_values(axis.counts, kind)
+    if kind is TT2000:
+        if complaint := Header(file.leap_date, leap_second_table.get()).complaint(values):
+            report.problems.append(complaint)
+    elif own_steps(axis.counts):
+        report.notes.append("its LEAP_SECONDS_INCLUDED has been applied")
+        return time_to_raw(typed_time(file, axis, kind, values, "utc"), kind), kind
+    return values, kind
+
+
+def _measure(report: VariableReport, values: Array, kind: CdfType) -> None:
+    report.shape = list(values.shape)
+    positions = np.flatnonzero(kind.missing(values) == 0)
+    report.missing = values.size - positions.size
+    if not positions.size:
+        return
+    utc = to_datetime64(values, unit="D", leap="nat").ravel()[positions]
+    valid = values.ravel()[positions]
+    report.earliest, report.latest = encode(valid.min()), encode(valid.max())
+    report.in_leap_seconds = int(np.isnat(utc).sum())
+
+    # With several times in a record, only each record's first must follow the one before.
+    per_record = values[0].size if values.ndim > 1 else 1
+    records, firsts = np.unique(positions // per_record, return_index=True)
+    backward = records[1:][compare(valid[firsts][1:], valid[firsts][:-1]) < 0]
+    report.backward_steps = backward.size
+    if backward.size:
+        listed = ", ".join(map(str, backward[:10])) + (", ..." if backward.size > 10 else "")
+        where = "records" if backward.size > 1 else "record"
+        report.problems.append(f"{plural(backward.size, 'backward step')}, at {where} {listed}")
+
+    beyond = (utc < np.datetime64("1707-09-23")) | (utc > np.datetime64("2292-04-10"))
+    if kind is not TT2000 and beyond.any():
+        report.notes.append(f"{plural(int(beyond.sum()), 'time')} beyond TT2000 not cross-checked")
+        valid = valid[~beyond]
+    result = cross_check(valid)
+    report.cross_check_max_ns = result.max_difference
+    if not result.ok:
+        # EPOCH is UTC itself, so the drift before 1972 only matters once it is converted.
+        harmless = kind is not TT2000 and result.max_difference < SECOND_NS
+        (report.notes if harmless else report.problems).append(str(result))
+
+
+def _contradictions(variable: Variable, kind: CdfType) -> list[str]:
+    """Name the attributes that are understood and say something other than the type does."""
+    stated, true = TimeAttributes.from_dict(variable.attrs), TimeAttributes.for_type(kind.name)
+    wrong: dict[str, Any] = {}
+    fitting = (true.units, u.s) if kind is EPOCH16 else (true.units,)
+    if isinstance(stated.units, u.UnitBase) and stated.units not in fitting:
+        wrong["UNITS"] = true.units
+    if stated.time_base in spellings.BASES and stated.time_base != true.time_base:
+        wrong["TIME_BASE"] = true.time_base
+    if stated_scale(variable) not in (None, true.time_scale):
+        wrong["TIME_SCALE"] = true.time_scale
+    return [
+        f"{name} is {quote(variable.attr(name))}, but for {kind.cdf_name} it is '{value}'"
+        for name, value in wrong.items()
+    ]
+
+
+def _without_name(error: Exception, name: str) -> str:
+    return str(error).removeprefix(printable(name)).lstrip(":, ")

@@ -1,0 +1,48 @@
+"""Bin widths from ``DELTA_MINUS_VAR`` and ``DELTA_PLUS_VAR``."""
+
+import astropy.units as u
+import numpy as np
+from astropy.utils.masked import Masked
+
+from .._attributes import spellings
+from .._core.messages import quote, warn
+from .axes import Axis
+from .backend import CdfFile, Variable
+from .fills import read_masked
+
+
+def bin_halves(file: CdfFile, axis: Axis, length: int) -> list[u.Quantity]:
+    """Return how far each bin reaches before and after its stamp."""
+    names = {key: axis.variable.attr(key) for key in ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR")}
+    found = [file.find(name) for name in names.values()]
+    place = f"{file.name}, variable {quote(axis.variable.name)}"
+    absent = " and ".join(
+        f"{key} names {quote(name)}, which is not in the file"
+        for (key, name), variable in zip(names.items(), found, strict=True)
+        if variable is None and spellings.scalar(name) is not None
+    )
+    if not any(found):
+        cause = absent or "it has no DELTA_MINUS_VAR or DELTA_PLUS_VAR"
+        raise ValueError(f"{place}: the bins are unknown, since {cause}. Use TimeSeries.read")
+    if absent:
+        warn(f"{place}: {absent}, so that side of each bin is taken as 0")
+    return [np.zeros(length) * u.s if v is None else _half(place, axis, v, length) for v in found]
+
+
+def _half(place: str, axis: Axis, variable: Variable, length: int) -> u.Quantity:
+    values, mask = read_masked(variable)
+    place = f"{place}: its bin width {quote(variable.name)}"
+    if values.dtype.kind not in "iuf" or values.size not in (1, length):
+        raise ValueError(f"{place} has {values.size:,} {variable.cdf_type} for {length:,} times")
+    stated = spellings.scalar(variable.attr("UNITS"))
+    # ISTP has a width without units of its own in those of the time. A type outranks UNITS.
+    owner = variable if variable.kind or stated is not None else axis.counts
+    unit = owner.kind.unit_ps * u.ps if owner.kind else spellings.units(owner.attr("UNITS"))
+    if not isinstance(unit, u.UnitBase | u.Quantity):
+        raise ValueError(f"{place} is in {quote(unit)}, which is not a known unit of time")
+
+    mask = np.broadcast_to((mask | ~np.isfinite(values)).ravel(), length)
+    seconds = (np.where(mask, 0, values.ravel().astype(np.float64)) * unit).to(u.s)
+    if (seconds < 0).any():
+        raise ValueError(f"{place} is negative in record {int(np.argmax(seconds < 0))}")
+    return Masked(seconds, mask=mask.copy()) if mask.any() else seconds

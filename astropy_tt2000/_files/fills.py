@@ -1,0 +1,50 @@
+"""Masks from ``FILLVAL``, however it was written."""
+
+from typing import Any
+
+import numpy as np
+
+from .._attributes import spellings
+from .._core.blocks import Array
+from .._core.cdf_types import CdfType
+from .._routines.calendar import parse
+from .backend import Variable
+
+
+def read_masked(variable: Variable) -> tuple[Array, Array]:
+    """Return a variable's values and their mask."""
+    values, gaps = variable.read()
+    mask = np.asarray(_is_fill(values, variable.attr("FILLVAL"), variable.kind))
+    return values, mask if gaps is None else mask | gaps
+
+
+def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
+    nothing = np.zeros(values.shape, bool)
+    if values.dtype.kind == "U":
+        return np.char.rstrip(values) == fill.rstrip() if isinstance(fill, str) else nothing
+    if isinstance(fill, str):
+        fill = _from_text(fill, kind)
+    if fill is None or np.ndim(fill):
+        return nothing
+    fill = np.asarray(fill)
+    if fill != fill:
+        return values != values
+    if values.dtype.kind in "iu" and fill.dtype.kind in "iu":
+        return values == int(fill)
+    with np.errstate(over="ignore"):
+        if values.dtype.kind == "f" and fill.dtype.kind == "f":
+            # -1e31 is another number in REAL4 than in REAL8, and files mix the two.
+            return (values == fill.astype(values.dtype)) | (values == values.dtype.type(str(fill)))
+        return values.astype(np.result_type(values.dtype, fill.dtype, np.float64)) == fill
+
+
+def _from_text(text: str, kind: CdfType | None) -> Any:
+    try:
+        return np.int64(text)
+    except (ValueError, OverflowError):
+        if isinstance(number := spellings.number(text), float):
+            return number
+    try:
+        return parse(text, to=kind.name) if kind else None
+    except ValueError:
+        return None
