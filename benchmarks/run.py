@@ -1,0 +1,185 @@
+"""Speed and memory, as ratios against peers in one run.
+
+    pip install ".[benchmark]"
+    python benchmarks/run.py                # everything, in about five minutes
+    python benchmarks/run.py speed          # or: scaling, files, import, stream, dask
+
+The output is the tables of docs/performance.rst.
+"""
+
+import argparse
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterable, Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import cdflib
+import numpy as np
+from astropy.table import Table
+from astropy.time import Time
+from jobs import Job, jobs, ordered
+
+import astropy_tt2000 as tt
+
+MB = 10**6
+Row = dict[str, str]
+
+
+def seconds(*calls: Callable[[], Any], budget: float = 1.0) -> list[float]:
+    """Return the best time of each call. They take turns, so that noise hits all alike."""
+    best = [float("inf")] * len(calls)
+    end, rounds = time.perf_counter() + budget, 0
+    while rounds < 3 or time.perf_counter() < end:
+        for index, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            best[index] = min(best[index], time.perf_counter() - start)
+        rounds += 1
+    return best
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+def speedup(ratio: float) -> str:
+    return f"{ratio:.3g}x faster" if ratio >= 1 else f"{1 / ratio:.3g}x its time"
+
+
+def compare(job: Job) -> Row:
+    ours, peer = seconds(job.ours, job.peer)
+    ratio = (peer / job.peer_size) / (ours / job.size)
+    return {
+        "job": job.name,
+        "ns a value": f"{ours / job.size * 1e9:,.2f}",
+        "peer": job.peer_name,
+        "ratio": speedup(ratio),
+        "target": "no slower" if job.target == 1 else speedup(job.target),
+        "result": verdict(ratio >= job.target),
+    }
+
+
+def speed() -> Iterator[Row]:
+    """10**6 values."""
+    return map(compare, jobs(10**6))
+
+
+def scaling() -> Iterator[Row]:
+    """10**7 values. Time a value may double; memory may be the output plus 25% plus 32 MB."""
+    for small, large in zip(jobs(10**6), jobs(10**7), strict=True):
+        if small.size == large.size:
+            continue
+        row = compare(large)
+        (before,), (after,) = seconds(small.ours, budget=0.3), seconds(large.ours, budget=0.3)
+        growth = after / before / 10
+        tracemalloc.start()
+        result = large.ours()
+        output, peak = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        del result
+        yield {
+            "job": large.name,
+            "ratio": f"{row['ratio']}, {row['result']}",
+            "growth": f"{growth:.2f}x, {verdict(growth <= 2)}",
+            "output MB": f"{output / MB:.0f}",
+            "peak MB": f"{peak / MB:.0f}, {verdict(peak <= output * 1.25 + 32 * MB)}",
+        }
+
+
+def files() -> Iterator[Row]:
+    """A file of 10**7 TT2000 records."""
+    size = 10**7
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "long.cdf")
+        Table({"Epoch": tt.to_time(ordered(size), scale="tt")}).write(path)
+
+        def peer() -> Time:
+            return Time(cdflib.CDF(path).varget("Epoch"), format="cdflib_tt2000", scale="utc")
+
+        yield compare(Job("read_time", lambda: tt.read_time(path), size, "cdflib", peer, size, 5))
+
+
+def import_time() -> Iterator[Row]:
+    """The median of 15 new processes, after import astropy.table."""
+    code = (
+        "import astropy.table, time; start = time.perf_counter(); import astropy_tt2000;"
+        "print(time.perf_counter() - start)"
+    )
+    runs = [float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(15)]
+    ms = statistics.median(runs) * 1e3
+    yield {"job": "import", "ms": f"{ms:.0f}", "target": "50", "result": verdict(ms <= 50)}
+
+
+def stream() -> Iterator[Row]:
+    """tt2000 convert, on 10**7 lines."""
+    with tempfile.TemporaryDirectory() as folder:
+        numbers, dates = Path(folder, "numbers.txt"), Path(folder, "dates.txt")
+        with numbers.open("w") as file:
+            for part in np.array_split(ordered(10**7), 100):
+                print("\n".join(map(str, part.tolist())), file=file)
+        command = "from astropy_tt2000.__main__ import main; main(['convert', '--input', {!r}])"
+        yield measure_process("TT2000 to UTC", command.format(str(numbers)), 300, dates)
+        yield measure_process("UTC to TT2000", command.format(str(dates)), 300, Path(os.devnull))
+
+
+def dask() -> Iterator[Row]:
+    """10**9 lazily made values, in chunks of 10**7."""
+    code = (
+        "import dask.array as da, numpy as np, astropy_tt2000 as tt\n"
+        "values = da.arange(10**9, chunks=10**7, dtype='i8') * 10**8 + 5 * 10**17\n"
+        "last = tt.to_datetime64(values).view('i8').max().compute(num_workers=2)\n"
+        "assert last == tt.to_datetime64(6 * 10**17 - 10**8).view('i8')"
+    )
+    yield measure_process("to_datetime64", code, 2000, Path(os.devnull))
+
+
+def measure_process(name: str, code: str, limit_mb: int, output: Path) -> Row:
+    """Run Python code in a new process, which reports its own peak memory (Linux only)."""
+    report = "\nimport sys; sys.stderr.write(open('/proc/self/status').read())"
+    start = time.perf_counter()
+    with output.open("w") as file:
+        done = subprocess.run(
+            [sys.executable, "-c", code + report], stdout=file, stderr=subprocess.PIPE, check=True
+        )
+    peak_mb = int(done.stderr.split(b"VmHWM:")[1].split()[0]) * 1024 / MB
+    return {
+        "job": name,
+        "seconds": f"{time.perf_counter() - start:.1f}",
+        "peak MB": f"{peak_mb:.0f}",
+        "target": str(limit_mb),
+        "result": verdict(peak_mb < limit_mb),
+    }
+
+
+def show(rows: Iterable[Row]) -> None:
+    table = Table(rows=list(rows))
+    for column in table.itercols():
+        column.info.format = "<"
+    table.write(sys.stdout, format="ascii.rst")
+
+
+def main() -> None:
+    parts = {"speed": speed, "scaling": scaling, "files": files, "import": import_time}
+    if sys.platform == "linux":
+        parts |= {"stream": stream, "dask": dask}
+    parser = argparse.ArgumentParser(description="Benchmark astropy-tt2000 against its peers.")
+    parser.add_argument("part", nargs="?", choices=list(parts), help="default: all")
+    chosen = parser.parse_args().part
+    packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "astropy", "cdflib", "pycdfpp"))
+    print(f"{platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()}")
+    print(packages)
+    for name in [chosen] if chosen else parts:
+        print(f"\n{name}: {parts[name].__doc__}\n", flush=True)
+        show(parts[name]())
+
+
+if __name__ == "__main__":
+    main()
