@@ -8,6 +8,7 @@ The output is the tables of docs/performance.rst.
 """
 
 import argparse
+import compileall
 import os
 import platform
 import statistics
@@ -113,6 +114,7 @@ def import_time() -> Iterator[Row]:
         "import astropy.table, time; start = time.perf_counter(); import astropy_tt2000;"
         "print(time.perf_counter() - start)"
     )
+    compileall.compile_dir(Path(tt.__file__).parent, quiet=1)  # as pip does when it installs
     runs = [float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(15)]
     ms = statistics.median(runs) * 1e3
     yield {"job": "import", "ms": f"{ms:.0f}", "target": "50", "result": verdict(ms <= 50)}

@@ -12,7 +12,7 @@ Array = NDArray[Any]
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
-BLOCK_SIZE = 2**15
+BLOCK_SIZE = 2**16
 BLOCK_BYTES = 2**21
 
 
@@ -52,7 +52,7 @@ def blockwise(
     *,
     name: str = "times",
     show: Callable[..., str] = lambda *values: ", ".join(map(quote, values)),
-    shortcut: Callable[[Array, Array], bool] | None = None,
+    shortcut: Callable[..., bool] | None = None,
 ) -> list[Array]:
     """Run an elementwise kernel over arrays, keeping its temporaries in the cache.
 
@@ -68,8 +68,8 @@ def blockwise(
     name, show
         What an error calls the input, and how it prints one element of it.
     shortcut
-        Tried first on a block of the first input and of the first result.
-        Returns whether it has filled in that result.
+        Tried first, on a block of each input and then of each result.
+        Returns whether it has filled in the results.
     """
     shape = inputs[0].shape
     if any(array.shape != shape for array in inputs):
@@ -82,9 +82,9 @@ def blockwise(
 
     for start in range(0, size, step):
         part = slice(start, start + step)
-        if shortcut and shortcut(flat[0][part], results[0][part]):
-            continue
         blocks = [array[part] for array in flat]
+        if shortcut and shortcut(*blocks, *[result[part] for result in results]):
+            continue
         try:
             found = kernel(*blocks)
         except BadElement as refusal:

@@ -26,7 +26,9 @@ def day_of(date: datetime.date) -> int:
 
 
 def to_dates(day: Ints) -> tuple[Array, Array, Array]:
-    """Return the year, month and day of the month."""
+    """Return the year, month and day of the month: once only, if all days are the same."""
+    if day.size > 1 and day[0] == day[-1] and day.min() == day.max():
+        day = day[:1]
     cycle = day // CYCLE_DAYS
     packed = _cycle_dates().take(day - cycle * CYCLE_DAYS)
     return (packed >> 9) + 400 * cycle, (packed >> 5) & 15, packed & 31

@@ -13,6 +13,8 @@ DAY_S = 86_400
 DAY_NS = DAY_S * SECOND_NS
 DAY_PS = DAY_NS * 1000
 TT_MINUS_TAI_NS = 32_184_000_000
+SAFE_DAYS = 2**63 // DAY_NS - 3
+"""So many days of nanoseconds, and two more, stay clear of the ends of int64."""
 
 # The ways in which a time can be missing. 0 stands for a real time.
 FILL, PAD, ILLEGAL = 1, 2, 3
@@ -86,8 +88,7 @@ def join(days: Ints, ns: Ints, cause: str, reserved: Sequence[int] = ()) -> Ints
     """
     total = days * DAY_NS
     total += ns
-    safe_days = 2**63 // DAY_NS - 3
-    if days.min() < -safe_days or days.max() > safe_days:
+    if days.min() < -SAFE_DAYS or days.max() > SAFE_DAYS:
         # An overflow moves the sum by a multiple of 2**64, which even a float can see.
         wrapped = np.abs(days * float(DAY_NS) + ns - total) > 2.0**62
         refuse(wrapped | np.isin(total, np.array(reserved, np.int64)), cause)

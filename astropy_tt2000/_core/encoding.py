@@ -52,20 +52,24 @@ def template_for(kind: CdfType, style: int | None) -> str:
 def write(utc: DayTime, kind: CdfType, template: str) -> Array:
     """Return a block of text, as one row of ASCII codes for each reading."""
     utc = utc.spelled_out(kind.digits)
-    fields = dict(zip(_FIELD_LETTERS, to_fields(utc), strict=True))
-    text = np.frombuffer(bytearray(template, "ascii") * len(utc.day), np.uint8)
-    text = text.reshape(-1, len(template))
-    for field in _FIELD.finditer(template):
+    numbers = dict(zip(_FIELD_LETTERS, to_fields(utc), strict=True))
+    numbers["b"] = numbers["M"]
+    if "d" in template:
+        numbers["d"] = _day_fraction(utc, kind, template.count("d"))
+
+    # A field that the whole block shares is written once, before the row is copied.
+    text = np.frombuffer(bytearray(template, "ascii"), np.uint8)[np.newaxis]
+    for field in sorted(_FIELD.finditer(template), key=lambda field: np.size(numbers[field[1]])):
+        number = np.atleast_1d(numbers[field[1]])
+        if len(text) < len(number):
+            text = np.frombuffer(bytearray(text) * len(number), np.uint8).reshape(len(number), -1)
         columns = text[:, field.start() : field.end()]
         if field[1] == "b":
-            names = np.array(["", *MONTH_NAMES], "S3")
-            columns.view("S3")[:, 0] = names.take(fields["M"])
-            if kind is TT2000 and utc.missing is not None:
-                columns.view("S3")[utc.missing == PAD] = b"JAN"  # as the library has it
-        elif field[1] == "d":
-            _put_digits(columns, _day_fraction(utc, kind, len(field[0])))
+            columns.view("S3")[:, 0] = np.array(["", *MONTH_NAMES], "S3").take(number)
         else:
-            _put_digits(columns, fields[field[1]])
+            _put_digits(columns, number)
+    if kind is TT2000 and "b" in template and utc.missing is not None:
+        text[utc.missing == PAD, 3:6] = list(b"JAN")  # as the library has it
     return text
 
 

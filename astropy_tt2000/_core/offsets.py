@@ -20,7 +20,7 @@ class ByDay:
     def __init__(self, first_day: int, values: Ints) -> None:
         self.first_day, self.values = first_day, values
 
-    def __call__(self, day: Ints) -> Ints:
+    def __call__(self, day: Ints | np.int64) -> Ints:
         return self.values.take(day - self.first_day, mode="clip")
 
 

@@ -23,7 +23,7 @@ def read(text: Array, *, style_1_in_ms: bool = False) -> DayTime:
     """
     codes = _ascii_codes(text)
     digits = codes - _ZERO
-    digits *= digits < 10
+    digits *= (digits < 10).view(np.uint8)
     shapes = codes - digits
     if (shapes[1:] == shapes[:-1]).all():
         return _read_alike(digits, shapes[0], style_1_in_ms)
@@ -117,9 +117,14 @@ def _read_day_fraction(day: Array, digits: Array, columns: list[int], in_ms: boo
 def _number(digits: Array, columns: list[int]) -> Array:
     """Read up to nine columns as one number."""
     number = np.zeros(len(digits), np.int32)
-    for column in columns:
-        number *= 10
-        number += digits[:, column]
+    while columns:
+        first = columns[0]
+        if columns[1:2] == [first + 1]:
+            # Two digits a, b read as a + 256 b. Times 2561, the high byte is 10 a + b.
+            pair = digits[:, first : first + 2].view("<u2")[:, 0] * np.uint16(2561)
+            number, columns = number * 100 + (pair >> 8), columns[2:]
+        else:
+            number, columns = number * 10 + digits[:, first], columns[1:]
     return number
 
 

@@ -16,12 +16,10 @@ def register_table_format() -> None:
     """Register the readers, the writer and the identifier."""
     readers = {Table: read_table, TimeSeries: read_time_series, BinnedTimeSeries: read_binned}
     for cls, reader in readers.items():
-        with registry.delay_doc_updates(cls):
-            registry.register_reader("cdf", cls, reader, force=True)
-            if cls is Table:
-                # Subclasses inherit these. An identifier of their own would hide all of Table's.
-                registry.register_writer("cdf", cls, write_table, force=True)
-                registry.register_identifier("cdf", cls, _is_cdf, force=True)
+        registry.register_reader("cdf", cls, reader, force=True)
+    # Subclasses inherit these. An identifier of their own would hide all of Table's.
+    registry.register_writer("cdf", Table, write_table, force=True)
+    registry.register_identifier("cdf", Table, _is_cdf, force=True)
 
 
 def _is_cdf(origin: str, path: Any, file: Any, *args: Any, **kwargs: Any) -> bool:

@@ -12,6 +12,7 @@ from .._core.calendar import UNIX_DAY
 from .._core.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
 from .._core.daytime import DAY_NS, DAY_S, DayTime, split
 from .._core.leap_table import LeapSecondTable, TableLike, resolve
+from .._core.shift import shift_for
 from .._time.conversion import check_scale, in_scale, raw_to_dates, time_to_raw, utc_to_dates
 from .._time.julian import NOON_JD, current_scales
 from .._time.numbers import Raw
@@ -184,7 +185,7 @@ def write_raw(source: Source, kind: CdfType, name: str = "times") -> Array:
         partial(kind.write, offsets=source.offsets),
         kind.dtype,
         picoseconds=kind is not TT2000,
-        shortcut=datetime64.shift_for(source.offsets).to_tt2000 if fast else None,
+        shift=shift_for(source.offsets, False) if fast else None,
         name=name,
     )
     return values
@@ -196,7 +197,7 @@ def _to_datetime64(unit: str, leap: str, table: LeapSecondTable, times: Any) -> 
     return source.map(
         partial(datetime64.write, unit=unit, leap=leap),
         f"M8[{unit}]",
-        shortcut=datetime64.shift_for(source.offsets).to_datetime64 if fast else None,
+        shift=shift_for(source.offsets, True) if fast else None,
     )
 
 

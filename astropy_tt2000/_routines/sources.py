@@ -1,6 +1,7 @@
 """Every kind of ``times`` argument, behind one face."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import astropy.units as u
@@ -16,6 +17,7 @@ from .._core.cdf_types import EPOCH, EPOCH16, TT2000, CdfType, from_records, typ
 from .._core.daytime import DayTime
 from .._core.leap_table import LeapSecondTable, offsets_of
 from .._core.messages import quote
+from .._core.shift import Shift
 from .._time.conversion import dates_of, show_julian
 from .._time.julian import current_scales
 
@@ -46,14 +48,16 @@ class Source:
         write: Callable[[DayTime], Any],
         *dtypes: DTypeLike,
         picoseconds: bool = False,
-        **options: Any,
+        shift: Shift | None = None,
+        name: str = "times",
     ) -> list[Array]:
-        """Return what ``write`` makes of the UTC readings. Options are those of `blockwise`."""
+        """Return what ``write`` makes of the UTC readings. ``shift`` is a faster way to it."""
 
         def convert(*blocks: Array) -> Any:
             return write(self.utc(*blocks, picoseconds=picoseconds))
 
-        return blockwise(convert, self.arrays, dtypes, show=self.show, **options)
+        shortcut = partial(shift.fill, convert) if shift else None
+        return blockwise(convert, self.arrays, dtypes, name=name, show=self.show, shortcut=shortcut)
 
 
 class RawSource(Source):

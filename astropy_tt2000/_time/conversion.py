@@ -2,30 +2,27 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy.time import Time
 
 from .._core.blocks import Array, Floats, blockwise
-from .._core.calendar import J2000_DAY
 from .._core.cdf_types import EPOCH16, TT2000, CdfType
-from .._core.daytime import DAY_NS, DayTime, join
+from .._core.daytime import DAY_NS, DayTime
 from .._core.leap_table import LeapSecondTable, TableLike, offsets_of, resolve
 from .agreement import agreement_with
 from .hook import make_time
 from .julian import (
     DIRECT_SCALES,
-    NOON_JD,
     Julian,
     clear_of_snap,
     current_scales,
-    is_normal,
     to_julian,
 )
 from .numbers import Raw
-
-J2000_JD = NOON_JD + J2000_DAY
+from .shortcuts import tt2000_to_tt, tt_to_tt2000
 
 
 class Dates(NamedTuple):
@@ -97,11 +94,11 @@ def raw_to_dates(
 
 
 def utc_to_dates(
-    read: Callable[..., DayTime], inputs: list[Array], scale: str, **naming: Any
+    read: Callable[..., DayTime], inputs: list[Array], scale: str, **options: Any
 ) -> Dates:
     """Return the dates, in a direct scale, of the UTC that ``read`` finds in each block."""
     scales = current_scales()
-    return _collect(read, lambda utc: scales.utc_to_julian(utc, scale), inputs, scale, **naming)
+    return _collect(read, lambda utc: scales.utc_to_julian(utc, scale), inputs, scale, **options)
 
 
 def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
@@ -112,12 +109,12 @@ def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
     def convert(jd1: Floats, jd2: Floats) -> Array:
         if kind is not TT2000:
             return kind.write(scales.utc(jd1, jd2, dates.scale, True, printed=False), offsets)
-        if dates.scale == "tt" and is_normal(jd1, jd2):  # TT2000 and JD both count from noon.
-            days, ns = (jd1 - J2000_JD).astype(np.int64), np.rint(jd2 * DAY_NS).astype(np.int64)
-            return join(days, ns, kind.out_of_range, kind.markers)
         return TT2000.from_tai(scales.tai(jd1, jd2, dates.scale, False))
 
-    (values,) = blockwise(convert, dates[:2], [kind.dtype], name="time", show=show_julian)
+    shortcut = tt_to_tt2000 if kind is TT2000 and dates.scale == "tt" else None
+    (values,) = blockwise(
+        convert, dates[:2], [kind.dtype], name="time", show=show_julian, shortcut=shortcut
+    )
     if kind is TT2000:
         agreement_with(resolve(table)).warn_about(values)
     return values
@@ -131,9 +128,9 @@ def show_julian(jd1: float, jd2: float) -> str:
 def _tt2000_to_dates(values: Array, scale: str, name: str) -> Dates:
     zero_ns = TT2000.zero_tt_ns if scale == "tt" else TT2000.zero_tai_ns
     julian = current_scales().tai_to_utc_julian if scale == "utc" else to_julian
-    return _collect(
-        lambda block: TT2000.to_days(block, zero_ns), julian, [values], scale, name=name
-    )
+    read = partial(TT2000.to_days, zero_ns=zero_ns)
+    shortcut = tt2000_to_tt if scale == "tt" else None
+    return _collect(read, julian, [values], scale, name=name, shortcut=shortcut)
 
 
 def _collect(
@@ -141,11 +138,11 @@ def _collect(
     julian: Callable[[DayTime], Julian],
     inputs: list[Array],
     scale: str,
-    **naming: Any,
+    **options: Any,
 ) -> Dates:
     def convert(*blocks: Array) -> tuple[Floats, Floats, Array | bool]:
         reading = read(*blocks)
         return *julian(reading), False if reading.missing is None else reading.missing != 0
 
-    jd1, jd2, mask = blockwise(convert, inputs, [np.float64, np.float64, bool], **naming)
+    jd1, jd2, mask = blockwise(convert, inputs, [np.float64, np.float64, bool], **options)
     return Dates(jd1, jd2, mask if mask.any() else None, scale)

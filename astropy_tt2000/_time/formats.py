@@ -8,12 +8,12 @@ from astropy.time import Time
 
 from .._core.blocks import Array, Floats
 from .._core.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
-from .._core.daytime import DAY_NS
 from .._core.leap_table import leap_second_table
 from .agreement import agreement_with
-from .conversion import J2000_JD, raw_to_dates, time_to_raw
+from .conversion import raw_to_dates, time_to_raw
 from .hook import Arguments, HookedFormat, install, make_time
 from .numbers import to_raw
+from .shortcuts import one_epoch_to_utc, one_tt2000_to_tt
 
 
 class CdfFormat(HookedFormat):
@@ -45,12 +45,10 @@ class TimeCdfTT2000(CdfFormat):
     kind, default_scale = TT2000, "tt"
 
     def julian_dates(self, given: Arguments) -> tuple[Any, Any, Array | None]:
-        # One present-day integer needs no arrays.
         if type(given.val) in (int, np.int64) and given.val2 is None and self.scale == "tt":
             value = int(given.val)
             if agreement_with(leap_second_table.get()).is_sure(value, value):
-                days, ns = divmod(value + DAY_NS // 2, DAY_NS)
-                return J2000_JD + days, (ns - DAY_NS // 2) / DAY_NS, None
+                return *one_tt2000_to_tt(value), None
         return super().julian_dates(given)
 
 
@@ -59,6 +57,12 @@ class TimeCdfEpoch(CdfFormat):
 
     name = "cdf_epoch"
     kind, default_scale = EPOCH, "utc"
+
+    def julian_dates(self, given: Arguments) -> tuple[Any, Any, Array | None]:
+        lone = isinstance(given.val, float) and given.val2 is None and self.scale == "utc"
+        if lone and (julian := one_epoch_to_utc(float(given.val))):
+            return *julian, None
+        return super().julian_dates(given)
 
 
 class TimeCdfEpoch16(CdfFormat):

@@ -50,7 +50,7 @@ def from_julian(
 ) -> DayTime:
     """Return readings, to the nearest nanosecond unless ``picoseconds``. NaN is fill."""
     missing = None
-    if not is_normal(jd1, jd2):
+    if not _is_normal(jd1, jd2):
         missing = FILL * np.isnan(jd1 + jd2)
         jd1 = np.where(missing, NOON_JD + J2000_DAY, np.clip(jd1, -1e9, 1e9))
         jd1, jd2 = day_frac(jd1, np.where(missing, 0.0, jd2))
@@ -67,14 +67,14 @@ def from_julian(
     else:
         # EPOCH values often end in exactly half a nanosecond, which jd2 cannot hold.
         # In UTC, their scale, a little over a half makes them all round up, as raw ones do.
-        half = 0.5 if day_lengths is None else 0.51
-        ns = np.floor(jd2 * length + half).astype(np.int64) + (length >> 1)
+        nearest = np.rint(jd2 * length) if day_lengths is None else np.floor(jd2 * length + 0.51)
+        ns = nearest.astype(np.int64) + (length >> 1)
     if (over := ns >= length).any():
         day, ns = day + over, ns - over * length
     return DayTime(day, ns, ps, missing)
 
 
-def is_normal(jd1: Floats, jd2: Floats) -> bool:
+def _is_normal(jd1: Floats, jd2: Floats) -> bool:
     """Tell whether the dates are whole days of a sane size, plus at most half a day."""
     low, high = jd1.min(), jd1.max()
     whole = low.is_integer() if low == high else (jd1 == np.rint(jd1)).all()
