@@ -25,7 +25,7 @@ _WORDS = {
     "cc": "cm3",
 }
 _REWRITES = (
-    (r"\s*\(UTC?\)$", ""),
+    (r"(?i)\s*\(UTC?\)$", ""),
     (r"(?i)^deg(rees?)?[ _]?K$", "K"),
     (r"(?i)^deg(rees?)?[ _]?C$", "deg_C"),
     (r"![EU](-?\d)!N", r"^\1 "),  # IDL's superscripts

@@ -1,6 +1,5 @@
 """NumPy's datetime64, to and from `DayTime`."""
 
-
 import numpy as np
 
 from .blocks import Array, refuse

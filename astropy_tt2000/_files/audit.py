@@ -20,6 +20,7 @@ from .._routines.convert import to_datetime64
 from .._time.conversion import time_to_raw
 from .axes import Axes, Axis
 from .backend import CdfFile, Variable, open_cdf
+from .bins import DELTAS
 from .header import Header
 from .times import counted_time, own_steps, raw_values, stated_scale, typed_time
 
@@ -75,7 +76,7 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
         )
     if axis.variable.kind:
         report.problems += _contradictions(axis.variable, axis.variable.kind)
-    for key in ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR"):
+    for key in DELTAS:
         name = spellings.scalar(axis.variable.attr(key))
         if name is not None and axes.file.find(name) is None:
             report.notes.append(f"{key} names {quote(name)}, which is not in the file")

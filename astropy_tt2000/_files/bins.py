@@ -1,19 +1,24 @@
 """Bin widths from ``DELTA_MINUS_VAR`` and ``DELTA_PLUS_VAR``."""
 
+from typing import Any
+
 import astropy.units as u
 import numpy as np
 from astropy.utils.masked import Masked
 
 from .._attributes import spellings
+from .._attributes.attributes import TimeAttributes
 from .._core.messages import quote, warn
 from .axes import Axis
 from .backend import CdfFile, Variable
 from .fills import read_masked
 
+DELTAS = ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR")
+
 
 def bin_halves(file: CdfFile, axis: Axis, length: int) -> list[u.Quantity]:
     """Return how far each bin reaches before and after its stamp."""
-    names = {key: axis.variable.attr(key) for key in ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR")}
+    names = {key: axis.variable.attr(key) for key in DELTAS}
     found = [file.find(name) for name in names.values()]
     place = f"{file.name}, variable {quote(axis.variable.name)}"
     absent = " and ".join(
@@ -29,16 +34,21 @@ def bin_halves(file: CdfFile, axis: Axis, length: int) -> list[u.Quantity]:
     return [np.zeros(length) * u.s if v is None else _half(place, axis, v, length) for v in found]
 
 
+def width_unit(axis: Axis, width: Variable) -> Any:
+    """Return the unit of a bin width, or its ``UNITS`` as written if that is no unit of time."""
+    # ISTP has a width without units of its own in those of the time. A type outranks UNITS.
+    owner = width if width.kind or spellings.scalar(width.attr("UNITS")) else axis.counts
+    if owner.kind:
+        return TimeAttributes.for_type(owner.kind.name).units
+    return spellings.units(owner.attr("UNITS"))
+
+
 def _half(place: str, axis: Axis, variable: Variable, length: int) -> u.Quantity:
     values, mask = read_masked(variable)
     place = f"{place}: its bin width {quote(variable.name)}"
     if values.dtype.kind not in "iuf" or values.size not in (1, length):
         raise ValueError(f"{place} has {values.size:,} {variable.cdf_type} for {length:,} times")
-    stated = spellings.scalar(variable.attr("UNITS"))
-    # ISTP has a width without units of its own in those of the time. A type outranks UNITS.
-    owner = variable if variable.kind or stated is not None else axis.counts
-    unit = owner.kind.unit_ps * u.ps if owner.kind else spellings.units(owner.attr("UNITS"))
-    if not isinstance(unit, u.UnitBase | u.Quantity):
+    if not isinstance(unit := width_unit(axis, variable), u.UnitBase):
         raise ValueError(f"{place} is in {quote(unit)}, which is not a known unit of time")
 
     mask = np.broadcast_to((mask | ~np.isfinite(values)).ravel(), length)

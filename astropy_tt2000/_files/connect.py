@@ -22,7 +22,7 @@ def register_table_format() -> None:
     registry.register_identifier("cdf", Table, _is_cdf, force=True)
 
 
-def _is_cdf(origin: str, path: Any, file: Any, *args: Any, **kwargs: Any) -> bool:
+def _is_cdf(origin: str, path: Any, file: Any, /, *args: Any, **kwargs: Any) -> bool:
     if origin == "read" and file is not None:
         position = file.tell()
         head = file.read(4)

@@ -10,11 +10,11 @@ from astropy.timeseries import BinnedTimeSeries, TimeSeries
 
 from .._attributes.units import unit_from
 from .._core.cdf_types import type_of
-from .._core.messages import quote
+from .._core.messages import plural, quote
 from .._routines.calendar import encode
 from .axes import Axes, Axis
 from .backend import CdfFile, Variable, open_cdf
-from .bins import bin_halves
+from .bins import DELTAS, bin_halves, width_unit
 from .fills import read_masked
 from .times import read_axis
 
@@ -95,6 +95,7 @@ def _read(
     axis = axes.choose(time, "time")
     columns = {axis.variable.name: _time_column(file, axis, correct)}
 
+    widths = [file.find(axis.variable.attr(key)) for key in DELTAS]
     left_out = {}
     for variable in axes.dependents(axis) if wanted is None else wanted:
         if variable is axis.variable:
@@ -103,10 +104,12 @@ def _read(
             if wanted is not None:
                 raise ValueError(f"{file.name}: {quote(variable.name)} {misfit}")
             left_out[variable.name] = misfit
+        elif variable in widths:  # a duration, even if its type is a time
+            columns[variable.name] = _data_column(variable, str(width_unit(axis, variable)))
         elif variable.kind and (own_axis := axes.of_time(variable)):
             columns[variable.name] = _time_column(file, own_axis, correct)
         else:
-            columns[variable.name] = _data_column(variable)
+            columns[variable.name] = _data_column(variable, variable.attr("UNITS"))
     meta = file.global_attrs() | ({LEFT_OUT: left_out} if left_out else {})
     return Table(columns, meta=meta, copy=False), axis
 
@@ -119,7 +122,7 @@ def _misfit(axes: Axes, axis: Axis, variable: Variable) -> str | None:
     lengths = [(own_axis.counts if own_axis else variable).length, axis.counts.length]
     if lengths[0] != lengths[1] or (lengths[0] is None and not variable.is_written):
         has, needs = (
-            "one value for all records" if n is None else f"{n:,} records" for n in lengths
+            "one value for all records" if n is None else plural(n, "record") for n in lengths
         )
         return f"has {has}, and {name} has {needs}"
     return None
@@ -141,12 +144,11 @@ def _time_column(file: CdfFile, axis: Axis, correct: bool) -> Time:
     return time
 
 
-def _data_column(variable: Variable) -> Column:
+def _data_column(variable: Variable, units: Any) -> Column:
     values, mask = read_masked(variable)
     if variable.length is None:
         values, mask = values[np.newaxis], mask[np.newaxis]
-    text = variable.attr("UNITS")
-    unit = unit_from(text) if isinstance(text, str) and values.dtype.kind != "U" else None
+    unit = unit_from(units) if isinstance(units, str) and values.dtype.kind != "U" else None
     if values.dtype == np.int64 and ((values > 2**53) | (values < -(2**53)))[~mask].any():
         unit = None  # A QTable would round these to floats.
     about = {"unit": unit, "description": _description(variable), "meta": dict(variable.attrs)}

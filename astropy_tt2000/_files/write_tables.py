@@ -120,6 +120,8 @@ def _time_variable(name: str, column: Any, meta: dict[str, Any], kind: CdfType) 
     for key in ("absolute_error", "relative_error"):
         if isinstance(error := getattr(old, key), u.Quantity):
             _put(meta, key.upper(), float(error.to_value(new.units)))
+    if isinstance(old.resolution, u.Quantity):  # A bare number was in the old units.
+        _put(meta, "RESOLUTION", old.to_dict()["RESOLUTION"])
     for key, value in (new.to_dict() | {"VAR_TYPE": "support_data", "FIELDNAM": name}).items():
         _put(meta, key, _get(meta, key, value))
 

@@ -11,7 +11,8 @@ from .._core.cdf_types import TT2000
 from .._core.daytime import DAY_PS, join
 from .._core.leap_table import LeapSecondTable, TableLike, resolve
 from .._core.messages import duration, plural, printable
-from .._time.agreement import agreement_with, utc_by_erfa
+from .._time.agreement import agreement_with
+from .._time.julian import utc_by_erfa
 from .containers import apply
 from .sources import TimeSource, source_of
 
@@ -133,9 +134,12 @@ def _between(order_only: bool, table: LeapSecondTable, a: Any, b: Any) -> list[A
         days = (one.day - other.day) * ~absent
         ps = ((one.ns - other.ns) * 1000 + (one.sub_ns - other.sub_ns)) * ~absent
         if order_only:
-            return np.sign(np.clip(days, -3, 3) * DAY_PS + ps), absent
-        ns = np.sign(ps) * ((np.abs(ps) + 499) // 1000)
-        return join(days, ns, "over 292 years apart, which int64 nanoseconds cannot hold"), absent
+            result = np.sign(np.clip(days, -3, 3) * DAY_PS + ps)
+        else:
+            ns = np.sign(ps) * ((np.abs(ps) + 499) // 1000)
+            result = join(days, ns, "over 292 years apart, which int64 nanoseconds cannot hold")
+        result[absent] = TT2000.fill  # If the mask is ever dropped, this cannot pass for a result.
+        return result, absent
 
     def show(*values: Any) -> str:
         return f"({first.show(*values[:count])}, {second.show(*values[count:])})"

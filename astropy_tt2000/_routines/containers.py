@@ -57,11 +57,10 @@ def _apply_xarray(routine: Routine, args: tuple[Any, ...], outputs: int) -> Any:
     import xarray as xr
 
     def on_data(*data: Any) -> Any:
-        unmasked = partial(_masks_to_nan, routine)
         if any(is_instance(array, "dask.array", "Array") for array in data):
-            results = _apply_dask(unmasked, data)
+            results = _apply_dask(partial(_refusing_masks, routine), data)
         else:
-            results = unmasked(*data)
+            results = list(map(_mask_to_nan, routine(*data)))
         return results[0] if outputs == 1 else tuple(results)
 
     # Attributes such as units describe the old numbers, so they stay behind.
@@ -73,17 +72,25 @@ def _apply_xarray(routine: Routine, args: tuple[Any, ...], outputs: int) -> Any:
     return result
 
 
-def _masks_to_nan(routine: Routine, *args: Any) -> list[Array]:
+def _mask_to_nan(result: Array) -> Array:
     """xarray has no masks, and marks a missing integer by going over to floats."""
+    if not isinstance(result, np.ma.MaskedArray):
+        return result
+    if (np.abs(result.compressed()) > 2**53).any():
+        warn(
+            "missing times make this DataArray float64, which rounds above 2**53", PrecisionWarning
+        )
+    return np.where(result.mask, np.nan, result.data)
+
+
+def _refusing_masks(routine: Routine, *args: Any) -> list[Array]:
+    """A lazy DataArray is bound to its dtype before any missing time can be seen."""
     results = routine(*args)
-    for index, result in enumerate(results):
-        if isinstance(result, np.ma.MaskedArray):
-            if (np.abs(result.compressed()) > 2**53).any():
-                message = (
-                    "missing times make this DataArray float64, which rounds values over 2**53"
-                )
-                warn(message, PrecisionWarning)
-            results[index] = np.where(result.mask, np.nan, result.data)
+    if any(map(np.ma.is_masked, results)):
+        raise ValueError(
+            "a time is missing, which a lazy DataArray of integers cannot show: "
+            "load() it first, or pass its .data for a masked dask array"
+        )
     return results
 
 

@@ -14,7 +14,7 @@ from .._core.daytime import DAY_NS, DAY_S, DayTime, split
 from .._core.leap_table import LeapSecondTable, TableLike, resolve
 from .._core.shift import shift_for
 from .._time.conversion import check_scale, in_scale, raw_to_dates, time_to_raw, utc_to_dates
-from .._time.julian import NOON_JD, current_scales
+from .._time.julian import NOON_JD, clear_of_snap, current_scales
 from .._time.numbers import Raw
 from .containers import apply
 from .sources import RawSource, Source, TimeSource, source_of
@@ -63,9 +63,9 @@ def to_time(times: Any, *, scale: str = "utc", table: TableLike = None) -> Time:
             utc.ns >= np.maximum(day_lengths(utc.day), DAY_NS),
             "Astropy's leap-second table lacks this leap second, so a Time cannot name it",
         )
-        return utc
+        return clear_of_snap(utc)
 
-    return in_scale(utc_to_dates(read, source.arrays, "utc").as_time("isot"), scale)
+    return utc_to_dates(read, source.arrays[0], scale, "times").as_time("isot")
 
 
 def to_tt2000(times: Any, *, table: TableLike = None) -> Any:

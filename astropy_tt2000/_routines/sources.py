@@ -100,7 +100,7 @@ class TimeSource(Source):
         self.time, self._scale, self._scales = time, dates.scale, current_scales()
 
     def utc(self, *blocks: Array, picoseconds: bool) -> DayTime:
-        utc = self._scales.utc(blocks[0], blocks[1], self._scale, False, printed=True)
+        utc = self._scales.printed_utc(blocks[0], blocks[1], self._scale)
         refuse((utc.day < 0) | (utc.day > LAST_DAY), OUTSIDE_CALENDAR)
         return utc
 

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from functools import lru_cache
 
-import erfa
 import numpy as np
 
 from .._core.blocks import Array, Ints, blockwise
-from .._core.calendar import MJD_DAY, to_dates
+from .._core.calendar import to_dates
 from .._core.cdf_types import TT2000
 from .._core.daytime import DAY_NS, SECOND_NS, DayTime
 from .._core.leap_table import LeapSecondTable, offsets_of
@@ -49,9 +48,10 @@ class Agreement:
         values = np.unique(self._starts[..., None] + around)
         return values[values >= self._sure_from]
 
-    def difference(self, values: Ints, astropy_utc: Callable[[Ints], DayTime]) -> Ints:
+    def difference(self, values: Ints, astropy_utc: Callable[..., DayTime]) -> Ints:
         """Return Astropy's UTC minus the table's for a block of values, and 0 where missing."""
-        ours, theirs = TT2000.read(values, self._ours, False), astropy_utc(values)
+        ours = TT2000.read(values, self._ours, False)
+        theirs = astropy_utc(*to_julian(TT2000.to_days(values, TT2000.zero_tt_ns)), "tt")
         days = theirs.day - ours.day
         difference = days * DAY_NS + (theirs.ns - ours.ns)
         # 23:59:60.5 is a second before 00:00:00.5, though both are as long after midnight.
@@ -79,12 +79,13 @@ class Agreement:
         high = int(values.max()) if self._sure_until < 2**63 else 0
         if self.is_sure(int(values.min()), high):
             return
+        fast_utc = current_scales().printed_utc
         found: list[tuple[int, int, int, int]] = []
 
         def tally(block: Array) -> tuple[()]:
             unsure = (block < self._sure_from) | (block > self._sure_until - 1)
             block = block[unsure & (block > TT2000.markers[-1])].astype(np.int64)
-            if block.size and (size := np.abs(self.difference(block, _fast_utc))).any():
+            if block.size and (size := np.abs(self.difference(block, fast_utc))).any():
                 differing = block[size > 0]
                 found.append((differing.size, size.max(), differing.min(), differing.max()))
             return ()
@@ -109,20 +110,6 @@ def agreement_with(table: LeapSecondTable) -> Agreement:
 @lru_cache(maxsize=16)
 def _agreement(table: LeapSecondTable, _source: str, erfa_table: LeapSecondTable) -> Agreement:
     return Agreement(table, erfa_table)
-
-
-def utc_by_erfa(values: Ints) -> DayTime:
-    """Return UTC by the calls behind ``Time.utc.isot``, with none of our UTC arithmetic."""
-    tai = erfa.ufunc.tttai(*to_julian(TT2000.to_days(values, TT2000.zero_tt_ns)))[:2]
-    year, month, day, clock, _ = erfa.ufunc.d2dtf(b"UTC", 9, *erfa.ufunc.taiutc(*tai)[:2])
-    seconds = (clock["h"] * 60 + clock["m"]) * 60 + clock["s"]
-    days = erfa.ufunc.cal2jd(year, month, day)[1].astype(np.int64) + MJD_DAY
-    return DayTime(days, seconds.astype(np.int64) * SECOND_NS + clock["f"])
-
-
-def _fast_utc(values: Ints) -> DayTime:
-    julian = to_julian(TT2000.to_days(values, TT2000.zero_tt_ns))
-    return current_scales().utc(*julian, "tt", False, printed=True)
 
 
 def _leap_between(earlier: DayTime, crosses_midnight: Array, day_lengths: ByDay) -> Array:

@@ -13,7 +13,7 @@ from .._core.cdf_types import EPOCH16, TT2000, CdfType
 from .._core.daytime import DAY_NS, DayTime
 from .._core.leap_table import LeapSecondTable, TableLike, offsets_of, resolve
 from .agreement import agreement_with
-from .hook import make_time
+from .hook import check_mask, make_time
 from .julian import (
     DIRECT_SCALES,
     Julian,
@@ -40,6 +40,7 @@ class Dates(NamedTuple):
 
 def dates_of(time: Time) -> Dates:
     """Return the dates of a ``Time`` in one of the direct scales, with NaN where masked."""
+    check_mask(time)
     if time.scale not in DIRECT_SCALES:
         time = in_scale(time, "tt")
     jd1, jd2 = np.asarray(time.jd1), np.asarray(time.jd2)
@@ -71,34 +72,33 @@ def raw_to_dates(
     raw: Raw, scale: str, name: str, table: TableLike = None, location: Any = None
 ) -> Dates:
     """Return the same instants in any scale. TT2000 is cross-checked against ``table``."""
-    direct = scale if scale in DIRECT_SCALES else "tt"
-    if raw.kind is TT2000:
-        dates = _tt2000_to_dates(raw.values, direct, name)
-        if raw.extra_ps is not None:
-            np.add(dates.jd2, raw.extra_ps / (DAY_NS * 1e3), out=dates.jd2)
-        agreement_with(resolve(table)).warn_about(raw.values)
-    else:
+    if raw.kind is not TT2000:
         offsets = offsets_of(LeapSecondTable.from_erfa())
 
         def read(block: Array) -> DayTime:
             utc = raw.kind.read(block, offsets, True)
             return clear_of_snap(utc) if raw.kind is EPOCH16 else utc
 
-        dates = utc_to_dates(read, [raw.values], direct, name=name)
-    if scale == direct:
-        return dates
-    time = in_scale(
-        make_time(dates.jd1, dates.jd2, None, direct, "jd", location), check_scale(scale)
-    )
-    return Dates(np.asarray(time.jd1), np.asarray(time.jd2), dates.mask, scale)
+        return utc_to_dates(read, raw.values, scale, name, location)
+
+    direct = _direct(scale)
+    zero_ns = TT2000.zero_tt_ns if direct == "tt" else TT2000.zero_tai_ns
+    julian = current_scales().tai_to_utc_julian if direct == "utc" else to_julian
+    shortcut = tt2000_to_tt if direct == "tt" else None
+    to_days = partial(TT2000.to_days, zero_ns=zero_ns)
+    dates = _collect(to_days, julian, raw.values, direct, name=name, shortcut=shortcut)
+    if raw.extra_ps is not None:
+        np.add(dates.jd2, raw.extra_ps / (DAY_NS * 1e3), out=dates.jd2)
+    agreement_with(resolve(table)).warn_about(raw.values)
+    return _moved(dates, scale, location)
 
 
 def utc_to_dates(
-    read: Callable[..., DayTime], inputs: list[Array], scale: str, **options: Any
+    read: Callable[[Array], DayTime], values: Array, scale: str, name: str, location: Any = None
 ) -> Dates:
-    """Return the dates, in a direct scale, of the UTC that ``read`` finds in each block."""
-    scales = current_scales()
-    return _collect(read, lambda utc: scales.utc_to_julian(utc, scale), inputs, scale, **options)
+    """Return the dates, in any scale, of the UTC that ``read`` finds in each block."""
+    julian = partial(current_scales().utc_to_julian, scale=_direct(scale))
+    return _moved(_collect(read, julian, values, _direct(scale), name=name), scale, location)
 
 
 def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
@@ -108,7 +108,7 @@ def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
 
     def convert(jd1: Floats, jd2: Floats) -> Array:
         if kind is not TT2000:
-            return kind.write(scales.utc(jd1, jd2, dates.scale, True, printed=False), offsets)
+            return kind.write(scales.utc(jd1, jd2, dates.scale, True), offsets)
         return TT2000.from_tai(scales.tai(jd1, jd2, dates.scale, False))
 
     shortcut = tt_to_tt2000 if kind is TT2000 and dates.scale == "tt" else None
@@ -125,24 +125,27 @@ def show_julian(jd1: float, jd2: float) -> str:
     return f"JD {jd1 + jd2:.6f}"
 
 
-def _tt2000_to_dates(values: Array, scale: str, name: str) -> Dates:
-    zero_ns = TT2000.zero_tt_ns if scale == "tt" else TT2000.zero_tai_ns
-    julian = current_scales().tai_to_utc_julian if scale == "utc" else to_julian
-    read = partial(TT2000.to_days, zero_ns=zero_ns)
-    shortcut = tt2000_to_tt if scale == "tt" else None
-    return _collect(read, julian, [values], scale, name=name, shortcut=shortcut)
+def _direct(scale: str) -> str:
+    return scale if scale in DIRECT_SCALES else "tt"
+
+
+def _moved(dates: Dates, scale: str, location: Any) -> Dates:
+    if scale == dates.scale:
+        return dates
+    time = in_scale(dates._replace(mask=None).as_time("jd", location), check_scale(scale))
+    return Dates(np.asarray(time.jd1), np.asarray(time.jd2), dates.mask, scale)
 
 
 def _collect(
-    read: Callable[..., DayTime],
+    read: Callable[[Array], DayTime],
     julian: Callable[[DayTime], Julian],
-    inputs: list[Array],
+    values: Array,
     scale: str,
     **options: Any,
 ) -> Dates:
-    def convert(*blocks: Array) -> tuple[Floats, Floats, Array | bool]:
-        reading = read(*blocks)
+    def convert(block: Array) -> tuple[Floats, Floats, Array | bool]:
+        reading = read(block)
         return *julian(reading), False if reading.missing is None else reading.missing != 0
 
-    jd1, jd2, mask = blockwise(convert, inputs, [np.float64, np.float64, bool], **options)
+    jd1, jd2, mask = blockwise(convert, [values], [np.float64, np.float64, bool], **options)
     return Dates(jd1, jd2, mask if mask.any() else None, scale)

@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 
 import astropy
 import numpy as np
-from astropy.time import Time, TimeFormat, TimeNumeric
+from astropy.time import Time, TimeFormat, TimeInfo, TimeNumeric
 from astropy.utils.masked import Masked
 
 from .._core.blocks import Array, Floats
@@ -66,6 +66,24 @@ class HookedFormat(TimeNumeric):
         """Set ``jd1`` and ``jd2`` from the caller's arguments."""
         self.jd1, self.jd2 = _masked(*self.julian_dates(val1))
 
+    def __getstate__(self) -> tuple[dict[str, Any], Array | None]:
+        # Astropy's Masked arrays lose their mask in a pickle, so it travels by itself.
+        plain = {"_jd1": np.asarray(self.jd1), "_jd2": np.asarray(self.jd2)}
+        return vars(self) | plain, getattr(self.jd2, "mask", None)
+
+    def __setstate__(self, state: tuple[dict[str, Any], Array | None]) -> None:
+        vars(self).update(state[0])
+        self._jd1, self._jd2 = _masked(self.jd1, self.jd2, state[1])
+
+
+def check_mask(time: Time) -> None:
+    """Refuse a ``Time`` in one of Astropy's own formats whose mask a pickle has lost."""
+    if getattr(time._time.jd2, "mask", False) is None:
+        raise ValueError(
+            "this Time lost its mask when it was pickled, as Astropy's own formats do: "
+            "give it the format cdf_tt2000 before pickling"
+        )
+
 
 def make_time(
     jd1: Floats, jd2: Floats, mask: Array | None, scale: str, format: str, location: Any = None
@@ -78,11 +96,13 @@ def make_time(
 
 
 def install(formats: list[type[HookedFormat]]) -> None:
-    """Register the formats and put both wrappers in place. Harmless if already done."""
+    """Register the formats and put the wrappers in place. Harmless if already done."""
     _formats.update({cls.name: cls for cls in formats})
     Time.FORMATS.update(_formats)
     if not hasattr(TimeFormat.__init_subclass__, _MARK):
         TimeFormat.__init_subclass__ = _guard_names(TimeFormat.__init_subclass__.__func__)
+    if not hasattr(TimeInfo._represent_as_dict, _MARK):
+        TimeInfo._represent_as_dict = _complex_as_text(TimeInfo._represent_as_dict)
 
     original = getattr(Time, "_init_from_vals", None)
     if getattr(original, _MARK, None) is _formats:
@@ -129,6 +149,20 @@ def _guard_names(original: Any) -> Any:
 
     setattr(init_subclass, _MARK, _formats)
     return classmethod(init_subclass)
+
+
+def _complex_as_text(original: Any) -> Any:
+    """ECSV has no complex numbers, so EPOCH16 goes into it as seconds with every decimal."""
+
+    @functools.wraps(original)
+    def represent_as_dict(info: TimeInfo, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        parts = original(info, *args, **kwargs)
+        if parts.get("format") in _formats and np.iscomplexobj(parts.get("value")):
+            parts["value"] = info._parent.to_value(parts["format"], "str")
+        return parts
+
+    setattr(represent_as_dict, _MARK, _formats)
+    return represent_as_dict
 
 
 def _masked(jd1: Floats, jd2: Floats, mask: Array | None) -> tuple[Any, Any]:

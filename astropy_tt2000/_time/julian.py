@@ -7,8 +7,8 @@ import numpy as np
 from astropy.time.utils import day_frac
 
 from .._core.blocks import Floats, Ints
-from .._core.calendar import J2000_DAY, to_dates
-from .._core.daytime import DAY_NS, FILL, TT_MINUS_TAI_NS, DayTime, split
+from .._core.calendar import J2000_DAY, MJD_DAY, to_dates
+from .._core.daytime import DAY_NS, FILL, SECOND_NS, TT_MINUS_TAI_NS, DayTime, split
 from .._core.leap_table import LeapSecondTable, offsets_of
 from .._core.offsets import ByDay
 
@@ -94,11 +94,7 @@ class Scales:
         date = to_dates(first_day + np.arange(len(self._offsets.day_length_ns.values) + 1))
         start_s, end_s = (erfa.ufunc.dat(*date, fraction)[0] for fraction in (0.0, 1.0))
         steps_ns = np.rint((start_s[1:] - end_s[:-1]) * 1e7).astype(np.int64) * 100
-
-        # ERFA stretches a Julian day by any step when it reads a date, but when it prints
-        # one only by steps over 0.5 s. The two differ on eleven days before 1972.
         self.day_length_ns = ByDay(first_day, DAY_NS + steps_ns)
-        self._lengths_printed = ByDay(first_day, DAY_NS + steps_ns * (abs(steps_ns) > 5e8))
 
     def tai(self, jd1: Floats, jd2: Floats, scale: str, picoseconds: bool) -> DayTime:
         """Return the TAI of Julian dates. Its ``ns`` may run past the end of the day."""
@@ -111,17 +107,31 @@ class Scales:
             _put(tai, early, from_julian(*_erfa(jd1[early], jd2[early], "utc", "tai"), picoseconds))
         return tai
 
-    def utc(
-        self, jd1: Floats, jd2: Floats, scale: str, picoseconds: bool, *, printed: bool
-    ) -> DayTime:
-        """Return the UTC that Astropy prints for Julian dates, or else would read as them."""
-        lengths = self._lengths_printed if printed else self.day_length_ns
+    def utc(self, jd1: Floats, jd2: Floats, scale: str, picoseconds: bool) -> DayTime:
+        """Return the UTC that Astropy would read as these Julian dates."""
         if scale == "utc":
-            return from_julian(jd1, jd2, picoseconds, lengths)
+            return from_julian(jd1, jd2, picoseconds, self.day_length_ns)
         utc = self._offsets.to_utc(self.tai(jd1, jd2, scale, picoseconds))
         if (early := self._early(utc)) is not None:
-            julian = _erfa(jd1[early], jd2[early], scale, "utc")
-            _put(utc, early, from_julian(*julian, picoseconds, lengths))
+            _put(
+                utc,
+                early,
+                self.utc(*_erfa(jd1[early], jd2[early], scale, "utc"), "utc", picoseconds),
+            )
+        return utc
+
+    def printed_utc(self, jd1: Floats, jd2: Floats, scale: str) -> DayTime:
+        """Return the UTC that Astropy prints for Julian dates.
+
+        ERFA stretches a Julian day by any step when it reads a date, but only by steps over
+        0.5 s when it prints one. So this differs from `utc` on eleven days before 1972.
+        """
+        if scale == "utc":
+            utc = from_julian(jd1, jd2, False, self.day_length_ns)
+        else:
+            utc = self._offsets.to_utc(self.tai(jd1, jd2, scale, False))
+        if (early := self._early(utc)) is not None:
+            _put(utc, early, utc_by_erfa(jd1[early], jd2[early], scale))
         return utc
 
     def tai_to_utc_julian(self, tai: DayTime) -> Julian:
@@ -129,7 +139,8 @@ class Scales:
         utc = self._offsets.to_utc(tai)
         jd1, jd2 = to_julian(utc, self.day_length_ns)
         if (early := self._early(utc)) is not None:
-            jd1[early], jd2[early] = _erfa(*to_julian(_take(tai, early)), "tai", "utc")
+            tt = to_julian(_take(tai, early).shifted(TT_MINUS_TAI_NS))
+            jd1[early], jd2[early] = _erfa(*tt, "tt", "utc")
         return jd1, jd2
 
     def utc_to_julian(self, utc: DayTime, scale: str) -> Julian:
@@ -145,7 +156,10 @@ class Scales:
 
     def _early(self, utc: DayTime) -> Ints | None:
         start = self._offsets.steady_from
-        return np.flatnonzero(utc.day < start) if utc.day.min() < start else None
+        if utc.day.min() >= start:
+            return None
+        early = np.flatnonzero((utc.day < start) & (utc.day >= -NOON_JD))  # ERFA stops there.
+        return early if early.size else None
 
 
 def current_scales() -> Scales:
@@ -156,7 +170,17 @@ def current_scales() -> Scales:
 scales_for = lru_cache(maxsize=4)(Scales)
 
 
+def utc_by_erfa(jd1: Floats, jd2: Floats, scale: str) -> DayTime:
+    """Return UTC by the calls behind ``Time.utc.isot``, with none of our own arithmetic."""
+    year, month, day, clock, _ = erfa.ufunc.d2dtf(b"UTC", 9, *_erfa(jd1, jd2, scale, "utc"))
+    days = erfa.ufunc.cal2jd(year, month, day)[1].astype(np.int64) + MJD_DAY
+    seconds = (clock["h"] * 60 + clock["m"]) * 60 + clock["s"]
+    return DayTime(days, seconds.astype(np.int64) * SECOND_NS + clock["f"])
+
+
 def _erfa(jd1: Floats, jd2: Floats, source: str, target: str) -> Julian:
+    if source == target:
+        return jd1, jd2
     # The bare ufuncs give the same numbers without a warning for every "dubious year".
     for name in (source + "tai", "tai" + target):
         if name != "taitai":

@@ -1,0 +1,46 @@
+"""Set-up shared by the tests and the doctests."""
+
+import os
+
+import erfa
+import pytest
+from astropy.time import Time
+from astropy.utils import iers
+from hypothesis import HealthCheck, settings
+
+os.environ.pop("CDF_LEAPSECONDSTABLE", None)
+os.environ["MPLBACKEND"] = "agg"
+iers.conf.auto_download = False
+iers.conf.auto_max_age = None
+# Astropy 6.1 refreshes ERFA's table at its first UTC conversion. Let that not be inside a test.
+_ = Time("2020-01-01").tai
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as failed")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"--no-skips: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def _isolated(tmp_path, monkeypatch):
+    """Run in an empty folder, and put ERFA's table back afterwards."""
+    monkeypatch.chdir(tmp_path)
+    table = erfa.leap_seconds.get().copy()
+    yield
+    erfa.leap_seconds.set(table)

@@ -1,0 +1,85 @@
+import importlib.util
+import os
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+from nasa_library import Library
+from support import SHARED_CDF
+
+
+@pytest.fixture(scope="session")
+def nasa():
+    """The time routines of NASA's CDF library."""
+    spec = importlib.util.find_spec("spacepy")
+    found = spec and sorted(Path(spec.origin).parent.glob("*cdf*.[sd][oyl]*"))
+    if not found:
+        pytest.skip("needs NASA's CDF library: install the extra [nasa]")
+    return Library(found[0])
+
+
+@pytest.fixture(scope="session")
+def pycdf(nasa, tmp_path_factory):
+    """NASA's library, for reading and writing files."""
+    os.environ["SPACEPY"] = str(tmp_path_factory.mktemp("spacepy"))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        from spacepy import pycdf
+    pycdf.lib.set_backward(False)
+    return pycdf
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of mission files."""
+    if not (SHARED_CDF / "expected.tsv").exists():
+        pytest.skip("needs the mission files in ../shared/cdf")
+    return SHARED_CDF
+
+
+@pytest.fixture
+def make_cdf(pycdf, tmp_path):
+    """Write a file with NASA's library. A variable is (type, raw values, attributes, options)."""
+
+    def make(variables, *, compress=None, leap_date=None, checksum=False, name="made.cdf"):
+        path = tmp_path / name
+        with pycdf.CDF(str(path), "") as cdf:
+            for key, (cdf_type, values, *more) in variables.items():
+                attrs, options = (*more, {}, {})[:2]
+                _add_variable(pycdf, cdf, key, cdf_type, values, attrs, dict(options))
+            if compress:
+                cdf.compress(getattr(pycdf.const, compress))
+            cdf.checksum(checksum)
+        if leap_date is not None:
+            content = bytearray(path.read_bytes())
+            at = int.from_bytes(content[20:28], "big") + 76
+            content[at : at + 4] = leap_date.to_bytes(4, "big", signed=True)
+            path.write_bytes(content)
+        return path
+
+    return make
+
+
+def _add_variable(pycdf, cdf, name, cdf_type, values, attrs, options):
+    const, values = pycdf.const, np.asarray(values)
+    records = options.pop("records", None)
+    for key in {"compress", "sparse"} & set(options):
+        options[key] = getattr(const, options[key])
+    dims = values.shape[1:] if options.get("recVary", True) else values.shape
+    if cdf_type == "CHAR":
+        options["n_elements"] = values.itemsize
+    cdf.new(name, type=getattr(const, f"CDF_{cdf_type}"), dims=dims, **options)
+    if cdf_type == "EPOCH16":
+        values = np.stack([values.real, values.imag], axis=-1)
+    raw = cdf.raw_var(name)
+    if records is not None:
+        for record, value in zip(records, values, strict=True):
+            raw[record] = value
+    elif values.size:
+        raw[...] = values
+    for key, value in attrs.items():
+        if isinstance(value, tuple):
+            raw.attrs.new(key, value[0], type=getattr(const, f"CDF_{value[1]}"))
+        else:
+            raw.attrs[key] = value

@@ -1,0 +1,128 @@
+import struct
+from pathlib import Path
+
+import numpy as np
+import pytest
+from astropy.table import Table
+from astropy.timeseries import TimeSeries
+from hypothesis import given
+from hypothesis import strategies as st
+from support import LEAP
+
+import astropy_tt2000 as tt
+
+TIMES = LEAP + np.arange(50)
+
+
+@pytest.fixture
+def sound():
+    Table({"Epoch": tt.to_time(TIMES)}).write("sound.cdf")
+    return Path("sound.cdf").read_bytes()
+
+
+def pointer(content, at):
+    return int.from_bytes(content[at : at + 8], "big")
+
+
+def patched(content, at, layout, *values):
+    content = bytearray(content)
+    struct.pack_into(layout, content, at, *values)
+    Path("bad.cdf").write_bytes(content)
+    return "bad.cdf"
+
+
+@pytest.mark.parametrize("compress", [None, "GZIP_COMPRESSION"])
+def test_a_file_cut_off_anywhere_is_an_error(make_cdf, compress):
+    content = make_cdf(
+        {"Epoch": ("TIME_TT2000", TIMES)}, compress=compress, checksum=True
+    ).read_bytes()
+    for length in {
+        *range(1, 40),
+        *range(1, len(content), 23),
+        *range(len(content) - 20, len(content)),
+    }:
+        Path("cut.cdf").write_bytes(content[:length])
+        with pytest.raises(ValueError, match=r"cut\.cdf: the file is cut off"):
+            tt.read_time("cut.cdf")
+
+
+def test_every_mission_file_is_refused_once_cut(shared):
+    for path in shared.glob("*.cdf"):
+        Path("cut.cdf").write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+        with pytest.raises(ValueError, match="cut off"):
+            tt.read_time("cut.cdf")
+
+
+def test_a_sound_file_may_be_longer_than_its_header_says(sound):
+    Path("long.cdf").write_bytes(sound + bytes(100))
+    np.testing.assert_array_equal(tt.read_time("long.cdf").value, TIMES)
+
+
+@pytest.mark.parametrize("read", [tt.read_time, Table.read, TimeSeries.read])
+def test_what_is_no_cdf_file_is_named(read):
+    Path("empty.cdf").touch()
+    Path("page.cdf").write_text("<!DOCTYPE html><title>404</title>")
+    Path("folder.cdf").mkdir()
+    for name, cause in (
+        ("empty", "is empty"),
+        ("page", "web page"),
+        ("folder", "a folder"),
+        ("absent", "No such"),
+    ):
+        with pytest.raises((OSError, ValueError), match=cause) as error:
+            read(f"{name}.cdf")
+        assert f"{name}.cdf" in str(error.value)
+
+
+@pytest.mark.parametrize("method", ["HUFF_COMPRESSION", "AHUFF_COMPRESSION"])
+def test_huffman_compression_is_named(make_cdf, method):
+    whole = make_cdf({"Epoch": ("TIME_TT2000", TIMES)}, compress=method)
+    part = make_cdf(
+        {"Epoch": ("TIME_TT2000", np.zeros(9999, int), {}, {"compress": method})}, name="b.cdf"
+    )
+    for path in whole, part:
+        with pytest.raises(ValueError, match=r"\.cdf.*Huffman compression.*cdfconvert"):
+            tt.read_time(path)
+
+
+def test_damaged_counts_and_endless_chains(sound):
+    header = pointer(sound, 20)
+    variable, attribute = pointer(sound, header + 20), pointer(sound, header + 28)
+    index = pointer(sound, variable + 28)
+    huge = 2**31 - 1
+    many_variables = Path(patched(sound, header + 60, ">i", huge)).read_bytes()
+    many_records = Path(patched(sound, variable + 24, ">i", huge - 1)).read_bytes()
+    for content, at, layout, value, cause in [
+        (sound, variable + 24, ">i", 50, "claims 51 records, and 50 are stored"),
+        (many_records, variable + 48, ">i", 1, "claims 2,147,483,647 records"),
+        (many_records, index + 28 + 4 * 7, ">i", huge - 1, "does not hold"),
+        (sound, variable + 340, ">i", huge, "dimensions"),
+        (sound, header + 56, ">i", huge, "dimensions"),
+        (many_variables, variable + 12, ">q", variable, "loops"),
+        (sound, attribute + 12, ">q", attribute, "loops"),
+        (sound, index + 12, ">q", index, "loops"),
+        (sound, index + 24, ">i", huge, "overruns"),
+    ]:
+        with pytest.raises(ValueError, match=rf"bad\.cdf.*damaged.*{cause}"):
+            tt.read_time(patched(content, at, layout, value))
+
+
+@pytest.mark.filterwarnings("ignore::astropy.utils.exceptions.AstropyUserWarning")
+@given(data=st.data())
+def test_damage_to_the_structure_gives_the_right_times_or_a_named_error(sound, data):
+    variable = pointer(sound, pointer(sound, 20) + 20)
+    values_at = sound.index(TIMES.astype("<i8").tobytes())
+    # Nothing can tell a changed value, byte order or data type from a true one.
+    spared = {*range(values_at, values_at + 400), 36, variable + 20}
+    at = data.draw(
+        st.sampled_from(
+            [a for a in range(0, len(sound) - 3, 4) if not spared & {*range(a - 3, a + 4)}]
+        )
+    )
+    path = patched(sound, at, ">i", data.draw(st.sampled_from([-1, 0, 1, 2**20, 2**31 - 1])))
+    try:
+        values = np.ravel(tt.read_time(path).value)
+    except ValueError as error:
+        assert str(error).startswith("bad.cdf")  # noqa: PT017
+    else:
+        np.testing.assert_array_equal(values, TIMES[: values.size])

@@ -1,0 +1,106 @@
+import copy
+import pickle
+from pathlib import Path
+
+import astropy
+import astropy.units as u
+import numpy as np
+import pytest
+from astropy.table import QTable, join, vstack
+from astropy.time import Time
+from astropy.timeseries import TimeSeries, aggregate_downsample
+from astropy.utils import minversion
+from support import DATA, FILL, KINDS, LEAP, S, python
+
+import astropy_tt2000 as tt
+
+VALUES = {
+    "cdf_tt2000": [LEAP + 5 * S + 1, FILL, LEAP + 3],
+    "cdf_epoch": [63650426405000.0078125, -1e31, 63650426400000.5],
+    "cdf_epoch16": [63650426405 + 1000j, -1e31 - 1e31j, 63650426400 + 123456789000j],
+}
+
+
+@pytest.fixture(params=KINDS)
+def time(request):
+    return Time(VALUES[request.param], format=request.param)
+
+
+def assert_holds(time, rows, kind=None):
+    kind = kind or time.format
+    assert np.asarray(time.to_value(kind)).tolist() == [VALUES[kind][row] for row in rows]
+    assert time.mask.tolist() == [row == 1 for row in rows]
+
+
+def test_slicing_copying_and_sorting(time):
+    assert_holds(time[::-1], [2, 1, 0])
+    assert_holds(copy.deepcopy(time), [0, 1, 2])
+    assert_holds(time.sort(), [2, 0, 1])
+    assert_holds(Time(list(time)), [0, 1, 2])
+    assert_holds(Time(list(time), format=time.format), [0, 1, 2])
+
+
+def test_item_assignment(time):
+    time[1] = VALUES[time.format][0]
+    time[0] = time[2]
+    time[2] = np.ma.masked
+    assert_holds(time, [2, 0, 1])
+
+
+def test_arithmetic(time):
+    assert_holds(time + 400 * u.day - 400 * u.day, [0, 1, 2])
+
+
+def test_setting_the_format(time):
+    kind, time.format = time.format, "isot"
+    time.format = kind
+    assert_holds(time, [0, 1, 2])
+
+
+def test_pickle_opens_in_a_process_that_has_not_imported_the_package(time):
+    Path("time.pkl").write_bytes(pickle.dumps(time))
+    code = (
+        "import pickle, pathlib, numpy; t = pickle.loads(pathlib.Path('time.pkl').read_bytes())\n"
+    )
+    assert python(code + "print(numpy.asarray(t.value).tolist())") == str(VALUES[time.format])
+
+
+def test_a_time_whose_mask_astropy_lost_in_a_pickle_is_refused(time):
+    with pytest.raises(ValueError, match="lost its mask"):
+        tt.encode(pickle.loads(pickle.dumps(time.replicate("isot"))))
+
+
+def test_what_version_0_1_stored_still_opens():
+    stored = pickle.loads((DATA / "stored_by_0.1.pkl").read_bytes())
+    for kind in KINDS:
+        assert_holds(stored[kind], [0, 1, 2])
+    assert stored["table"] == tt.LeapSecondTable.builtin().until("2009-01-01")
+    assert stored["attributes"].to_time(1).isot == "1970-01-01T00:00:01.000000000"
+
+
+def test_stacking_and_joining(time):
+    table = QTable({"key": [0, 1, 2], "time": time})
+    assert_holds(vstack([table[[0]], table[[2]]])["time"], [0, 2])
+    # Before version 7, Astropy drops the mask of any Time in vstack. The docs say so.
+    stacked = vstack([table, table])["time"]
+    assert stacked.mask.tolist() == [False, minversion(astropy, "7.0"), False] * 2
+    assert_holds(join(table, QTable({"key": [1, 2]}))["time"], [1, 2])
+    valid = QTable({"time": Time(VALUES[time.format][::2], format=time.format), "row": [0, 2]})
+    assert join(valid, valid[1:], keys="time")["row_1"].tolist() == [2]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_downsampling(kind):
+    time = Time(LEAP - 60 * S + np.arange(6) * S, format="cdf_tt2000", scale="utc").replicate(kind)
+    series = TimeSeries(time=time, data={"x": np.arange(6.0)})
+    binned = aggregate_downsample(series, time_bin_size=2.7 * u.s, n_bins=2)
+    assert binned["x"].tolist() == [1, 4]
+    assert binned.time_bin_start[0].value == time[0].value
+
+
+@pytest.mark.parametrize("suffix", ["ecsv", "fits", "hdf5", "parquet"])
+def test_round_trip_through_files(time, suffix):
+    options = {"path": "data", "serialize_meta": True} if suffix == "hdf5" else {}
+    QTable({"time": time, "x": [1, 2, 3]}).write(f"table.{suffix}", **options)
+    back = QTable.read(f"table.{suffix}", **({"astropy_native": True} if suffix == "fits" else {}))
+    assert_holds(back["time"], [0, 1, 2], time.format)
