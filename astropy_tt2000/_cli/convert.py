@@ -46,7 +46,11 @@ def convert(args: argparse.Namespace) -> int:
         if results:
             print("\n".join(results), flush=True)
         if failure:
-            raise ValueError(f"{place} {numbers[count]}: {quote(values[count])}: {failure.cause}")
+            value = values[count]
+            hint = ". Give one column, with one value on each line" * bool(
+                re.search("[,;\t]", value)
+            )
+            raise ValueError(f"{place} {numbers[count]}: {quote(value)}: {failure.cause}{hint}")
     return 0
 
 

@@ -72,7 +72,7 @@ class HookedFormat(TimeNumeric):
         return vars(self) | plain, getattr(self.jd2, "mask", None)
 
     def __setstate__(self, state: tuple[dict[str, Any], Array | None]) -> None:
-        vars(self).update(state[0])
+        self.__dict__.update(state[0])
         self._jd1, self._jd2 = _masked(self.jd1, self.jd2, state[1])
 
 

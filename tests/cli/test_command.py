@@ -78,7 +78,7 @@ def test_lists_as_people_save_them(run, monkeypatch, content, chunk_bytes):
         ("2015-12-31T23:59:60", "no leap second"),
         ("03/04/2016", "ambiguous"),
         ("#N/A", "known form"),
-        ("1,2", "known form"),
+        ("1,2", "one column"),
         ("\x1b[2J", "\\x1b"),
         ("7" * 2**21, "too long"),
     ],

@@ -252,7 +252,7 @@ def test_mission_bins(shared):
 def test_a_full_range_of_bytes_still_gets_a_fill_value():
     column = MaskedColumn(np.arange(257).astype(np.uint8), mask=np.arange(257) == 256)
     Table(
-        {"t": np.arange(257).astype("M8[D]") + 9000, "x": column, "ok": column.data.data > 3}
+        {"t": np.arange(9000, 9257).astype("M8[D]"), "x": column, "ok": column.data.data > 3}
     ).write("table.cdf")
     assert Table.read("table.cdf")["x"].tolist() == [*range(256), None]
 

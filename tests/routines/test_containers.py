@@ -107,6 +107,6 @@ def test_the_table_at_the_call_reaches_other_processes():
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
     with LocalCluster(dashboard_address="127.0.0.1:0", **options) as cluster, Client(cluster):
         custom, standard = da.compute(custom, standard)
-    expected = np.datetime64("2031-01-01", "ns") + np.arange(1000) * S
+    expected = np.datetime64("2031-01-01", "ns") + np.arange(1000).astype("m8[s]")
     np.testing.assert_array_equal(custom, expected)
-    np.testing.assert_array_equal(standard, expected + S)
+    np.testing.assert_array_equal(standard, expected + np.timedelta64(1, "s"))

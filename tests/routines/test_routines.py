@@ -343,7 +343,7 @@ sys.setswitchinterval(1e-6)
 barrier = threading.Barrier(8)
 def work(n):
     values = {tt2000("2031-01-01", 38)} + np.arange(20_000) * 10**9 + n
-    stamps = np.datetime64("2031-01-01", "ns") + np.arange(20_000) * 10**9 + n
+    stamps = np.datetime64("2031-01-01", "ns") + (values - values[0] + n).astype("m8[ns]")
     barrier.wait()
     return bool((tt.to_datetime64(values) == stamps).all()
         and (tt.parse(tt.encode(stamps)) == values).all()
