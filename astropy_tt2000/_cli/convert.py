@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import encode, to_epoch, to_epoch16, to_tt2000
-from .._core.blocks import ElementError
+from .._core.blocks import BadElement, Fault
 from .._core.messages import printable, quote
 from .lines import batches, clean, is_header
 
@@ -28,11 +28,6 @@ _PAIR = re.compile(rf"\(?([+-]?{_REAL})(?:\s*([+-]{_REAL})j|(?:,\s+|\s+)([+-]?{_
 _INTEGERS = re.compile(r"(?:-?[0-9]{1,19}\n)*+")
 
 
-class _BadValue(Exception):
-    def __init__(self, index: int, cause: str) -> None:
-        self.index, self.cause = index, cause
-
-
 def convert(args: argparse.Namespace) -> int:
     """Print one line for each value. At a bad one, stop after printing those before it."""
     for values, place, numbers in _inputs(args):
@@ -41,7 +36,7 @@ def convert(args: argparse.Namespace) -> int:
             try:
                 results = _convert(values[:count], args.source, args.target)
                 break
-            except _BadValue as bad:
+            except BadElement as bad:
                 failure, count = bad, bad.index
         if results:
             print("\n".join(results), flush=True)
@@ -94,16 +89,18 @@ def _convert(values: list[str], source: str | None, target: str | None) -> list[
     for kind, rows in ("tt2000", np.flatnonzero(is_number)), ("utc", np.flatnonzero(~is_number)):
         try:
             results[rows] = _convert([values[row] for row in rows], kind, target)
-        except _BadValue as bad:
-            raise _BadValue(int(rows[bad.index]), bad.cause) from None
+        except BadElement as bad:
+            raise BadElement(int(rows[bad.index]), bad.cause) from None
     return list(results)
 
 
 def _write(times: list[Any], target: str) -> list[str]:
     try:
         results = _WRITERS[target](times).tolist()
-    except ElementError as error:
-        raise _BadValue(error.index[0], error.cause) from None
+    except ValueError as error:
+        if fault := Fault.behind(error):
+            raise BadElement(fault.at[0], fault.cause) from None
+        raise
     if target == "epoch16":
         return [f"{value.real:.15g}{value.imag:+.15g}j" for value in results]
     return results if target == "utc" else list(map(repr, results))
@@ -113,23 +110,23 @@ def _tt2000(index: int, text: str) -> int:
     if match := re.fullmatch(r"([+-]?[0-9]{1,30})(\.0*)?", text):
         return int(match[1])
     if _NUMBER.fullmatch(text):
-        raise _BadValue(
+        raise BadElement(
             index,
             "TT2000 is a whole number with all its digits written out. A spreadsheet may have "
             "rounded this one; if it is another type, say so with --from",
         )
-    raise _BadValue(index, "not a TT2000 number")
+    raise BadElement(index, "not a TT2000 number")
 
 
 def _epoch(index: int, text: str) -> float:
     if not (_NUMBER.fullmatch(text) or text.lower() == "nan"):
-        raise _BadValue(index, "not an EPOCH number, such as 63650426400000.5")
+        raise BadElement(index, "not an EPOCH number, such as 63650426400000.5")
     return float(text)
 
 
 def _epoch16(index: int, text: str) -> complex:
     if not (match := _PAIR.fullmatch(text)):
-        raise _BadValue(index, "not EPOCH16 seconds and picoseconds, such as 63650426400+500j")
+        raise BadElement(index, "not EPOCH16 seconds and picoseconds, such as 63650426400+500j")
     return complex(float(match[1]), float(match[2] or match[3] or 0))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from astropy.utils.masked import Masked
 
-from .blocks import Array, ElementError, place
+from .blocks import Array, place
 from .layouts import MAX_LENGTH
 from .messages import quote
 
@@ -127,9 +127,7 @@ def _from_objects(data: Array, mask: Array | None, name: str) -> tuple[Array, Ar
         typed = _typed(items, family)
     except OverflowError:
         if family == "M":
-            raise ElementError(
-                name, (), "dates of mixed units", "some do not fit the finest of those units"
-            ) from None
+            raise ValueError(f"{name} mixes units, and some dates do not fit the finest") from None
         typed = items
     result = np.zeros(data.size, typed.dtype)
     result[~absent] = typed

@@ -1,7 +1,7 @@
 """Iteration in cache-sized blocks, and errors that name an element."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -17,21 +17,30 @@ BLOCK_BYTES = 2**21
 
 
 class BadElement(Exception):
-    """A kernel's refusal of one element. `blockwise` turns it into an `ElementError`."""
+    """A kernel's refusal of one element. `blockwise` turns it into a `Fault`."""
 
     def __init__(self, index: int, cause: str) -> None:
         self.index, self.cause = index, cause
 
 
-class ElementError(ValueError):
-    """Bad input, with the place, the value and the cause kept apart for callers to reword."""
+class Fault(NamedTuple):
+    """A bad element, with its place, value and cause kept apart for callers to reword."""
 
-    def __init__(self, name: str, index: tuple[int, ...], value: str, cause: str) -> None:
-        super().__init__(name, index, value, cause)
-        self.name, self.index, self.value, self.cause = name, index, value, cause
+    name: str
+    at: tuple[int, ...]
+    value: str
+    cause: str
 
-    def __str__(self) -> str:
-        return f"{place(self.name, self.index)} = {self.value}: {self.cause}"
+    def error(self) -> ValueError:
+        """Return the plain `ValueError` that users see."""
+        error = ValueError(f"{place(self.name, self.at)} = {self.value}: {self.cause}")
+        error.__dict__["fault"] = self
+        return error
+
+    @staticmethod
+    def behind(error: ValueError) -> "Fault | None":
+        """Return the fault that an error was made from, if any."""
+        return getattr(error, "fault", None)
 
 
 def place(name: str, index: Sequence[Any]) -> str:
@@ -91,7 +100,7 @@ def blockwise(
             first = _first_refusal(kernel, blocks, refusal)
             index = tuple(map(int, np.unravel_index(start + first.index, shape)))
             value = show(*(block[first.index] for block in blocks))
-            raise ElementError(name, index, value, first.cause) from None
+            raise Fault(name, index, value, first.cause).error() from None
         for result, block in zip(results, [found] if len(results) == 1 else found, strict=True):
             result[part] = block
     return [result.reshape(shape + result.shape[1:]) for result in results]

@@ -8,7 +8,7 @@ import numpy as np
 from astropy.time import Time
 
 from .._core.arrays import is_instance, plain
-from .._core.blocks import Array, ElementError
+from .._core.blocks import Array, Fault
 from .._core.messages import PrecisionWarning, warn
 
 Routine = Callable[..., list[Array]]
@@ -122,10 +122,11 @@ def _run_chunk(
     given = dict(zip(positions, chunks, strict=True))
     try:
         results = routine(*(given.get(position, arg) for position, arg in enumerate(scalars)))
-    except ElementError as error:
+    except ValueError as error:
+        fault = Fault.behind(error)
         corner = [start for start, _ in block_info[0]["array-location"]] if block_info else []
-        if len(corner) != len(error.index) or np.isnan(corner).any():
+        if fault is None or len(corner) != len(fault.at) or np.isnan(corner).any():
             raise
-        index = tuple(int(start + i) for start, i in zip(corner, error.index, strict=True))
-        raise ElementError(error.name, index, error.value, error.cause) from None
+        index = tuple(int(start + i) for start, i in zip(corner, fault.at, strict=True))
+        raise fault._replace(at=index).error() from None
     return results[0] if len(results) == 1 else np.asarray(np.rec.fromarrays(results))
