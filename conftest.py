@@ -9,7 +9,6 @@ from astropy.utils import iers
 from hypothesis import HealthCheck, settings
 
 os.environ.pop("CDF_LEAPSECONDSTABLE", None)
-os.environ["MPLBACKEND"] = "agg"
 iers.conf.auto_download = False
 iers.conf.auto_max_age = None
 # Astropy 6.1 refreshes ERFA's table at its first UTC conversion. Let that not be inside a test.

@@ -21,6 +21,7 @@ from ._routines.convert import (
     to_tt2000,
     to_unix,
 )
+from ._time import pickling as _pickling
 from ._time.formats import register
 
 __version__ = "0.1.0"
@@ -55,4 +56,5 @@ for _cls in LeapSecondTable, LeapSecondWarning, PrecisionWarning, TimeAttributes
     _cls.__module__ = __name__
 
 register()
+_pickling.keep_masks_in_pickles()
 _connect.register_table_format()

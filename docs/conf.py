@@ -19,8 +19,12 @@ autoclass_content = "class"
 numpydoc_class_members_toctree = False
 
 html_title = project
-html_theme_options = {"navbar_center": [], "secondary_sidebar_items": ["page-toc"]}
+html_theme_options = {
+    "navbar_center": [],
+    "secondary_sidebar_items": {"api": ["page-toc"]},
+    "globaltoc_maxdepth": 1,
+    "globaltoc_includehidden": True,
+}
 html_sidebars = {"**": ["globaltoc"]}
-html_theme_options |= {"globaltoc_maxdepth": 1, "globaltoc_includehidden": True}
 plot_formats = [("png", 110)]
 plot_html_show_formats = plot_html_show_source_link = False

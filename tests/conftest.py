@@ -1,3 +1,4 @@
+import ctypes
 import importlib.util
 import os
 import warnings
@@ -73,7 +74,12 @@ def _add_variable(pycdf, cdf, name, cdf_type, values, attrs, options):
     if cdf_type == "EPOCH16":
         values = np.stack([values.real, values.imag], axis=-1)
     raw = cdf.raw_var(name)
-    if records is not None:
+    if records is not None and "sparse" not in options:  # pycdf itself will not skip records.
+        for record, value in zip(records, values, strict=True):
+            data = np.array(value, pycdf.lib.numpytypedict[raw.type()])
+            select = (const.SELECT_, const.zVAR_RECNUMBER_, ctypes.c_long(record))
+            raw._call(*select, const.PUT_, const.zVAR_DATA_, ctypes.c_void_p(data.ctypes.data))
+    elif records is not None:
         for record, value in zip(records, values, strict=True):
             raw[record] = value
     elif values.size:

@@ -10,6 +10,7 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time, TimeDelta
 
+from .._core.arrays import filled, plain, unit_of
 from .._core.cdf_types import EPOCH, TT2000, type_named
 from .._core.counts import unit_in_ps
 from .._core.leap_table import LeapSecondTable
@@ -102,6 +103,7 @@ class TimeAttributes:
 
         Every day of the count has 86,400 s. The result is on the clock's own scale, which
         is TAI for GPS and TDB for EME1950. NaN and CDF's fill and pad values are masked.
+        A unit on ``values`` outranks ``units``.
         """
         base, scale = self.time_base, self.time_scale
         if scale not in spellings.SCALES:
@@ -111,9 +113,7 @@ class TimeAttributes:
             base, scale = "1950-01-01", "TDB"
         if base is None:
             raise ValueError("TIME_BASE is not given, so the numbers count from an unknown time")
-        unit = self.units
-        if isinstance(values, u.Quantity):
-            unit, values = values.unit, values.value
+        unit = self.units if unit_of(values) is None else unit_of(values)
         if not (isinstance(unit, u.UnitBase) and unit.is_equivalent(u.s)):
             raise ValueError(f"UNITS = {quote(unit)} is not a known unit of time")
         listed = self.leap_seconds_included if scale == "UTC" else None
@@ -127,9 +127,13 @@ class TimeAttributes:
         if not isinstance(time, Time):
             raise TypeError(f"time must be a Time, not {type(time).__name__}: see to_time")
         if not isinstance(width, TimeDelta):
-            if not (isinstance(width, u.Quantity) and width.unit.is_equivalent(u.s)):
+            if not (isinstance(unit := unit_of(width), u.UnitBase) and unit.is_equivalent(u.s)):
                 raise TypeError(f"width = {quote(width)} needs a unit of time")
-            width = TimeDelta(width)
+            # TimeDelta would take a masked Quantity as days, whatever its unit.
+            data, mask = plain(width, "width")
+            width = TimeDelta(np.asarray(filled(data, mask, 0), float) * unit)
+            if mask is not None:
+                width[mask] = np.ma.masked
         if np.any(width < 0 * u.s):
             raise ValueError("width must not be negative")
         return time - width * self.bin_location, time + width * (1 - self.bin_location)

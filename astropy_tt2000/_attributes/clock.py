@@ -46,6 +46,8 @@ class Clock(NamedTuple):
         data, mask = plain(values, "values")
         if data.dtype.kind != "c":
             data = as_numbers(data, mask, "values")
+        elif self.unit_ps not in (1, 10**12):
+            raise ValueError("complex values are seconds and picoseconds, so UNITS must be s or ps")
         inputs = [data, np.asarray(False) if mask is None else mask]
         jd1, jd2, absent = blockwise(
             self._julian, inputs, [np.float64, np.float64, bool], name="values", show=show_first

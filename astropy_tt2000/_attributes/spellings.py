@@ -22,10 +22,10 @@ BASES = {
     "4714 BC": "4714BCE?|JULIAN(DAY|DATE)?|JD",
 }
 SCALES = {
-    "TT": "TT|TDT|TERRESTRIAL(DYNAMICAL)?TIME",
-    "TAI": "TAI|IAT|INTERNATIONALATOMICTIME",
-    "UTC": "UTC|COORDINATEDUNIVERSALTIME|UNIVERSALTIMECOORDINATED",
-    "TDB": "TDB|(SPICE)?ET|BARYCENTRICDYNAMICALTIME",
+    "TT": "TT|(SAMEAS)?TDT|TERRESTRIAL(DYNAMICAL)?TIME",
+    "TAI": "TAI|(SAMEAS)?IAT|INTERNATIONALATOMICTIME",
+    "UTC": "UTC|INCLUDESLEAPSECONDS|COORDINATEDUNIVERSALTIME|UNIVERSALTIMECOORDINATED",
+    "TDB": "TDB|(SAMEAS)?(SPICE)?ET|BARYCENTRICDYNAMICALTIME",
     "GPS": "GPS(TIME)?",
     "UT1": "UT1",
     "TCB": "TCB|BARYCENTRICCOORDINATETIME",
@@ -120,4 +120,4 @@ def _standard(text: str, names: dict[str, str]) -> str:
         next((name for name, pattern in names.items() if re.fullmatch(pattern, part)), None)
         for part in parts
     ]
-    return found[0] if found[0] and found[-1] in (found[0], None) else text
+    return found[0] if found[0] and found[-1] == found[0] else text

@@ -32,6 +32,7 @@ class Steps:
         days, ns, sizes = np.array([step[:3] for step in steps], np.int64).reshape(-1, 3).T
         self._keys = self._key(days, ns)
         self._totals_ns = np.append(0, np.cumsum(sizes))
+        self.sum_ns = int(self._totals_ns[-1])
 
     def total_ns(self, reading: DayTime) -> Ints:
         """Return the sum of the steps at or before each reading."""

@@ -33,8 +33,10 @@ _REWRITES = (
     (r"^N\s*/\s*(cm\W*3|cc)$", "cm-3"),  # a number density, not newtons
     (r"^(#|particles|ions)\s+", ""),
 )
-# In space physics C is as often Celsius as coulomb. Long exponents would take hours to work out.
-_DOUBTFUL = re.compile(r"^C$|\d{5}|.{100}|\d\W*(\*\*|\^)\W*\d+\W*(\*\*|\^)")
+# Astropy reads all of these, but in a file they may be Celsius, an L shell, a pitch angle or
+# "not applicable". A long exponent would take hours to work out.
+_DOUBTFUL = re.compile(r"^(C|L|PA|N/A|n/a|NA|na)$|[^\s\d.]\s*\d{4}|.{100}")
+_IN_FULL = {"C": "coulomb", "L": "liter", "N": "newton", "PA": "petaampere"}
 
 
 @lru_cache(maxsize=256)
@@ -49,11 +51,17 @@ def unit_from(text: str) -> u.UnitBase | None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", u.UnitsWarning)  # about style, such as a/b/c
         try:
-            return u.Unit(text.strip())
+            unit = u.Unit(text.strip())
+            return unit if getattr(unit, "scale", 1) > 0 else None
         except (ValueError, TypeError, ArithmeticError):
             return None
 
 
 def unit_text(unit: u.UnitBase) -> str:
     """Return a ``UNITS`` attribute that `unit_from` reads back as this unit."""
-    return "coulomb" if unit == u.C else unit.to_string() or " "
+    text = unit.to_string() or " "
+    if isinstance(unit, u.CompositeUnit) and unit.scale != 1:  # Astropy prints only six digits.
+        text = f"{float(unit.scale)!r} {u.CompositeUnit(1, unit.bases, unit.powers)}"
+    if unit_from(text) == unit:
+        return text
+    return re.sub("[A-Za-z]+", lambda word: _IN_FULL.get(word[0], word[0]), text)

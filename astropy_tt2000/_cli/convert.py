@@ -107,8 +107,8 @@ def _write(times: list[Any], target: str) -> list[str]:
 
 
 def _tt2000(index: int, text: str) -> int:
-    if match := re.fullmatch(r"([+-]?[0-9]{1,30})(\.0*)?", text):
-        return int(match[1])
+    if re.fullmatch("[+-]?[0-9]{1,30}", text):
+        return int(text)
     if _NUMBER.fullmatch(text):
         raise BadElement(
             index,

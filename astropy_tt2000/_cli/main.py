@@ -45,14 +45,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = [
         f" {w}" if re.match(r"-\.?\d", w) else w for w in (sys.argv[1:] if argv is None else argv)
     ]
-    args = _parser().parse_args(words)
+    parser = _parser()
+    args, rest = parser.parse_known_args(words)
+    if rest and (not hasattr(args, "values") or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:  # argparse takes no more values once an option has come between them.
+        args.values += rest
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with (
-            warnings.catch_warnings(),
-            leap_second_table.set(getattr(args, "table", None) or leap_second_table.get()),
-        ):
+        table = args.table if "table" in args else leap_second_table.get()
+        with warnings.catch_warnings(), leap_second_table.set(table):
             warnings.showwarning = _show_warning
             status: int = args.run(args)
             sys.stdout.flush()

@@ -4,6 +4,7 @@ import datetime
 import sys
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 from astropy.utils.masked import Masked
 
@@ -29,6 +30,8 @@ def plain(values: Any, name: str) -> tuple[Array, Array | None]:
     for int64, stays an object array: NumPy would turn it into floats or text.
     """
     mask: Any = None
+    if is_instance(values, "dask.array", "Array"):  # np.asarray would drop its mask.
+        values = values.compute()
     if isinstance(values, list | tuple):
         data, mask = _from_sequence(values, name)
     elif isinstance(values, Masked):
@@ -62,6 +65,12 @@ def filled(data: Array, mask: Array | None, fill: Any) -> Array:
     return np.where(mask, fill, data)
 
 
+def unit_of(values: Any) -> u.UnitBase | None:
+    """Return the unit of a ``Quantity`` or ``Column``."""
+    unit = getattr(values, "unit", None)
+    return unit if isinstance(unit, u.UnitBase) else None
+
+
 def is_instance(value: Any, module: str, *classes: str) -> bool:
     """Test for classes of an optional package without importing it."""
     package = sys.modules.get(module)
@@ -84,7 +93,7 @@ def _from_sequence(values: list[Any] | tuple[Any, ...], name: str) -> tuple[Arra
     classes = set(map(type, values))
     if not any(issubclass(cls, nested) or hasattr(cls, "__array_ufunc__") for cls in classes):
         return np.fromiter(values, object, len(values)), None
-    if any(getattr(item, "unit", None) is not None for item in values):
+    if any(unit_of(item) is not None for item in values):
         raise TypeError(f"{name} is a list of quantities: make it one Quantity")
     parts = [plain(item, f"{name}[{index}]") for index, item in enumerate(values)]
     if len({data.shape for data, _ in parts}) > 1:
@@ -100,7 +109,8 @@ def _from_pandas(values: Any) -> tuple[Array, Array | None]:
     if isinstance(values.dtype, np.dtype):
         return np.asarray(values), None
     mask = np.asarray(values.isna())
-    if values.dtype.kind in "iuf":  # Nullable integers would come out as floats.
+    if values.dtype.kind in "iuf" and hasattr(values.dtype, "numpy_dtype"):
+        # Nullable integers would come out as floats.
         return values.to_numpy(values.dtype.numpy_dtype, na_value=0), mask
     if getattr(values.dtype, "tz", None):  # The ticks of zoned timestamps count UTC.
         return np.asarray(values.to_numpy(f"M8[{values.dtype.unit}]")), mask
@@ -150,7 +160,10 @@ def _typed(items: Array, family: str) -> Array:
     if family == "M":
         stamps = [_datetime64(item) for item in items]
         common = np.array(stamps)
-        if not np.array_equal(common.astype("M8[D]"), np.array(stamps, "M8[D]"), equal_nan=True):
+        if len({stamp.dtype for stamp in stamps}) > 1 and not (
+            common.dtype.kind == "M"
+            and np.array_equal(common.astype("M8[s]"), np.array(stamps, "M8[s]"), equal_nan=True)
+        ):
             raise OverflowError
         return common
     return np.array(items.tolist()) if family in "fc" else items

@@ -198,7 +198,7 @@ def _read_once(path: str, _version: tuple[int, ...]) -> LeapSecondTable:
 
 
 def _as_date(date: Any) -> datetime.date:
-    text = date.utc.isot if isinstance(date, Time) else str(date)
+    text = str(date.utc.isot if isinstance(date, Time) else date)
     try:
         return datetime.date.fromisoformat(text.strip()[:10])
     except ValueError:

@@ -1,9 +1,12 @@
 """Which variables of a file are times, and which belong to each of them."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+
+import astropy.units as u
 
 from .._attributes.attributes import TimeAttributes
 from .._core.messages import quote
@@ -64,7 +67,11 @@ class Axes:
             return self._themis(variable, "COMPONENT_1", "COMPONENT_0") or Axis(variable, variable)
         if "CHAR" in variable.cdf_type:
             return None
-        if TimeAttributes.from_dict(variable.attrs).time_base is not None:
+        clock = TimeAttributes.from_dict(variable.attrs)
+        # Data can have a stray TIME_BASE, copied along with the attributes of its time.
+        is_data = self.file.find(variable.attr("DEPEND_0")) not in (None, variable)
+        plausible = isinstance(clock.units, u.UnitBase) and re.search(r"\d", str(clock.time_base))
+        if clock.time_base is not None and (plausible or not is_data):
             return Axis(variable, variable)
         return self._counted.get(variable)
 

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import starmap
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -66,6 +67,11 @@ class Variable:
     def is_written(self) -> bool:
         """Whether it has any record."""
         return bool(self._info.Last_Rec >= 0)
+
+    @property
+    def pad(self) -> Any:
+        """The value of records that were skipped when it was written, if it has one."""
+        return self._info.Pad
 
     @cached_property
     def attrs(self) -> dict[str, Any]:
@@ -222,7 +228,7 @@ def write_cdf(
         with writer(draft, cdf_spec={"Majority": "row_major"}) as cdf:
             cdf.write_globalattrs(
                 {
-                    name: dict(enumerate(map(list, entries)))
+                    name: dict(enumerate(starmap(_entry, entries)))
                     for name, entries in global_attrs.items()
                 }
             )
@@ -240,6 +246,11 @@ def write_cdf(
         os.replace(draft, path)
 
 
+def _entry(value: Any, cdf_type: str) -> list[Any]:
+    """Return an attribute in cdflib's form. It takes a lone number best without a list."""
+    return [value[0] if isinstance(value, list) and len(value) == 1 else value, cdf_type]
+
+
 def _write_variable(cdf: Any, variable: NewVariable) -> None:
     values = variable.values
     is_text = variable.cdf_type == TEXT_TYPE
@@ -254,7 +265,7 @@ def _write_variable(cdf: Any, variable: NewVariable) -> None:
     data: Any = values.tobytes() if is_text else values  # cdflib miscounts text that is not ASCII.
     if variable.cdf_type == EPOCH16.cdf_name:  # Only cdflib's sparse path writes these right.
         spec["Sparse"], data = "pad_sparse", [range(len(values)), values]
-    attrs = {name: list(entry) for name, entry in variable.attrs.items()}
+    attrs = {name: _entry(*entry) for name, entry in variable.attrs.items()}
     cdf.write_var(spec, attrs, data if len(values) else None)
 
 

@@ -4,7 +4,6 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.utils.masked import Masked
 
 from .._attributes import spellings
 from .._attributes.attributes import TimeAttributes
@@ -17,7 +16,7 @@ DELTAS = ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR")
 
 
 def bin_halves(file: CdfFile, axis: Axis, length: int) -> list[u.Quantity]:
-    """Return how far each bin reaches before and after its stamp."""
+    """Return how far each bin reaches before and after its stamp, with NaN where unknown."""
     names = {key: axis.variable.attr(key) for key in DELTAS}
     found = [file.find(name) for name in names.values()]
     place = f"{file.name}, variable {quote(axis.variable.name)}"
@@ -37,7 +36,8 @@ def bin_halves(file: CdfFile, axis: Axis, length: int) -> list[u.Quantity]:
 def width_unit(axis: Axis, width: Variable) -> Any:
     """Return the unit of a bin width, or its ``UNITS`` as written if that is no unit of time."""
     # ISTP has a width without units of its own in those of the time. A type outranks UNITS.
-    owner = width if width.kind or spellings.scalar(width.attr("UNITS")) else axis.counts
+    stated = spellings.scalar(width.attr("UNITS")) is not None
+    owner = width if width.kind or stated else axis.counts
     if owner.kind:
         return TimeAttributes.for_type(owner.kind.name).units
     return spellings.units(owner.attr("UNITS"))
@@ -51,8 +51,8 @@ def _half(place: str, axis: Axis, variable: Variable, length: int) -> u.Quantity
     if not isinstance(unit := width_unit(axis, variable), u.UnitBase):
         raise ValueError(f"{place} is in {quote(unit)}, which is not a known unit of time")
 
-    mask = np.broadcast_to((mask | ~np.isfinite(values)).ravel(), length)
-    seconds = (np.where(mask, 0, values.ravel().astype(np.float64)) * unit).to(u.s)
+    values = np.where(mask | np.isinf(values), np.nan, values.astype(np.float64))
+    seconds = (np.broadcast_to(values.ravel(), length) * unit).to(u.s)
     if (seconds < 0).any():
         raise ValueError(f"{place} is negative in record {int(np.argmax(seconds < 0))}")
-    return Masked(seconds, mask=mask.copy()) if mask.any() else seconds
+    return seconds

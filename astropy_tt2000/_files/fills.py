@@ -6,7 +6,9 @@ import numpy as np
 
 from .._attributes import spellings
 from .._core.blocks import Array
-from .._core.cdf_types import CdfType
+from .._core.calendar import LAST_DAY
+from .._core.cdf_types import TT2000, CdfType
+from .._core.daytime import DAY_PS
 from .._routines.calendar import parse
 from .backend import Variable
 
@@ -18,14 +20,27 @@ def read_masked(variable: Variable) -> tuple[Array, Array]:
     return values, mask if gaps is None else mask | gaps
 
 
+def read_times(variable: Variable) -> tuple[Array, Array]:
+    """As `read_masked`, but skipped records are masked too: their pad value is no time."""
+    values, mask = read_masked(variable)
+    # Old files pad plain numbers with 0, which is also where a count starts.
+    if variable.pad is not None and (variable.kind or np.any(variable.pad != 0)):
+        mask = mask | (values == np.ravel(variable.pad)[0])
+    return values, mask
+
+
 def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
     nothing = np.zeros(values.shape, bool)
     if values.dtype.kind == "U":
         return np.char.rstrip(values) == fill.rstrip() if isinstance(fill, str) else nothing
     if isinstance(fill, str):
         fill = _from_text(fill, kind)
-    if fill is None or np.ndim(fill):
+        if kind and kind is not TT2000 and fill == kind.fill:  # EPOCH can hold that very date.
+            return values.real >= (LAST_DAY + 1) * DAY_PS // kind.unit_ps - 1
+    if fill is None:
         return nothing
+    if np.ndim(fill):
+        return np.any([nothing, *(_is_fill(values, one, kind) for one in np.unique(fill))], axis=0)
     fill = np.asarray(fill)
     if fill != fill:
         return values != values

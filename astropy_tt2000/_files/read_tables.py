@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 from astropy.table import Column, MaskedColumn, Table
 from astropy.time import Time, TimeDelta
@@ -71,7 +72,12 @@ def read_binned(
         table.remove_column(own_size.name)  # We wrote this file from a BinnedTimeSeries.
     _rename_axis(table, "time_bin_start", reserved=["time_bin_start", "time_bin_size"])
     stamps = table["time_bin_start"]
+    # Astropy reads a masked size as days, so a bin of unknown width has its start masked instead.
+    unknown = np.isnan(before + after)
+    before[unknown] = after[unknown] = 0 * u.s
     start = stamps - TimeDelta(before)
+    if unknown.any():
+        start[unknown] = np.ma.masked
     start.info.meta, start.info.description = stamps.info.meta, stamps.info.description
     table.replace_column("time_bin_start", start)
     return BinnedTimeSeries(table, time_bin_size=before + after, copy=False)

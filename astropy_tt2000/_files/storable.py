@@ -61,7 +61,7 @@ def _free_number(used: Array, old_fill: Any) -> Any:
         choices = [-1e31, np.nan, np.finfo(number).min]
     else:
         limits = np.iinfo(number)
-        choices = [limits.min or limits.max, limits.max or limits.min]
+        choices = [limits.min, limits.max] if limits.min else [limits.max]
     if isinstance(old_fill, np.generic) and old_fill.dtype == used.dtype:
         choices.insert(0, old_fill)
     for fill in map(number, choices):

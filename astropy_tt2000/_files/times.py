@@ -15,14 +15,16 @@ from .._attributes.steps import steps_in
 from .._core.arrays import filled
 from .._core.blocks import Array
 from .._core.cdf_types import TT2000, CdfType
+from .._core.daytime import SAFE_DAYS, SECOND_NS
 from .._core.leap_table import LeapSecondTable, leap_second_table
 from .._core.messages import LeapSecondWarning, printable, quote, warn
 from .._routines.calendar import encode
 from .._time.conversion import check_scale, in_scale, raw_to_dates
 from .._time.numbers import Raw
+from .._time.shortcuts import J2000_JD
 from .axes import Axes, Axis
 from .backend import CdfFile, Variable, open_cdf
-from .fills import read_masked
+from .fills import read_times
 from .header import Header
 
 
@@ -84,7 +86,7 @@ def read_axis(file: CdfFile, axis: Axis, scale: str, correct_leap_seconds: bool)
 
 def raw_values(variable: Variable, kind: CdfType) -> Array:
     """Return a time variable's values, with the standard fill in place of its own."""
-    values, mask = read_masked(variable)
+    values, mask = read_times(variable)
     return filled(values, mask if mask.any() else None, kind.fill)
 
 
@@ -100,15 +102,22 @@ def typed_time(file: CdfFile, axis: Axis, kind: CdfType, values: Array, scale: s
 def counted_time(file: CdfFile, axis: Axis, scale: str) -> Time:
     """Return a variable of plain numbers as a ``Time``."""
     clock = TimeAttributes.from_dict(axis.counts.attrs)
-    values, mask = read_masked(axis.counts)
-    start = raw_values(axis.origin, axis.origin.kind) if axis.origin and axis.origin.kind else None
+    clock = dataclasses.replace(clock, leap_seconds_included=own_steps(axis.counts))
+    values, mask = read_times(axis.counts)
+    origin, start = axis.origin, None
+    if origin and origin.kind:
+        start = np.unique(raw_values(origin, origin.kind))
+        if start.size != 1 or origin.kind.missing(start).any():
+            raise ValueError(f"{file.name}: the origin {quote(origin.name)} is not one valid time")
     with _naming(file, axis):
-        if axis.origin and axis.origin.kind and start is not None:
-            if np.unique(start).size != 1 or axis.origin.kind.missing(start).any():
-                raise ValueError(f"its origin, {quote(axis.origin.name)}, is not one valid time")
+        if start is not None:
             units = u.s if clock.units is None else clock.units
-            clock = dataclasses.replace(clock, time_base=encode(start.flat[0]), units=units)
-        return in_scale(clock.to_time(np.ma.array(values, mask=mask)), scale).replicate(TT2000.name)
+            clock = dataclasses.replace(clock, time_base=encode(start[0]), units=units)
+        time = clock.to_time(np.ma.array(values, mask=mask))
+        for end in (time.min(), time.max()) if time.size else ():
+            if not end.mask and abs(end.jd - J2000_JD) > SAFE_DAYS:
+                raise ValueError(f"{end.isot} is {TT2000.out_of_range}: use TimeAttributes.to_time")
+        return in_scale(time, scale).replicate(TT2000.name)
 
 
 def stated_scale(variable: Variable) -> str | None:
@@ -119,12 +128,13 @@ def stated_scale(variable: Variable) -> str | None:
 
 
 def own_steps(variable: Variable) -> str | None:
-    """Return a variable's ``LEAP_SECONDS_INCLUDED``, if it is a list and not the standard one."""
+    """Return a variable's ``LEAP_SECONDS_INCLUDED``, if it is a whole list and not the standard."""
     listed = TimeAttributes.from_dict(variable.attrs).leap_seconds_included
     if listed is None or listed == LeapSecondTable.from_erfa().leap_seconds_included():
         return None
     try:
-        steps_in(listed)
+        if steps_in(listed).sum_ns < 10 * SECOND_NS:
+            raise ValueError("LEAP_SECONDS_INCLUDED lacks the 10 s of steps up to 1972")
     except ValueError as error:
         if any(character.isdigit() for character in listed):  # "yes" or "N/A" is no list.
             warn(f"variable {quote(variable.name)}: taken as plain UTC, since {error}")

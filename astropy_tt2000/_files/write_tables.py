@@ -79,6 +79,8 @@ def write_table(
 
 def _variables(table: Table, kind: CdfType) -> list[NewVariable]:
     names = {name: _variable_name(table, name) for name in table.colnames}
+    if len({name.strip() for name in names.values()}) < len(names):
+        raise ValueError("CDF ignores blanks around names, which makes two columns one: rename one")
     times = [n for n in names if isinstance(table[n], Time)] or [
         n for n in names if table[n].info.dtype.kind == "M"
     ]
@@ -89,11 +91,14 @@ def _variables(table: Table, kind: CdfType) -> list[NewVariable]:
     for name in sorted(names, key=lambda name: name != times[0]):
         column = table[name]
         meta = {
-            key: value
+            str(key): value
             for key, value in (column.info.meta or {}).items()
             if _still_holds(str(key), value, set(names.values()))
         }
-        if column.info.description and column.info.description != _get(meta, "CATDESC", "").strip():
+        if (
+            column.info.description
+            and column.info.description != str(_get(meta, "CATDESC")).strip()
+        ):
             _put(meta, "CATDESC", column.info.description)
         if name != times[0]:
             _put(meta, "DEPEND_0", names[times[0]])
@@ -188,6 +193,7 @@ def _put(meta: dict[str, Any], name: str, value: Any) -> None:
 
 
 def _checked_name(name: Any) -> str:
-    if not 0 < len(str(name).encode()) < 256 or "\0" in str(name):
-        raise ValueError(f"CDF cannot store the name {quote(name)}: it takes 1 to 255 bytes")
+    # NASA's library calls a file corrupt if cdflib has written any other name into it.
+    if not re.fullmatch("[ -~]{1,255}", str(name)):
+        raise ValueError(f"rename {quote(name)}: a CDF name is 1 to 255 printable ASCII characters")
     return str(name)

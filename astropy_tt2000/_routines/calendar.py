@@ -175,11 +175,14 @@ def _compute(kind: CdfType, table: LeapSecondTable, *fields: Any) -> list[Array]
         used = max(index for index, value in enumerate(values) if value or index < 3) + 1
         return f"({', '.join(map(quote, values[:used]))})"
 
-    arrays = list(map(_field, fields, Fields._fields))
+    arrays, masks = map(list, zip(*map(_field, fields, Fields._fields), strict=True))
+    for mask in masks:
+        if mask is not None:  # A year is small enough to become a float, and NaN is fill.
+            arrays[0] = np.where(mask, np.nan, arrays[0])
     return blockwise(convert, arrays, [kind.dtype], name="fields", show=show)
 
 
-def _field(values: Any, name: str) -> Array:
+def _field(values: Any, name: str) -> tuple[Array, Any]:
     if isinstance(values, u.Quantity):
         raise TypeError(f"{name} is a Quantity: pass plain numbers")
     data, mask = plain(values, name)
@@ -187,7 +190,7 @@ def _field(values: Any, name: str) -> Array:
         data = np.array(np.clip(data, -1e18, 1e18), np.float64)
     if data.dtype.kind not in "iuf" and data.size:
         raise wrong_element(data, 0, name, "not a real number")
-    return data if mask is None else np.where(mask, np.nan, data)
+    return data, mask
 
 
 def _breakdown(table: LeapSecondTable, times: Any) -> list[Array]:

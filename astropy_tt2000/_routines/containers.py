@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from astropy.time import Time
 
-from .._core.arrays import is_instance, plain
+from .._core.arrays import is_instance, plain, unit_of
 from .._core.blocks import Array, Fault
 from .._core.messages import PrecisionWarning, warn
 
@@ -56,6 +56,9 @@ def _apply_pandas(routine: Routine, args: tuple[Any, ...], labelled: list[Any]) 
 def _apply_xarray(routine: Routine, args: tuple[Any, ...], outputs: int) -> Any:
     import xarray as xr
 
+    if any(is_instance(arg, "pandas", "Series", "Index") for arg in args):
+        raise TypeError("pandas and xarray labels cannot be matched: make both DataArrays")
+
     def on_data(*data: Any) -> Any:
         if any(is_instance(array, "dask.array", "Array") for array in data):
             results = _apply_dask(partial(_refusing_masks, routine), data)
@@ -101,6 +104,8 @@ def _apply_dask(routine: Routine, args: tuple[Any, ...]) -> list[Any]:
     for position, arg in enumerate(args):
         if isinstance(arg, da.Array):
             arrays[position] = arg
+        elif unit_of(arg) is not None:
+            raise TypeError("an argument beside a dask array has a unit: pass plain numbers")
         elif np.ndim(arg):
             data, mask = plain(arg.cdf_tt2000 if isinstance(arg, Time) else arg, "times")
             arrays[position] = da.from_array(data if mask is None else np.ma.array(data, mask=mask))

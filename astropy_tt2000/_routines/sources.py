@@ -10,7 +10,7 @@ from astropy.time import Time, TimeDelta
 from numpy.typing import DTypeLike
 
 from .._core import datetime64, parsing
-from .._core.arrays import family_of, filled, plain, wrong_element
+from .._core.arrays import family_of, filled, plain, unit_of, wrong_element
 from .._core.blocks import Array, blockwise, refuse
 from .._core.calendar import LAST_DAY, OUTSIDE_CALENDAR
 from .._core.cdf_types import EPOCH, EPOCH16, TT2000, CdfType, from_records, type_of
@@ -134,6 +134,8 @@ def source_of(
         fill = np.array(parsing.FILL_TEXT, data.dtype.kind)
         return TextSource(filled(data, mask, fill), target, table)
     kind = type_of(data) or _type_of_other(data, mask, name)
+    if (unit := unit_of(times)) is not None and unit != u.Unit(kind.unit_ps * u.ps):
+        raise TypeError(f"{name} is in '{unit}', which is not what {kind.cdf_name} counts")
     return RawSource(filled(data, mask, kind.fill), kind, table)
 
 
@@ -147,6 +149,8 @@ def _type_of_other(data: Array, mask: Array | None, name: str) -> CdfType:
         if family in "fc" and data.dtype != object:
             wide = (EPOCH if family == "f" else EPOCH16).dtype
             cause = f"raw CDF times need {wide} or int64, and this is {data.dtype}"
+        elif isinstance(item, Time):
+            cause = "give one Time, or a plain list of them with nothing else in it"
         elif family in "Om":
             cause = f"a {type(item).__name__} is not a time"
         elif family != (first := first or family):

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from .._core.blocks import Array, Ints, blockwise
-from .._core.calendar import to_dates
+from .._core.calendar import UNIX_DAY
 from .._core.cdf_types import TT2000
 from .._core.daytime import DAY_NS, SECOND_NS, DayTime
 from .._core.leap_table import LeapSecondTable, offsets_of
@@ -67,9 +67,9 @@ class Agreement:
         names = (f"the CDF table ({printable(self._table.source)})", "Astropy's table")
         in_ours = abs(steps[0]) > abs(steps[1])
         for name, only in zip(names, (in_ours, ~in_ours), strict=True):
-            dates = zip(*to_dates(self._days[odd & only]), strict=True)
-            if listed := ", ".join("{}-{:02}-{:02}".format(*date) for date in dates):
-                found.append(f"only {name} steps on {listed}")
+            if (days := self._days[odd & only]).size:
+                listed = ", ".join(map(str, (days[:10] - UNIX_DAY).astype("M8[D]")))
+                found.append(f"only {name} steps on {listed}{' and more' * (days.size > 10)}")
         return "; ".join(found)
 
     def warn_about(self, values: Array) -> None:

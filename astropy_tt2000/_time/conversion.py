@@ -13,7 +13,7 @@ from .._core.cdf_types import EPOCH16, TT2000, CdfType
 from .._core.daytime import DAY_NS, DayTime
 from .._core.leap_table import LeapSecondTable, TableLike, offsets_of, resolve
 from .agreement import agreement_with
-from .hook import check_mask, make_time
+from .hook import make_time
 from .julian import (
     DIRECT_SCALES,
     Julian,
@@ -40,7 +40,6 @@ class Dates(NamedTuple):
 
 def dates_of(time: Time) -> Dates:
     """Return the dates of a ``Time`` in one of the direct scales, with NaN where masked."""
-    check_mask(time)
     if time.scale not in DIRECT_SCALES:
         time = in_scale(time, "tt")
     jd1, jd2 = np.asarray(time.jd1), np.asarray(time.jd2)

@@ -66,24 +66,6 @@ class HookedFormat(TimeNumeric):
         """Set ``jd1`` and ``jd2`` from the caller's arguments."""
         self.jd1, self.jd2 = _masked(*self.julian_dates(val1))
 
-    def __getstate__(self) -> tuple[dict[str, Any], Array | None]:
-        # Astropy's Masked arrays lose their mask in a pickle, so it travels by itself.
-        plain = {"_jd1": np.asarray(self.jd1), "_jd2": np.asarray(self.jd2)}
-        return vars(self) | plain, getattr(self.jd2, "mask", None)
-
-    def __setstate__(self, state: tuple[dict[str, Any], Array | None]) -> None:
-        self.__dict__.update(state[0])
-        self._jd1, self._jd2 = _masked(self.jd1, self.jd2, state[1])
-
-
-def check_mask(time: Time) -> None:
-    """Refuse a ``Time`` in one of Astropy's own formats whose mask a pickle has lost."""
-    if getattr(time._time.jd2, "mask", False) is None:
-        raise ValueError(
-            "this Time lost its mask when it was pickled, as Astropy's own formats do: "
-            "give it the format cdf_tt2000 before pickling"
-        )
-
 
 def make_time(
     jd1: Floats, jd2: Floats, mask: Array | None, scale: str, format: str, location: Any = None

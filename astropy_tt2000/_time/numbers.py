@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import astropy.units as u
 import numpy as np
 
-from .._core.arrays import filled, plain
+from .._core.arrays import filled, plain, unit_of
 from .._core.blocks import Array, blockwise, refuse
 from .._core.calendar import LAST_DAY
 from .._core.cdf_types import EPOCH, EPOCH16, TT2000, CdfType, from_records, type_of
@@ -60,8 +60,15 @@ def _term(kind: CdfType, values: Any, name: str) -> _Term:
         data = from_records(data)
         if (held := type_of(data)) is not kind and held is not None:
             raise TypeError(f"{name} holds {held.cdf_name}: use format={held.name!r}")
-    unit = getattr(values, "unit", None)
-    if not isinstance(unit, u.UnitBase):
+    if kind is EPOCH16 and data.dtype == object and any(isinstance(n, complex) for n in data.flat):
+        data = data.astype(complex)
+    if (
+        kind is not TT2000
+        and data.dtype in (np.float16, np.float32, np.complex64)
+        and name == "val"
+    ):
+        warn(f"{data.dtype} holds {kind.cdf_name} only to about an hour", PrecisionWarning)
+    if (unit := unit_of(values)) is None:
         return _Term(data, mask, kind.unit_ps)
     if not unit.is_equivalent(u.s):
         raise u.UnitConversionError(f"{name} is in '{unit}', which is not a unit of time")
@@ -71,7 +78,7 @@ def _term(kind: CdfType, values: Any, name: str) -> _Term:
 def _add_up(kind: CdfType, terms: list[_Term]) -> Raw:
     def add(*blocks: Array) -> tuple[Array, Array]:
         numbers, masks = blocks[: len(terms)], blocks[len(terms) :]
-        absent = np.any([*masks, _is_marker(kind, numbers[0]), *(n != n for n in numbers)], axis=0)
+        absent = np.any([*masks, *(_is_marker(kind, n) | (n != n) for n in numbers)], axis=0)
         parts = [
             to_days(np.where(absent, 0, block), term.unit_ps, kind.out_of_range)
             for block, term in zip(numbers, terms, strict=True)

@@ -4,7 +4,7 @@ from pathlib import Path
 import astropy.units as u
 import matplotlib.pyplot as plt
 import numpy as np
-from astropy.time import Time, conf
+from astropy.time import Time
 from astropy.timeseries import TimeSeries
 from astropy.visualization import time_support
 
@@ -16,7 +16,7 @@ def fly(path: Path, time_type: str, step_s: int, shock_s: int, lost: slice) -> N
     seconds = np.arange(0, 120, step_s)
     time = Time("2016-12-31T23:59:10") + seconds * u.s
     time[lost] = np.ma.masked
-    field = (10 + 5 * np.tanh((seconds - shock_s) / 4)) * u.nT
+    field = (10 + step_s * np.tanh((seconds - shock_s) / 4)) * u.nT
     TimeSeries(time=time, data={"B": field}).write(path, time_type=time_type)
 
 
@@ -28,7 +28,7 @@ with tempfile.TemporaryDirectory() as folder:
 shock_a, shock_b = (series.time[np.argmax(series["B"] >= 10 * u.nT)] for series in (a, b))
 delay_s = tt.diff(shock_b, shock_a) / 1e9
 
-with time_support(scale="utc", format="isot"), conf.set_temp("masked_array_type", "numpy"):
+with time_support(scale="utc", format="isot"):
     figure, axes = plt.subplots(figsize=(7, 3.5), layout="constrained")
     axes.plot(a.time, a["B"].value, ".-", label="A (TT2000)")
     axes.plot(b.time, b["B"].value, "o-", label="B (EPOCH)")

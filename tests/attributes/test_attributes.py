@@ -4,7 +4,9 @@ from fractions import Fraction
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.table import Column
 from astropy.time import Time
+from astropy.utils.masked import Masked
 from support import FILL, KINDS, LEAP, S, any_year, tt2000
 
 import astropy_tt2000 as tt
@@ -103,6 +105,7 @@ def test_real_spellings(attrs, field, value):
     ("change", "message"),
     [
         ({"time_base": "launch"}, "TIME_BASE = 'launch'"),
+        ({"time_base": "Julian day (modified)"}, "modified"),
         ({"time_base": None}, "TIME_BASE is not given"),
         ({"time_scale": "UTC (TAI)"}, "TIME_SCALE"),
         ({"units": "km"}, "UNITS = 'km'"),
@@ -189,6 +192,9 @@ def test_bad_bins_are_refused(location, width):
         ("#/(cm^2*s*str*MeV)", 1 / (u.cm**2 * u.s * u.sr * u.MeV)),
         ("s!E-1!Ncm!E-2!N", 1 / (u.s * u.cm**2)),
         ("C", None),
+        ("N/A", None),
+        ("0 s", None),
+        ("86400 s", u.day),
         ("None", None),
         (" ", None),
         ("10**99999999999", None),
@@ -196,3 +202,14 @@ def test_bad_bins_are_refused(location, width):
 )
 def test_units_of_data(text, unit):
     assert unit_from(text) == unit
+
+
+def test_a_masked_width_masks_its_bin_and_leaves_the_others_alone():
+    time = Time([0, 0], format="cdf_tt2000")
+    _, end = TimeAttributes().bin_edges(time, Masked([2, 3] * u.s, mask=[0, 1]))
+    assert np.asarray(end.value).tolist() == [S, FILL]
+
+
+@pytest.mark.parametrize("values", [[1500000000] * u.s, Column([1500000000], unit="s")])
+def test_a_unit_on_the_values_outranks_the_attribute(values):
+    assert clock(None).to_time(values).isot.tolist() == ["2017-07-14T02:40:00.000000000"]

@@ -40,6 +40,7 @@ def run(capsys):
         (["--from", "cdf_epoch16", "--to", "tt2000", "63650448000+1000j"], [LEAP + S + 1]),
         (["--to", "epoch16", LEAP + 1, FILL], ["63650448000+1000j", "-1e+31-1e+31j"]),
         (["--to", "epoch", "2016-12-31 18:00:00.0005"], ["63650426400000.5"]),
+        ([LEAP, "--to", "tt2000", -5], [LEAP, -5]),
         (["--to", "utc", "2016-366"], ["2016-12-31T00:00:00.000000000"]),
     ],
 )
@@ -57,7 +58,7 @@ def test_convert(run, args, lines):
         LIST.replace("\n", "\r\n\r\n").encode(),
         LIST.replace("\n", "\r").rstrip().encode(),
         f'"Epoch (TT2000)"\n"{LEAP + 1}",,\n \'{TEXT}\' \n'.encode(),
-        f"# from a log, 2016\nZeit für\n{LEAP + 1}.0 # first\n{TEXT}".encode("cp1252"),
+        f"# from a log, 2016\nZeit für\n{LEAP + 1} # first\n{TEXT}".encode("cp1252"),
     ],
     ids=range(7),
 )
@@ -74,6 +75,7 @@ def test_lists_as_people_save_them(run, monkeypatch, content, chunk_bytes):
     ("line", "cause"),
     [
         ("5.36501E+17", "spreadsheet"),
+        ("63650426400000.0", "--from"),
         ("9223372036854775808", "outside the range"),
         ("2015-12-31T23:59:60", "no leap second"),
         ("03/04/2016", "ambiguous"),
@@ -82,7 +84,7 @@ def test_lists_as_people_save_them(run, monkeypatch, content, chunk_bytes):
         ("\x1b[2J", "\\x1b"),
         ("7" * 2**21, "too long"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_bad_line_is_named_after_the_good_ones_are_printed(run, line, cause):
     Path("list.txt").write_text(f"time\n\n{LEAP + 1}\n{line}\n0\n")
@@ -159,7 +161,9 @@ def test_check_on_the_mission_files(run, shared):
 def test_check_goes_on_past_a_bad_file_and_escapes_names(run):
     Path("archive/2016").mkdir(parents=True)
     Path("archive/a.cdf").write_text("<html>")
-    Table({"t\x1b[2J": tt.to_time([LEAP, FILL, LEAP + S])}).write("archive/2016/b\x07.CDF")
+    path = Path("archive/2016/b\x07.CDF")
+    Table({"t?[2J": tt.to_time([LEAP, FILL, LEAP + S])}).write(path)
+    path.write_bytes(path.read_bytes().replace(b"t?[2J", b"t\x1b[2J"))
     status, out, err = run("check", "archive")
     assert (status, err.count("\n"), "a.cdf: not a CDF file" in err) == (2, 1, True)
     assert "t\\x1b[2J: CDF_TIME_TT2000, 3 times, 1 missing" in out

@@ -164,3 +164,37 @@ def test_without_cdflib_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "cdflib", None)
     with pytest.raises(ImportError, match=r"\[cdf\]"):
         read_time("any.cdf")
+
+
+@pytest.mark.parametrize("cdf_type", ["INT4", "UINT4", "REAL8"])
+def test_skipped_records_of_plain_numbers_are_masked(make_cdf, cdf_type):
+    attrs = {"TIME_BASE": "2020-01-01", "UNITS": "s", "LEAP_SECONDS_INCLUDED": "Yes"}
+    path = make_cdf({"t": (cdf_type, [0, 5], attrs, {"records": [0, 2]})})
+    start = tt2000("2020-01-01", 37)
+    assert np.asarray(read_time(path).value).tolist() == [start, FILL, start + 5 * S]
+
+
+@pytest.mark.parametrize("fill", ["31-Dec-9999 23:59:59.999", ([315569519999999.0] * 2, "REAL8")])
+def test_an_epoch_that_is_literally_the_fill_date_is_masked(make_cdf, fill):
+    path = make_cdf({"Epoch": ("EPOCH", [E, 315569519999999.0], {"FILLVAL": fill})})
+    assert read_time(path).mask.tolist() == [False, True]
+
+
+def test_a_fragment_of_a_step_list_is_not_applied(make_cdf):
+    path = make_cdf({"Epoch": ("EPOCH", [E], {"LEAP_SECONDS_INCLUDED": "2015JUL01+1s"})})
+    with pytest.warns(UserWarning, match="taken as plain UTC"):
+        assert read_time(path).value == [E]
+
+
+def test_a_stray_time_base_does_not_make_data_a_time(make_cdf):
+    attrs = {"DEPEND_0": "Epoch", "TIME_BASE": "J2000", "UNITS": "nT"}
+    assert (
+        read_time(make_cdf({"Epoch": (TT, [LEAP]), "B": ("REAL4", [1], attrs)}), "B").value == LEAP
+    )
+
+
+def test_plain_numbers_beyond_tt2000_are_an_error(make_cdf):
+    with pytest.raises(ValueError, match=r"1600-01-01.*outside the range"):
+        read_time(
+            make_cdf({"t": ("INT4", [0], {"TIME_BASE": "1600", "TIME_SCALE": "TT", "UNITS": "s"})})
+        )

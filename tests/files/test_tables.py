@@ -266,6 +266,8 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(monkeypatch):
     for table, message in [
         (Table({"x": [1]}), "needs a Time column"),
         (Table({"t": time, "z": [1j]}), "column 'z': CDF cannot store complex128"),
+        (Table({"t": time, "a": [1], "a ": [2]}), "rename one"),
+        (Table({"t": time, "θ": [1]}), "rename 'θ'"),
         (Table({"t": time}, meta={"UNITS": "m"}), "'UNITS' as an attribute of both"),
         (Table({"t": tt.to_time([1.0])}), "column 't': .*outside the range"),
     ]:
@@ -279,3 +281,18 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(monkeypatch):
     with pytest.raises(OSError, match="No space"):
         example().write("table.cdf", overwrite=True)
     assert (os.listdir(), Path("table.cdf").read_bytes()) == (["table.cdf"], old)
+
+
+def test_a_missing_width_masks_its_bin_and_leaves_the_others_alone(make_cdf):
+    attrs = {"DELTA_MINUS_VAR": "half", "DELTA_PLUS_VAR": "half"}
+    half = ("REAL8", [1, -1e31], {"UNITS": "s", "FILLVAL": (-1e31, "REAL8")})
+    binned = BinnedTimeSeries.read(make_cdf({"Epoch": (TT, [0, 9 * S], attrs), "half": half}))
+    assert np.asarray(binned.time_bin_start.cdf_tt2000).tolist() == [-S, FILL]
+    assert np.asarray(binned.time_bin_end.cdf_tt2000).tolist() == [S, FILL]
+
+
+def test_doubtful_units_survive():
+    units = {"a": u.C, "b": u.N / u.cm**3, "c": u.N / u.A, "d": u.L, "e": u.Unit(1.234567 * u.m)}
+    columns = {name: Column([1.0], unit=unit, meta={1: 2}) for name, unit in units.items()}
+    Table({"t": tt.to_time([0]), **columns}).write("table.cdf")
+    assert {name: Table.read("table.cdf")[name].unit for name in units} == units

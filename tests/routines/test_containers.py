@@ -110,3 +110,8 @@ def test_the_table_at_the_call_reaches_other_processes():
     expected = np.datetime64("2031-01-01", "ns") + np.arange(1000).astype("m8[s]")
     np.testing.assert_array_equal(custom, expected)
     np.testing.assert_array_equal(standard, expected + np.timedelta64(1, "s"))
+
+
+def test_a_masked_dask_array_keeps_its_mask_in_a_time():
+    lazy = da.from_array(np.ma.array([LEAP, 5], mask=[0, 1]))
+    assert tt.to_time(lazy).mask.tolist() == [False, True]

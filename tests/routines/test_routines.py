@@ -6,6 +6,7 @@ from fractions import Fraction
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.table import Column
 from astropy.time import Time
 from astropy.utils.masked import Masked
 from hypothesis import given
@@ -304,6 +305,8 @@ def test_a_time_cannot_name_a_leap_second_that_astropy_lacks():
         (lambda: tt.encode(np.float32([1])), "float32"),
         (lambda: tt.encode(np.timedelta64(1, "s")), "not a time"),
         (lambda: tt.encode(5 * u.s), "Quantity"),
+        (lambda: tt.encode(Column([5], unit="s")), "times is in 's'"),
+        (lambda: tt.encode([np.datetime64(1, "ps"), np.datetime64(9000, "D")]), "units"),
         (lambda: tt.encode({}), "a dict is not a time"),
         (lambda: tt.encode([[1], [1, 2]]), "ragged"),
         (lambda: tt.encode(np.datetime64(2**62, "Y")), "outside the years"),

@@ -10,6 +10,7 @@ from astropy.table import QTable, join, vstack
 from astropy.time import Time
 from astropy.timeseries import TimeSeries, aggregate_downsample
 from astropy.utils import minversion
+from astropy.utils.masked import Masked
 from support import DATA, FILL, KINDS, LEAP, S, python
 
 import astropy_tt2000 as tt
@@ -65,9 +66,15 @@ def test_pickle_opens_in_a_process_that_has_not_imported_the_package(time):
     assert python(code + "print(numpy.asarray(t.value).tolist())") == str(VALUES[time.format])
 
 
-def test_a_time_whose_mask_astropy_lost_in_a_pickle_is_refused(time):
-    with pytest.raises(ValueError, match="lost its mask"):
-        tt.encode(pickle.loads(pickle.dumps(time.replicate("isot"))))
+def test_a_time_series_with_masks_survives_pickling(time):
+    series = TimeSeries(
+        time=time.replicate("isot"), data={"B": Masked([1, 2, 3] * u.nT, [0, 0, 1])}
+    )
+    series["B"].info.meta = {"CATDESC": "field"}
+    back = pickle.loads(pickle.dumps(series))
+    assert_holds(back.time, [0, 1, 2], time.format)
+    assert (back["B"].unit, back["B"].mask.tolist()) == (u.nT, [False, False, True])
+    assert back["B"].info.meta == {"CATDESC": "field"}
 
 
 def test_what_version_0_1_stored_still_opens():
@@ -81,9 +88,12 @@ def test_what_version_0_1_stored_still_opens():
 def test_stacking_and_joining(time):
     table = QTable({"key": [0, 1, 2], "time": time})
     assert_holds(vstack([table[[0]], table[[2]]])["time"], [0, 2])
-    # Before version 7, Astropy drops the mask of any Time in vstack. The docs say so.
-    stacked = vstack([table, table])["time"]
-    assert stacked.mask.tolist() == [False, minversion(astropy, "7.0"), False] * 2
+    # Older Astropy drops the mask of any Time in vstack. The docs say so.
+    astropys_own = QTable({"time": time.replicate("jd")})
+    stacked, expected = (vstack([one, one])["time"] for one in (table, astropys_own))
+    assert stacked.mask.tolist() == expected.mask.tolist()
+    if minversion(astropy, "8.0"):
+        assert_holds(stacked, [0, 1, 2] * 2)
     assert_holds(join(table, QTable({"key": [1, 2]}))["time"], [1, 2])
     valid = QTable({"time": Time(VALUES[time.format][::2], format=time.format), "row": [0, 2]})
     assert join(valid, valid[1:], keys="time")["row_1"].tolist() == [2]

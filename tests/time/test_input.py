@@ -200,3 +200,17 @@ def test_an_instant_out_of_range_does_not_wrap(kind, jd, scale):
 def test_an_instant_is_never_written_as_a_missing_value():
     with pytest.raises(ValueError, match="outside the range"):
         _ = (tt2000(ILLEGAL + 1) - 1 * u.ns).value
+
+
+def test_single_precision_epochs_warn():
+    with pytest.warns(PrecisionWarning, match="float32"):
+        Time(np.float32(E), format="cdf_epoch")
+
+
+def test_epoch16_may_mix_complex_and_real_seconds():
+    values = [E / 1000 + 5000j, E / 1000]
+    assert Time(values, format="cdf_epoch16").value.tolist() == values
+
+
+def test_fill_in_val2_is_missing():
+    assert tt2000(LEAP, [1, FILL]).mask.tolist() == [False, True]
