@@ -1,6 +1,7 @@
 """One time axis and its variables as an Astropy table."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import astropy.units as u
@@ -90,11 +91,8 @@ def _read(
     axes: Axes, time: str | None, names: Iterable[str] | None, correct: bool
 ) -> tuple[Table, Axis]:
     file = axes.file
-    wanted = (
-        None
-        if names is None
-        else list(map(axes.named, [names] if isinstance(names, str) else names))
-    )
+    names = [names] if isinstance(names, str) else names
+    wanted = None if names is None else [axes.named(name) for name in names]
     if time is None and wanted:
         declared = (axes.of_data(variable) or axes.of_time(variable) for variable in wanted)
         time = next((axis.variable.name for axis in declared if axis), wanted[0].name)
@@ -141,11 +139,10 @@ def _time_column(file: CdfFile, axis: Axis, correct: bool) -> Time:
     meta = dict(axis.variable.attrs)
     for name, value in meta.items():
         # As text, limits keep their meaning if the times are written as another type.
-        if name.upper() in LIMITS and axis.variable.kind is type_of(np.asarray(value)) is not None:
-            try:
-                meta[name] = encode(value) if np.ndim(value) == 0 else value
-            except ValueError:
-                continue
+        is_time = np.ndim(value) == 0 and type_of(np.asarray(value)) is axis.variable.kind
+        if name.upper() in LIMITS and axis.variable.kind and is_time:
+            with suppress(ValueError):
+                meta[name] = encode(value)
     time.info.meta, time.info.description = meta, _description(axis.variable)
     return time
 
@@ -176,10 +173,15 @@ def _rename_axis(table: Table, name: str, reserved: list[str]) -> None:
             f"{quote(axis)} has several times in each record, and a time series needs one: "
             "read it with QTable.read"
         )
-    for old in [*(n for n in reserved if n in table.colnames[1:]), axis]:
-        new = name if old == axis else old + "_"
-        while old != axis and new in table.colnames:
+    for old in set(reserved).intersection(table.colnames[1:]):
+        new = old
+        while new in table.colnames:
             new += "_"
-        if new != old:
-            table[old].info.meta[OWN_NAME] = old
-            table.rename_column(old, new)
+        _rename(table, old, new)
+    if axis != name:
+        _rename(table, axis, name)
+
+
+def _rename(table: Table, old: str, new: str) -> None:
+    table[old].info.meta[OWN_NAME] = old
+    table.rename_column(old, new)

@@ -4,6 +4,8 @@
 to 64 ns of a TT2000 value and all picoseconds of an EPOCH16 value. Object arrays pass that
 cast. So for our three formats, and no others, a wrapper on ``Time._init_from_vals`` packs
 the caller's arguments into one, and the format unpacks them.
+
+Two smaller wrappers keep cdflib from taking our names, and let ECSV hold EPOCH16.
 """
 
 import functools
@@ -120,7 +122,7 @@ def _guard_names(original: Any) -> Any:
     def init_subclass(cls: type, /, **kwargs: Any) -> None:
         original(cls, **kwargs)
         name = vars(cls).get("name")
-        if name in _formats and Time.FORMATS[name] is cls and not issubclass(cls, HookedFormat):
+        if name in _formats and Time.FORMATS.get(name) is cls and not issubclass(cls, HookedFormat):
             if cls.__module__.partition(".")[0] == "cdflib":
                 Time.FORMATS[name] = _formats[name]
             else:

@@ -6,6 +6,7 @@ from pathlib import Path
 import cdflib
 import numpy as np
 import pytest
+from astropy.time import Time
 from support import FILL, LEAP, MIDNIGHTS, PAD, S, any_year, before_1972, epoch, read_tsv, tt2000
 
 import astropy_tt2000 as tt
@@ -198,3 +199,16 @@ def test_plain_numbers_beyond_tt2000_are_an_error(make_cdf):
         read_time(
             make_cdf({"t": ("INT4", [0], {"TIME_BASE": "1600", "TIME_SCALE": "TT", "UNITS": "s"})})
         )
+
+
+def test_ut1_is_converted_with_astropys_data_on_disk(make_cdf):
+    attrs = {"TIME_BASE": "2016-06-01", "TIME_SCALE": "UT1", "UNITS": "s"}
+    time = read_time(make_cdf({"t": ("INT4", [0], attrs)}))
+    assert time.isot == Time(["2016-06-01"], scale="ut1", precision=9).utc.isot
+
+
+def test_a_skipped_record_of_tt2000_is_masked_whatever_its_pad(make_cdf):
+    path = make_cdf({"Epoch": (TT, [LEAP, LEAP], {}, {"records": [0, 2]})})
+    content = path.read_bytes().replace(np.int64(PAD).tobytes(), np.int64(7).tobytes())
+    path.write_bytes(content)
+    assert read_time(path).mask.tolist() == [False, True, False]
