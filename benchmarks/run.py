@@ -2,7 +2,7 @@
 
     pip install ".[benchmark]"
     python benchmarks/run.py                # everything, in about five minutes
-    python benchmarks/run.py speed          # or: scaling, files, import, stream, dask
+    python benchmarks/run.py speed          # or: scaling, floor, files, import, stream, dask
 
 The output is the tables of docs/performance.rst.
 """
@@ -17,13 +17,16 @@ import sys
 import tempfile
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import cdflib
 import numpy as np
+import pycdfpp
 from astropy.table import Table
 from astropy.time import Time
 from jobs import Job, jobs, ordered
@@ -95,6 +98,20 @@ def scaling() -> Iterator[Row]:
         }
 
 
+def floor() -> Iterator[Row]:
+    """What the ordered to_datetime64 is made of, in ns a value."""
+    for size in 10**6, 10**7:
+        values = ordered(size)
+        calls = {
+            "to_datetime64": partial(tt.to_datetime64, values),
+            "pycdfpp": partial(pycdfpp.to_datetime64, values.view([("nseconds", "i8")])),
+            "values + 1": partial(np.add, values, 1),
+            "values.min()": values.min,
+        }
+        times = zip(calls, seconds(*calls.values()), strict=True)
+        yield {"values": f"{size:,}"} | {name: f"{t / size * 1e9:.2f}" for name, t in times}
+
+
 def files() -> Iterator[Row]:
     """A file of 10**7 TT2000 records."""
     size = 10**7
@@ -162,14 +179,18 @@ def measure_process(name: str, code: str, limit_mb: int, output: Path) -> Row:
 
 
 def show(rows: Iterable[Row]) -> None:
-    table = Table(rows=list(rows))
-    for column in table.itercols():
-        column.info.format = "<"
-    table.write(sys.stdout, format="ascii.rst")
+    Table(rows=list(rows)).write(sys.stdout, format="ascii.rst")
 
 
 def main() -> None:
-    parts = {"speed": speed, "scaling": scaling, "files": files, "import": import_time}
+    warnings.filterwarnings("ignore", ".*dubious year")  # cdflib's formats count from the year 0.
+    parts = {
+        "speed": speed,
+        "scaling": scaling,
+        "floor": floor,
+        "files": files,
+        "import": import_time,
+    }
     if sys.platform == "linux":
         parts |= {"stream": stream, "dask": dask}
     parser = argparse.ArgumentParser(description="Benchmark astropy-tt2000 against its peers.")

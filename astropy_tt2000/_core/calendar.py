@@ -25,9 +25,14 @@ def day_of(date: datetime.date) -> int:
     return date.toordinal() + 365
 
 
+def is_one_day(day: Ints) -> bool:
+    """Tell whether a block repeats one day, as ordered data do, so that they can share work."""
+    return bool(day.size > 1 and day[0] == day[-1] and day.min() == day.max())
+
+
 def to_dates(day: Ints) -> tuple[Array, Array, Array]:
     """Return the year, month and day of the month: once only, if all days are the same."""
-    if day.size > 1 and day[0] == day[-1] and day.min() == day.max():
+    if is_one_day(day):
         day = day[:1]
     cycle = day // CYCLE_DAYS
     packed = _cycle_dates().take(day - cycle * CYCLE_DAYS)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .blocks import Array, Ints, refuse
+from .blocks import Array, Floats, Ints, refuse
 from .calendar import J2000_DAY, LAST_DAY
 from .daytime import (
     DAY_NS,
@@ -116,7 +116,8 @@ class _Epoch(CdfType):
     def missing(self, values: Array) -> Array:
         return FILL * ((values == self.fill) | np.isnan(values)) + PAD * (values == 0)
 
-    def read(self, values: Array, offsets: Offsets, picoseconds: bool) -> DayTime:
+    def to_days(self, values: Array) -> tuple[Ints, Floats, Array | None]:
+        """Return the day, the exact milliseconds within it, and what is missing."""
         values = values.astype(np.float64, copy=False)
         missing = None
         if not (values.min() > 0 and values.max() < self._end_ms):
@@ -128,15 +129,18 @@ class _Epoch(CdfType):
                 "may have lost digits: keep TT2000 as int64",
             )
             refuse((values < 0) | (values >= self._end_ms), self.out_of_range)
-        whole_ms = values.astype(np.int64)
-        day, ms = split(whole_ms, DAY_MS)
-        ms *= 10**6
-        fraction = values - whole_ms
+        day = values.astype(np.int64) // DAY_MS
+        return day, values - day * DAY_MS, missing
+
+    def read(self, values: Array, offsets: Offsets, picoseconds: bool) -> DayTime:
+        day, exact_ms, missing = self.to_days(values)
+        whole_ms = exact_ms.astype(np.int64)
+        fraction = exact_ms - whole_ms
         if not fraction.any():
-            return DayTime(day, ms, None, missing)
+            return DayTime(day, whole_ms * 10**6, None, missing)
         # Half a picosecond rounds the cast. Half a nanosecond more rounds the split.
         ns, ps = split((fraction * 1e9 + (0.5 if picoseconds else 500.5)).astype(np.int64), 1000)
-        utc = DayTime(day, ms + ns, ps if picoseconds else None, missing)
+        utc = DayTime(day, whole_ms * 10**6 + ns, ps if picoseconds else None, missing)
         return utc.shifted(0) if utc.ns.max() == DAY_NS else utc
 
     def write(self, utc: DayTime, offsets: Offsets) -> Array:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from .blocks import Ints, refuse
-from .calendar import LAST_DAY, day_of
+from .calendar import LAST_DAY, day_of, is_one_day
 from .daytime import DAY_NS, SECOND_NS, DayTime
 from .leap_rows import Row
 
@@ -20,8 +20,14 @@ class ByDay:
     def __init__(self, first_day: int, values: Ints) -> None:
         self.first_day, self.values = first_day, values
 
-    def __call__(self, day: Ints | np.int64) -> Ints:
+    def __call__(self, day: Ints) -> Ints:
+        if is_one_day(day):
+            return np.broadcast_to(np.int64(self.on(int(day[0]))), day.shape)
         return self.values.take(day - self.first_day, mode="clip")
+
+    def on(self, day: int) -> int:
+        """Return the number for one day."""
+        return int(self.values[min(max(day - self.first_day, 0), len(self.values) - 1)])
 
 
 class Offsets:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from astropy.time import Time
 
-from .._core.blocks import Array, Floats, blockwise
-from .._core.cdf_types import EPOCH16, TT2000, CdfType
+from .._core.blocks import Array, Floats, Ints, blockwise
+from .._core.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
 from .._core.daytime import DAY_NS, DayTime
 from .._core.leap_table import LeapSecondTable, TableLike, offsets_of, resolve
 from .agreement import agreement_with
@@ -71,6 +71,8 @@ def raw_to_dates(
     raw: Raw, scale: str, name: str, table: TableLike = None, location: Any = None
 ) -> Dates:
     """Return the same instants in any scale. TT2000 is cross-checked against ``table``."""
+    if raw.kind is EPOCH and scale == "utc":
+        return utc_to_dates(_read_epoch, raw.values, scale, name)
     if raw.kind is not TT2000:
         offsets = offsets_of(LeapSecondTable.from_erfa())
 
@@ -122,6 +124,12 @@ def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
 def show_julian(jd1: float, jd2: float) -> str:
     """Show an element of a ``Time`` in an error."""
     return f"JD {jd1 + jd2:.6f}"
+
+
+def _read_epoch(values: Array) -> DayTime:
+    """On the way from floats to floats, the nanoseconds can keep their fraction."""
+    day, ms, missing = EPOCH.to_days(values)
+    return DayTime(day, cast(Ints, ms * 1e6), None, missing)
 
 
 def _direct(scale: str) -> str:

@@ -26,7 +26,7 @@ _SNAP_PS = 10
 def to_julian(reading: DayTime, day_lengths: ByDay | None = None) -> Julian:
     """Return Julian dates. A Julian day stretches to fit a day of another length."""
     length = DAY_NS if day_lengths is None else day_lengths(reading.day)
-    # Both integers are under 2**53, so the quotient is the nearest float.
+    # Both terms are exact, so the quotient is the nearest float.
     jd2 = (reading.ns - (length >> 1)) / length
     if reading.ps is not None:
         jd2 += reading.ps / (length * 1000.0)

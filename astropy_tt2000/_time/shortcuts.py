@@ -16,9 +16,10 @@ from .julian import NOON_JD, current_scales
 J2000_JD = NOON_JD + J2000_DAY
 
 _SAFE_NS = SAFE_DAYS * DAY_NS  # Missing values lie beyond this.
-_J2000_BITS = np.float64(J2000_JD).view(np.int64)
 # Floats this large count in steps of 1, so adding it rounds a number into the low bits.
-_ROUNDER = np.float64(1.5 * 2**52)
+_ROUNDER = 1.5 * 2**52
+# What `tt_to_tt2000` has summed for J2000 itself. Its sums wrap round, and so does this.
+_BITS_AT_ZERO = (np.array([J2000_JD, _ROUNDER]).view(np.int64) >> [31, 0]) @ np.array([DAY_NS, 1])
 
 
 def tt2000_to_tt(values: Ints, jd1: Floats, jd2: Floats, mask: Array) -> bool:
@@ -46,13 +47,12 @@ def tt_to_tt2000(jd1: Floats, jd2: Floats, values: Ints) -> bool:
     bits = jd1.view(np.int64)
     if not jd1.dtype.isnative or np.bitwise_or.reduce(bits) % 2**31:
         return False
-    np.subtract(bits, _J2000_BITS, out=values)
-    values >>= 31
+    np.right_shift(bits, 31, out=values)
     values *= DAY_NS
     ns = jd2 * DAY_NS
     ns += _ROUNDER
     values += ns.view(np.int64)
-    values -= _ROUNDER.view(np.int64)
+    values -= _BITS_AT_ZERO
     return True
 
 
@@ -63,12 +63,10 @@ def one_tt2000_to_tt(value: int) -> tuple[float, float]:
 
 
 def one_epoch_to_utc(value: float) -> tuple[float, float] | None:
-    """Return the UTC Julian date of one value, if it is a whole millisecond of a plain day."""
+    """Return the UTC Julian date of one value, if it is valid and on a day of 86,400 s."""
     day, ms = divmod(value, DAY_MS)
-    if 0 < day <= LAST_DAY and ms.is_integer():
-        length = current_scales().day_length_ns(np.int64(day))
-        if length == DAY_NS:
-            return NOON_JD + day, (ms - DAY_MS // 2) / DAY_MS
+    if 0 < day <= LAST_DAY and current_scales().day_length_ns.on(int(day)) == DAY_NS:
+        return NOON_JD + day, (ms * 1e6 - DAY_NS // 2) / DAY_NS
     return None
 
 

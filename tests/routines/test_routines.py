@@ -245,7 +245,8 @@ def test_fast_paths_equal_the_general_ones():
     fast, general = (Time(v, format="cdf_tt2000") for v in (values, values.astype(">i8")))
     np.testing.assert_array_equal([fast.jd1, fast.jd2], [general.jd1, general.jd2])
     for kind in KINDS[:2]:
-        for value in sample(kind, 50, start=FROM_1972).tolist():
+        values = sample(kind, 50, start=FROM_1972)
+        for value in (values + 0.3 if kind == "cdf_epoch" else values).tolist():
             alone, in_array = Time(value, format=kind), Time([value], format=kind)
             assert (alone.jd1, alone.jd2) == (in_array.jd1, in_array.jd2)
 
