@@ -6,20 +6,19 @@ from functools import cache
 import numpy as np
 
 from .blocks import Array
-from .calendar import MONTH_NAMES
+from .calendar import MONTH_NAMES, to_dates
 from .cdf_types import EPOCH, EPOCH16, TT2000, CdfType
-from .daytime import DAY_PS, PAD, DayTime, split
+from .daytime import DAY_PS, DAY_S, SECOND_NS, DayTime, split
 from .fields import to_fields
 
-# A run of one letter is a field. b: month name; f, u, n, p: milli- to picoseconds;
-# d: fraction of the day.
+# b is the name of the month, f a decimal of the second, and d a decimal of the day.
 _STYLES = {
     TT2000: (
-        "DD-bbb-YYYY hh:mm:ss.fffuuunnn",
+        "DD-bbb-YYYY hh:mm:ss.fffffffff",
         "YYYYMMDD.dddddddddd",
         "YYYYMMDDhhmmss",
-        "YYYY-MM-DDThh:mm:ss.fffuuunnn",
-        "YYYY-MM-DDThh:mm:ss.fffuuunnnZ",
+        "YYYY-MM-DDThh:mm:ss.fffffffff",
+        "YYYY-MM-DDThh:mm:ss.fffffffffZ",
     ),
     EPOCH: (
         "DD-bbb-YYYY hh:mm:ss.fff",
@@ -29,15 +28,13 @@ _STYLES = {
         "YYYY-MM-DDThh:mm:ss.fff",
     ),
     EPOCH16: (
-        "DD-bbb-YYYY hh:mm:ss.fff.uuu.nnn.ppp",
+        "DD-bbb-YYYY hh:mm:ss.fff.fff.fff.fff",
         "YYYYMMDD.ddddddddddddddd",
         "YYYYMMDDhhmmss",
-        "YYYY-MM-DDThh:mm:ss.fff.uuu.nnn.pppZ",
-        "YYYY-MM-DDThh:mm:ss.fffuuunnnppp",
+        "YYYY-MM-DDThh:mm:ss.fff.fff.fff.fffZ",
+        "YYYY-MM-DDThh:mm:ss.ffffffffffff",
     ),
 }
-_FIELD_LETTERS = "YMDhmsfunp"
-_FIELD = re.compile(rf"([{_FIELD_LETTERS}bd])\1*")
 
 
 def template_for(kind: CdfType, style: int | None) -> str:
@@ -52,24 +49,28 @@ def template_for(kind: CdfType, style: int | None) -> str:
 def write(utc: DayTime, kind: CdfType, template: str) -> Array:
     """Return a block of text, as one row of ASCII codes for each reading."""
     utc = utc.spelled_out(kind.digits)
-    numbers = dict(zip(_FIELD_LETTERS, to_fields(utc), strict=True))
-    numbers["b"] = numbers["M"]
-    if "d" in template:
-        numbers["d"] = _day_fraction(utc, kind, template.count("d"))
+    year, month, day = to_dates(utc.day)
+    text = _repeat(template.encode(), len(year))
+    for letter, number in ("Y", year), ("M", month), ("D", day):
+        _put_decimal(text, template, letter, number)
+    if "b" in template:
+        names = _columns(text, template, "b+")[0].view("S3")
+        names[:, 0] = np.array(["", *MONTH_NAMES], "S3").take(month)
+        if kind is TT2000:
+            names[utc.day[: len(names)] == 0] = b"JAN"  # The library's pad is in capitals.
+    if len(text) < len(utc.day):  # The whole block has one date.
+        text = _repeat(text.tobytes(), len(utc.day))
 
-    # A field that the whole block shares is written once, before the row is copied.
-    text = np.frombuffer(bytearray(template, "ascii"), np.uint8)[np.newaxis]
-    for field in sorted(_FIELD.finditer(template), key=lambda field: np.size(numbers[field[1]])):
-        number = np.atleast_1d(numbers[field[1]])
-        if len(text) < len(number):
-            text = np.frombuffer(bytearray(text) * len(number), np.uint8).reshape(len(number), -1)
-        columns = text[:, field.start() : field.end()]
-        if field[1] == "b":
-            columns.view("S3")[:, 0] = np.array(["", *MONTH_NAMES], "S3").take(number)
-        else:
-            _put_digits(columns, number)
-    if kind is TT2000 and "b" in template and utc.missing is not None:
-        text[utc.missing == PAD, 3:6] = list(b"JAN")  # as the library has it
+    if "d" in template:
+        _put_decimal(text, template, "d", _day_fraction(utc, kind, template.count("d")))
+        return text
+    seconds, ns = split(utc.ns, SECOND_NS)
+    (clock,) = _columns(text, template, "h.*s")
+    clocks = _clocks("hh:mm:ss" if ":" in template else "hhmmss")
+    clock.view(clocks.dtype)[:, 0] = clocks.take(seconds)
+    if "f" in template:
+        decimals = ns if kind is TT2000 else (ns * 1000 + utc.sub_ns) // 10 ** (12 - kind.digits)
+        _put_decimal(text, template, "f", decimals)
     return text
 
 
@@ -79,22 +80,36 @@ def _day_fraction(utc: DayTime, kind: CdfType, digits: int) -> Array:
     return ps * 10 // (DAY_PS * 10 // 10**digits)
 
 
-def _put_digits(columns: Array, number: Array) -> None:
-    """Write numbers with leading zeros, up to four digits in each move."""
-    while columns.shape[1] > 4:
-        number, last = split(number, 10**4)
-        _put_digits(columns[:, -4:], last)
-        columns = columns[:, :-4]
-    if columns.shape[1] == 3:  # NumPy has no 3-byte integer, so write it as 2 + 2 that overlap.
-        digits = _digits(3).take(number)
-        columns[:, :2].view("<u2")[:, 0] = digits
-        columns[:, 1:].view("<u2")[:, 0] = digits >> 8
-    else:
-        columns.view(f"<u{columns.shape[1]}")[:, 0] = _digits(columns.shape[1]).take(number)
+def _repeat(row: bytes, count: int) -> Array:
+    return np.frombuffer(bytearray(row) * count, np.uint8).reshape(count, -1)
+
+
+def _columns(text: Array, template: str, pattern: str) -> list[Array]:
+    return [text[:, match.start() : match.end()] for match in re.finditer(pattern, template)]
+
+
+def _put_decimal(text: Array, template: str, letter: str, number: Array) -> None:
+    """Write numbers where the template has this letter, from the right, four digits at a time."""
+    groups = _columns(text, template, f"{letter}{{4}}|{letter}{{1,2}}")
+    for columns in reversed(groups):
+        width, digits = columns.shape[1], number
+        if columns is not groups[0]:
+            number, digits = split(number, 10**width)
+        columns.view(f"<u{width}")[:, 0] = _digits(width).take(digits)
 
 
 @cache
 def _digits(width: int) -> Array:
-    """The text of every number of this many digits, as little-endian integers."""
-    size = 4 if width == 3 else width
-    return np.array([f"{n:0{width}}" for n in range(10**width)], f"S{size}").view(f"<u{size}")
+    """The text of every number of 1, 2 or 4 digits, as integers, which NumPy moves fastest."""
+    return np.array([f"{n:0{width}}" for n in range(10**width)], f"S{width}").view(f"<u{width}")
+
+
+@cache
+def _clocks(template: str) -> Array:
+    """The text of every second of a day, up to 23:59:99."""
+    seconds = np.arange(DAY_S + 40, dtype=np.int64)
+    fields = to_fields(DayTime(seconds[:1], seconds * SECOND_NS))
+    text = _repeat(template.encode(), len(seconds))
+    for letter, number in ("h", fields.hour), ("m", fields.minute), ("s", fields.second):
+        _put_decimal(text, template, letter, number)
+    return text.view("<u8" if len(template) == 8 else f"V{len(template)}")[:, 0]

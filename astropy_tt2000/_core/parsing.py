@@ -116,16 +116,15 @@ def _read_day_fraction(day: Array, digits: Array, columns: list[int], in_ms: boo
 
 def _number(digits: Array, columns: list[int]) -> Array:
     """Read up to nine columns as one number."""
-    number = np.zeros(len(digits), np.int32)
-    while columns:
-        first = columns[0]
-        if columns[1:2] == [first + 1]:
-            # Two digits a, b read as a + 256 b. Times 2561, the high byte is 10 a + b.
-            pair = digits[:, first : first + 2].view("<u2")[:, 0] * np.uint16(2561)
-            number, columns = number * 100 + (pair >> 8), columns[2:]
-        else:
-            number, columns = number * 10 + digits[:, first], columns[1:]
-    return number
+    if not columns:
+        return np.zeros(len(digits), np.int32)
+    *rest, last = columns
+    if rest[-1:] == [last - 1]:
+        # Two digits a, b read as a + 256 b. Times 2561, the high byte is 10 a + b.
+        low, base = digits[:, rest.pop() : last + 1].view("<u2")[:, 0] * np.uint16(2561) >> 8, 100
+    else:
+        low, base = digits[:, last], 10
+    return _number(digits, rest) * base + low if rest else low.astype(np.int32)
 
 
 def _decimals(digits: Array, columns: list[int], count: int) -> Array:
