@@ -11,7 +11,7 @@ from .._core.arrays import plain
 from .._core.blocks import Array, BadElement, blockwise, refuse
 from .._core.calendar import J2000_DAY, LAST_DAY, OUTSIDE_CALENDAR, UNIX_DAY
 from .._core.cdf_types import EPOCH, TT2000
-from .._core.counts import as_numbers, show_first, to_days
+from .._core.counts import as_numbers, sum_of
 from .._core.daytime import DAY_NS, DAY_PS, SECOND_NS, DayTime, split
 from .._core.leap_table import LeapSecondTable
 from .._core.messages import quote
@@ -50,7 +50,7 @@ class Clock(NamedTuple):
             raise ValueError("complex values are seconds and picoseconds, so UNITS must be s or ps")
         inputs = [data, np.asarray(False) if mask is None else mask]
         jd1, jd2, absent = blockwise(
-            self._julian, inputs, [np.float64, np.float64, bool], name="values", show=show_first
+            self._julian, inputs, [np.float64, np.float64, bool], name="values"
         )
         scale = "tai" if self.scale == "gps" else self.scale
         return Dates(jd1, jd2, absent if absent.any() else None, scale).as_time("isot")
@@ -78,7 +78,7 @@ class Clock(NamedTuple):
             parts = [(counts.real, Fraction(10**12)), (counts.imag, Fraction(1))]
         else:
             parts = [(counts, self.unit_ps)]
-        day, ps = np.sum([to_days(*part, OUTSIDE_CALENDAR) for part in parts], axis=0)
+        day, ps = sum_of(parts, OUTSIDE_CALENDAR)
         carry, ps = split(ps + self.origin[1], DAY_PS)
         day = np.where(absent, J2000_DAY, day + carry + self.origin[0])
         refuse((day < min(self.origin[0], 0)) | (day > LAST_DAY), OUTSIDE_CALENDAR)
@@ -87,7 +87,7 @@ class Clock(NamedTuple):
     def _is_missing(self, counts: Array) -> Array:
         """Find NaN and CDF's own fill and pad values, none of which any clock would show."""
         if counts.dtype.kind in "iu":
-            absent = TT2000.missing(counts.astype(f"{counts.dtype.kind}8")) != 0
+            absent = TT2000.missing(counts) != 0
         else:
             real = counts.real.astype(np.float64)
             absent = (counts != counts) | np.isin(real, [EPOCH.fill, np.float32(EPOCH.fill)])

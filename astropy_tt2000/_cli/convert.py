@@ -5,12 +5,13 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import encode, to_epoch, to_epoch16, to_tt2000
-from .._core.blocks import BadElement, Fault
+from .._core.blocks import BadElement, Fault, first_refusal
 from .._core.messages import printable, quote
 from .lines import batches, clean, is_header
 
@@ -30,22 +31,22 @@ _INTEGERS = re.compile(r"(?:-?[0-9]{1,19}\n)*+")
 
 def convert(args: argparse.Namespace) -> int:
     """Print one line for each value. At a bad one, stop after printing those before it."""
+    kernel = partial(_convert, source=args.source, target=args.target)
     for values, place, numbers in _inputs(args):
-        failure, count = None, len(values)
-        while True:
-            try:
-                results = _convert(values[:count], args.source, args.target)
-                break
-            except BadElement as bad:
-                failure, count = bad, bad.index
+        failure = None
+        try:
+            results = kernel(values)
+        except BadElement as refusal:
+            failure = first_refusal(kernel, [values], refusal)
+            results = kernel(values[: failure.index])
         if results:
             print("\n".join(results), flush=True)
         if failure:
-            value = values[count]
+            value, number = values[failure.index], numbers[failure.index]
             hint = ". Give one column, with one value on each line" * bool(
                 re.search("[,;\t]", value)
             )
-            raise ValueError(f"{place} {numbers[count]}: {quote(value)}: {failure.cause}{hint}")
+            raise ValueError(f"{place} {number}: {quote(value)}: {failure.cause}{hint}")
     return 0
 
 

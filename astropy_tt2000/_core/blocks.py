@@ -60,7 +60,7 @@ def blockwise(
     dtypes: Sequence[DTypeLike],
     *,
     name: str = "times",
-    show: Callable[..., str] = lambda *values: ", ".join(map(quote, values)),
+    show: Callable[..., str] = lambda first, *_: quote(first),
     shortcut: Callable[..., bool] | None = None,
 ) -> list[Array]:
     """Run an elementwise kernel over arrays, keeping its temporaries in the cache.
@@ -97,7 +97,7 @@ def blockwise(
         try:
             found = kernel(*blocks)
         except BadElement as refusal:
-            first = _first_refusal(kernel, blocks, refusal)
+            first = first_refusal(kernel, blocks, refusal)
             index = tuple(map(int, np.unravel_index(start + first.index, shape)))
             value = show(*(block[first.index] for block in blocks))
             raise Fault(name, index, value, first.cause).error() from None
@@ -113,9 +113,7 @@ def _flat(array: Array) -> Any:
     return array.flat
 
 
-def _first_refusal(
-    kernel: Callable[..., Any], blocks: list[Array], refusal: BadElement
-) -> BadElement:
+def first_refusal(kernel: Callable[..., Any], blocks: list[Any], refusal: BadElement) -> BadElement:
     """Find the earliest bad element: a later check may object to an earlier one."""
     while refusal.index > 0:
         try:

@@ -71,6 +71,8 @@ class _TT2000(CdfType):
     """The time of day on 2000-01-01 from which values count."""
 
     def missing(self, values: Array) -> Array:
+        if values.dtype.kind in "iu":  # The markers do not fit a narrower integer.
+            values = values.astype(f"{values.dtype.kind}8", copy=False)
         return np.select([values == marker for marker in self.markers], [FILL, PAD, ILLEGAL])
 
     def read(self, values: Array, offsets: Offsets, picoseconds: bool) -> DayTime:

@@ -1,5 +1,6 @@
 """Counts of any unit of time, held in any kind of number, to days and picoseconds."""
 
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -11,7 +12,6 @@ from .arrays import wrong_element
 from .blocks import Array, Ints, blockwise, refuse
 from .daytime import DAY_PS, split
 from .layouts import MAX_LENGTH
-from .messages import quote
 
 _MAX_DAYS = 10**9
 
@@ -36,15 +36,17 @@ def as_numbers(data: Array, mask: Array | None, name: str) -> Array:
         return np.array(numbers, object)
 
     masked = np.asarray(False) if mask is None else mask
-    return blockwise(to_decimals, [data, masked], [object], name=name, show=show_first)[0]
+    return blockwise(to_decimals, [data, masked], [object], name=name)[0]
 
 
-def show_first(value: Any, *_: Any) -> str:
-    """Show only the first input in an error from `blockwise`."""
-    return quote(value)
+def sum_of(terms: Iterable[tuple[Array, Fraction | int]], out_of_range: str) -> tuple[Ints, Ints]:
+    """Add up blocks from `as_numbers`, each with its unit, into days and picoseconds."""
+    day, ps = np.sum([_to_days(*term, out_of_range) for term in terms], axis=0)
+    carry, ps = split(ps, DAY_PS)
+    return day + carry, ps
 
 
-def to_days(counts: Array, unit_ps: Fraction | int, out_of_range: str) -> tuple[Ints, Ints]:
+def _to_days(counts: Array, unit_ps: Fraction | int, out_of_range: str) -> tuple[Ints, Ints]:
     """Split a block from `as_numbers` into whole days and picoseconds, exactly for integers."""
     with np.errstate(over="ignore"):
         size = np.abs(counts.astype(np.float64))

@@ -20,7 +20,7 @@ from .._routines.convert import to_datetime64
 from .._time.conversion import time_to_raw
 from .axes import Axes, Axis
 from .backend import CdfFile, Variable, open_cdf
-from .bins import DELTAS
+from .bins import absent_widths
 from .header import Header
 from .times import counted_time, own_steps, raw_values, stated_scale, typed_time
 
@@ -76,10 +76,7 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
         )
     if axis.variable.kind:
         report.problems += _contradictions(axis.variable, axis.variable.kind)
-    for key in DELTAS:
-        name = spellings.scalar(axis.variable.attr(key))
-        if name is not None and axes.file.find(name) is None:
-            report.notes.append(f"{key} names {quote(name)}, which is not in the file")
+    report.notes += absent_widths(axes.file, axis)
     for variable in axes.dependents(axis):
         if variable.length not in (None, 0, axis.counts.length) and not variable.kind:
             report.notes.append(
@@ -107,7 +104,7 @@ def _values(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[Array, C
             report.problems.append(complaint)
     elif own_steps(axis.counts):
         report.notes.append("its LEAP_SECONDS_INCLUDED has been applied")
-        return time_to_raw(typed_time(file, axis, kind, values, "utc"), kind), kind
+        return time_to_raw(typed_time(axis, kind, values, "utc"), kind), kind
     return values, kind
 
 

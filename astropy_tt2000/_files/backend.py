@@ -49,6 +49,11 @@ class Variable:
     _key: int | str | None
 
     @property
+    def place(self) -> str:
+        """What a message calls it."""
+        return f"{self._file.name}, variable {quote(self.name)}"
+
+    @property
     def cdf_type(self) -> str:
         """The data type, such as 'CDF_REAL4'."""
         return str(self._info.Data_Type_Description)
@@ -122,7 +127,7 @@ class Variable:
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
-        with _naming(f"{self._file.name}, variable {quote(self.name)}"):
+        with _naming(self.place):
             if self._key is None:
                 raise BadFile("cdflib cannot tell it from another whose name differs only in case")
             yield

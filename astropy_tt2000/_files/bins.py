@@ -12,19 +12,28 @@ from .axes import Axis
 from .backend import CdfFile, Variable
 from .fills import read_masked
 
-DELTAS = ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR")
+_DELTAS = ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR")
+
+
+def width_variables(file: CdfFile, axis: Axis) -> list[Variable | None]:
+    """Return the variables for the widths before and after a stamp, where the file has them."""
+    return [file.find(axis.variable.attr(key)) for key in _DELTAS]
+
+
+def absent_widths(file: CdfFile, axis: Axis) -> list[str]:
+    """Say which of those an attribute names and the file lacks."""
+    names = {key: spellings.scalar(axis.variable.attr(key)) for key in _DELTAS}
+    return [
+        f"{key} names {quote(name)}, which is not in the file"
+        for key, name in names.items()
+        if name is not None and file.find(name) is None
+    ]
 
 
 def bin_halves(file: CdfFile, axis: Axis, length: int) -> list[u.Quantity]:
     """Return how far each bin reaches before and after its stamp, with NaN where unknown."""
-    names = {key: axis.variable.attr(key) for key in DELTAS}
-    found = [file.find(name) for name in names.values()]
-    place = f"{file.name}, variable {quote(axis.variable.name)}"
-    absent = " and ".join(
-        f"{key} names {quote(name)}, which is not in the file"
-        for (key, name), variable in zip(names.items(), found, strict=True)
-        if variable is None and spellings.scalar(name) is not None
-    )
+    found, place = width_variables(file, axis), axis.variable.place
+    absent = " and ".join(absent_widths(file, axis))
     if not any(found):
         cause = absent or "it has no DELTA_MINUS_VAR or DELTA_PLUS_VAR"
         raise ValueError(f"{place}: the bins are unknown, since {cause}. Use TimeSeries.read")

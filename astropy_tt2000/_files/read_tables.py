@@ -16,7 +16,7 @@ from .._core.messages import plural, quote
 from .._routines.calendar import encode
 from .axes import Axes, Axis
 from .backend import CdfFile, Variable, open_cdf
-from .bins import DELTAS, bin_halves, width_unit
+from .bins import bin_halves, width_unit, width_variables
 from .fills import read_masked
 from .times import read_axis
 
@@ -68,7 +68,7 @@ def read_binned(
     with open_cdf(path) as file:
         table, axis = _read(Axes(file), time, variables, correct_leap_seconds)
         before, after = bin_halves(file, axis, len(table))
-    own_size = file.find(axis.variable.attr("DELTA_PLUS_VAR"))
+    _, own_size = width_variables(file, axis)
     if own_size and own_size.name == "time_bin_size" and own_size.name in table.colnames:
         table.remove_column(own_size.name)  # We wrote this file from a BinnedTimeSeries.
     _rename_axis(table, "time_bin_start", reserved=["time_bin_start", "time_bin_size"])
@@ -99,7 +99,7 @@ def _read(
     axis = axes.choose(time, "time")
     columns = {axis.variable.name: _time_column(file, axis, correct)}
 
-    widths = [file.find(axis.variable.attr(key)) for key in DELTAS]
+    widths = width_variables(file, axis)
     left_out = {}
     for variable in axes.dependents(axis) if wanted is None else wanted:
         if variable is axis.variable:

@@ -63,7 +63,7 @@ def read_time(
 
 def read_axis(file: CdfFile, axis: Axis, scale: str, correct_leap_seconds: bool) -> Time:
     """Read one axis, with warnings about its header date and its scale."""
-    place = f"{file.name}, variable {quote(axis.variable.name)}"
+    place = axis.variable.place
     kind = axis.counts.kind
     if kind is None:
         return counted_time(file, axis, scale)
@@ -74,14 +74,14 @@ def read_axis(file: CdfFile, axis: Axis, scale: str, correct_leap_seconds: bool)
         if complaint := header.complaint(values, correct_leap_seconds):
             warn(f"{place}: {complaint}.", LeapSecondWarning)
         if correct_leap_seconds:
-            with _naming(file, axis):
+            with _naming(axis):
                 values = header.corrected(values)
     elif (stated := stated_scale(axis.counts)) not in (None, "UTC"):
         warn(
             f"{place}: TIME_SCALE says {stated}, but {kind.cdf_name} is taken as UTC. "
             "If the attribute is right, convert the raw values with TimeAttributes.to_time."
         )
-    return typed_time(file, axis, kind, values, scale)
+    return typed_time(axis, kind, values, scale)
 
 
 def raw_values(variable: Variable, kind: CdfType) -> Array:
@@ -90,9 +90,9 @@ def raw_values(variable: Variable, kind: CdfType) -> Array:
     return filled(values, mask if mask.any() else None, kind.fill)
 
 
-def typed_time(file: CdfFile, axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
+def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
     """Return raw values as a ``Time``, minding the steps that an EPOCH clock says it took."""
-    with _naming(file, axis):
+    with _naming(axis):
         if kind is TT2000 or (steps := own_steps(axis.counts)) is None:
             return raw_to_dates(Raw(kind, values), scale, "values").as_time(kind.name)
         clock = dataclasses.replace(TimeAttributes.for_type(kind.name), leap_seconds_included=steps)
@@ -109,7 +109,7 @@ def counted_time(file: CdfFile, axis: Axis, scale: str) -> Time:
         start = np.unique(raw_values(origin, origin.kind))
         if start.size != 1 or origin.kind.missing(start).any():
             raise ValueError(f"{file.name}: the origin {quote(origin.name)} is not one valid time")
-    with _naming(file, axis):
+    with _naming(axis):
         if start is not None:
             units = u.s if clock.units is None else clock.units
             clock = dataclasses.replace(clock, time_base=encode(start[0]), units=units)
@@ -143,9 +143,8 @@ def own_steps(variable: Variable) -> str | None:
 
 
 @contextmanager
-def _naming(file: CdfFile, axis: Axis) -> Iterator[None]:
+def _naming(axis: Axis) -> Iterator[None]:
     try:
         yield
     except (ValueError, TypeError) as error:
-        place = f"{file.name}, variable {quote(axis.counts.name)}"
-        raise ValueError(f"{place}: {printable(error)}") from None
+        raise ValueError(f"{axis.counts.place}: {printable(error)}") from None

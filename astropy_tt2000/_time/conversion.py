@@ -11,7 +11,7 @@ from astropy.time import Time
 from .._core.blocks import Array, Floats, Ints, blockwise
 from .._core.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
 from .._core.daytime import DAY_NS, DayTime
-from .._core.leap_table import LeapSecondTable, TableLike, offsets_of, resolve
+from .._core.leap_table import TableLike, resolve
 from .agreement import agreement_with
 from .hook import make_time
 from .julian import (
@@ -74,7 +74,7 @@ def raw_to_dates(
     if raw.kind is EPOCH and scale == "utc":
         return utc_to_dates(_read_epoch, raw.values, scale, name)
     if raw.kind is not TT2000:
-        offsets = offsets_of(LeapSecondTable.from_erfa())
+        offsets = current_scales().offsets
 
         def read(block: Array) -> DayTime:
             utc = raw.kind.read(block, offsets, True)
@@ -105,11 +105,10 @@ def utc_to_dates(
 def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
     """Return raw values, with fill where masked. TT2000 is cross-checked against ``table``."""
     dates, scales = dates_of(time), current_scales()
-    offsets = offsets_of(LeapSecondTable.from_erfa())
 
     def convert(jd1: Floats, jd2: Floats) -> Array:
         if kind is not TT2000:
-            return kind.write(scales.utc(jd1, jd2, dates.scale, True), offsets)
+            return kind.write(scales.utc(jd1, jd2, dates.scale, True), scales.offsets)
         return TT2000.from_tai(scales.tai(jd1, jd2, dates.scale, False))
 
     shortcut = tt_to_tt2000 if kind is TT2000 and dates.scale == "tt" else None

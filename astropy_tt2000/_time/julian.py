@@ -89,9 +89,9 @@ class Scales:
     """
 
     def __init__(self, table: LeapSecondTable) -> None:
-        self._offsets = offsets_of(table)
-        first_day = self._offsets.day_length_ns.first_day
-        date = to_dates(first_day + np.arange(len(self._offsets.day_length_ns.values) + 1))
+        self.offsets = offsets_of(table)
+        first_day = self.offsets.day_length_ns.first_day
+        date = to_dates(first_day + np.arange(len(self.offsets.day_length_ns.values) + 1))
         start_s, end_s = (erfa.ufunc.dat(*date, fraction)[0] for fraction in (0.0, 1.0))
         steps_ns = np.rint((start_s[1:] - end_s[:-1]) * 1e7).astype(np.int64) * 100
         self.day_length_ns = ByDay(first_day, DAY_NS + steps_ns)
@@ -102,17 +102,15 @@ class Scales:
             reading = from_julian(jd1, jd2, picoseconds)
             return reading.shifted(-TT_MINUS_TAI_NS) if scale == "tt" else reading
         utc = from_julian(jd1, jd2, picoseconds, self.day_length_ns)
-        tai = self._offsets.to_tai(utc)
+        tai = self.offsets.to_tai(utc)
         if (early := self._early(utc)) is not None:
             _put(tai, early, from_julian(*_erfa(jd1[early], jd2[early], "utc", "tai"), picoseconds))
         return tai
 
     def utc(self, jd1: Floats, jd2: Floats, scale: str, picoseconds: bool) -> DayTime:
         """Return the UTC that Astropy would read as these Julian dates."""
-        if scale == "utc":
-            return from_julian(jd1, jd2, picoseconds, self.day_length_ns)
-        utc = self._offsets.to_utc(self.tai(jd1, jd2, scale, picoseconds))
-        if (early := self._early(utc)) is not None:
+        utc = self._steady_utc(jd1, jd2, scale, picoseconds)
+        if scale != "utc" and (early := self._early(utc)) is not None:
             _put(
                 utc,
                 early,
@@ -126,17 +124,14 @@ class Scales:
         ERFA stretches a Julian day by any step when it reads a date, but only by steps over
         0.5 s when it prints one. So this differs from `utc` on eleven days before 1972.
         """
-        if scale == "utc":
-            utc = from_julian(jd1, jd2, False, self.day_length_ns)
-        else:
-            utc = self._offsets.to_utc(self.tai(jd1, jd2, scale, False))
+        utc = self._steady_utc(jd1, jd2, scale, False)
         if (early := self._early(utc)) is not None:
             _put(utc, early, utc_by_erfa(jd1[early], jd2[early], scale))
         return utc
 
     def tai_to_utc_julian(self, tai: DayTime) -> Julian:
         """Return the UTC Julian dates of TAI readings."""
-        utc = self._offsets.to_utc(tai)
+        utc = self.offsets.to_utc(tai)
         jd1, jd2 = to_julian(utc, self.day_length_ns)
         if (early := self._early(utc)) is not None:
             tt = to_julian(_take(tai, early).shifted(TT_MINUS_TAI_NS))
@@ -148,14 +143,20 @@ class Scales:
         jd1, jd2 = to_julian(utc, self.day_length_ns)
         if scale == "utc":
             return jd1, jd2
-        tai = self._offsets.to_tai(utc)
+        tai = self.offsets.to_tai(utc)
         result = to_julian(tai.shifted(TT_MINUS_TAI_NS if scale == "tt" else 0))
         if (early := self._early(utc)) is not None:
             result[0][early], result[1][early] = _erfa(jd1[early], jd2[early], "utc", scale)
         return result
 
+    def _steady_utc(self, jd1: Floats, jd2: Floats, scale: str, picoseconds: bool) -> DayTime:
+        """Return UTC that is right from 1972, for the caller to mend before then."""
+        if scale == "utc":
+            return from_julian(jd1, jd2, picoseconds, self.day_length_ns)
+        return self.offsets.to_utc(self.tai(jd1, jd2, scale, picoseconds))
+
     def _early(self, utc: DayTime) -> Ints | None:
-        start = self._offsets.steady_from
+        start = self.offsets.steady_from
         if utc.day.min() >= start:
             return None
         early = np.flatnonzero((utc.day < start) & (utc.day >= -NOON_JD))  # ERFA stops there.
@@ -164,10 +165,10 @@ class Scales:
 
 def current_scales() -> Scales:
     """Return the conversions for ERFA's table as it is now."""
-    return scales_for(LeapSecondTable.from_erfa())
+    return _scales_for(LeapSecondTable.from_erfa())
 
 
-scales_for = lru_cache(maxsize=4)(Scales)
+_scales_for = lru_cache(maxsize=4)(Scales)
 
 
 def utc_by_erfa(jd1: Floats, jd2: Floats, scale: str) -> DayTime:

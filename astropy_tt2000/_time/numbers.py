@@ -10,8 +10,8 @@ from .._core.arrays import filled, plain, unit_of
 from .._core.blocks import Array, blockwise, refuse
 from .._core.calendar import LAST_DAY
 from .._core.cdf_types import EPOCH, EPOCH16, TT2000, CdfType, from_records, type_of
-from .._core.counts import as_numbers, show_first, to_days, unit_in_ps
-from .._core.daytime import DAY_PS, DAY_S, join, split
+from .._core.counts import as_numbers, sum_of, unit_in_ps
+from .._core.daytime import DAY_S, join, split
 from .._core.messages import PrecisionWarning, warn
 
 
@@ -79,13 +79,8 @@ def _add_up(kind: CdfType, terms: list[_Term]) -> Raw:
     def add(*blocks: Array) -> tuple[Array, Array]:
         numbers, masks = blocks[: len(terms)], blocks[len(terms) :]
         absent = np.any([*masks, *(_is_marker(kind, n) | (n != n) for n in numbers)], axis=0)
-        parts = [
-            to_days(np.where(absent, 0, block), term.unit_ps, kind.out_of_range)
-            for block, term in zip(numbers, terms, strict=True)
-        ]
-        day, ps = np.sum(parts, axis=0)
-        carry, ps = split(ps, DAY_PS)
-        day += carry
+        present = [np.where(absent, 0, block) for block in numbers]
+        day, ps = sum_of(zip(present, (t.unit_ps for t in terms), strict=True), kind.out_of_range)
         if kind is TT2000:
             ns, extra_ps = split(ps + 500, 1000)
             values = join(day, ns, kind.out_of_range, kind.markers)
@@ -96,7 +91,7 @@ def _add_up(kind: CdfType, terms: list[_Term]) -> Raw:
 
     inputs = [term.numbers for term in terms] + [t.mask for t in terms if t.mask is not None]
     dtype = np.int64 if kind is TT2000 else np.complex128
-    values, extra_ps = blockwise(add, inputs, [dtype, np.int16], name="val", show=show_first)
+    values, extra_ps = blockwise(add, inputs, [dtype, np.int16], name="val")
     return Raw(TT2000, values, extra_ps) if kind is TT2000 else Raw(EPOCH16, values)
 
 
@@ -105,8 +100,7 @@ def _is_marker(kind: CdfType, numbers: Array) -> Array:
     if kind is not TT2000:
         with np.errstate(over="ignore"):
             return numbers.astype(np.float64) == EPOCH.fill
-    wide = numbers if numbers.dtype.kind in "Of" else numbers.astype(f"{numbers.dtype.kind}8")
-    return TT2000.missing(wide) != 0
+    return TT2000.missing(numbers) != 0
 
 
 def _check_picoseconds(values: Array) -> tuple[()]:
