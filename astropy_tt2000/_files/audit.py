@@ -122,7 +122,8 @@ def _measure(report: VariableReport, values: Array, kind: CdfType) -> None:
     # With several times in a record, only each record's first must follow the one before.
     per_record = values[0].size if values.ndim > 1 else 1
     records, firsts = np.unique(positions // per_record, return_index=True)
-    backward = records[1:][compare(valid[firsts][1:], valid[firsts][:-1]) < 0]
+    stamps = valid[firsts]
+    backward = records[1:][compare(stamps[1:], stamps[:-1]) < 0]
     report.backward_steps = backward.size
     if backward.size:
         listed = ", ".join(map(str, backward[:10])) + (", ..." if backward.size > 10 else "")

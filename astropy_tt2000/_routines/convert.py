@@ -17,7 +17,7 @@ from .._time.conversion import check_scale, in_scale, raw_to_dates, time_to_raw,
 from .._time.julian import NOON_JD, clear_of_snap, current_scales
 from .._time.numbers import Raw
 from .containers import apply
-from .sources import RawSource, Source, TimeSource, source_of
+from .sources import RawSource, Source, source_of, time_in
 
 _NANOSECONDS = np.dtype("M8[ns]")
 
@@ -49,9 +49,9 @@ def to_time(times: Any, *, scale: str = "utc", table: TableLike = None) -> Time:
     '2016-12-31T23:59:60.500000001'
     """
     scale, table = check_scale(scale), resolve(table)
+    if (time := time_in(times)) is not None:
+        return in_scale(time, scale)
     source = source_of(times, table)
-    if isinstance(source, TimeSource):
-        return in_scale(source.time, scale)
     if isinstance(source, RawSource):
         raw = Raw(source.kind, source.arrays[0])
         return raw_to_dates(raw, scale, "times", table).as_time(source.kind.name)
@@ -89,7 +89,7 @@ def to_tt2000(times: Any, *, table: TableLike = None) -> Any:
     >>> to_tt2000("2016-12-31T23:59:60.5")
     536500868684000000
     """
-    return apply(partial(to_raw, TT2000, resolve(table)), times)
+    return apply(partial(_to_raw, TT2000, resolve(table)), times)
 
 
 def to_epoch(times: Any, *, table: TableLike = None) -> Any:
@@ -97,7 +97,7 @@ def to_epoch(times: Any, *, table: TableLike = None) -> Any:
 
     A leap second rolls into the next day. The rest is as for `to_tt2000`.
     """
-    return apply(partial(to_raw, EPOCH, resolve(table)), times)
+    return apply(partial(_to_raw, EPOCH, resolve(table)), times)
 
 
 def to_epoch16(times: Any, *, table: TableLike = None) -> Any:
@@ -105,7 +105,7 @@ def to_epoch16(times: Any, *, table: TableLike = None) -> Any:
 
     A leap second rolls into the next day. The rest is as for `to_tt2000`.
     """
-    return apply(partial(to_raw, EPOCH16, resolve(table)), times)
+    return apply(partial(_to_raw, EPOCH16, resolve(table)), times)
 
 
 def to_datetime64(
@@ -170,12 +170,11 @@ def to_datenum(times: Any, *, table: TableLike = None) -> Any:
     return apply(partial(_count, 1, 1, resolve(table)), times)
 
 
-def to_raw(kind: CdfType, table: LeapSecondTable, times: Any) -> list[Array]:
+def _to_raw(kind: CdfType, table: LeapSecondTable, times: Any) -> list[Array]:
     """Convert times of any kind to raw values."""
-    source = source_of(times, table, target=kind)
-    if isinstance(source, TimeSource):
-        return [time_to_raw(source.time, kind, table)]
-    return [write_raw(source, kind)]
+    if (time := time_in(times)) is not None:
+        return [time_to_raw(time, kind, table)]
+    return [write_raw(source_of(times, table, target=kind), kind)]
 
 
 def write_raw(source: Source, kind: CdfType, name: str = "times") -> Array:

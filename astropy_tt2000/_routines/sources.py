@@ -97,7 +97,7 @@ class TimeSource(Source):
     def __init__(self, time: Time, table: LeapSecondTable) -> None:
         dates = dates_of(time)
         super().__init__([dates.jd1, dates.jd2], table)
-        self.time, self._scale, self._scales = time, dates.scale, current_scales()
+        self._scale, self._scales = dates.scale, current_scales()
 
     def utc(self, *blocks: Array, picoseconds: bool) -> DayTime:
         utc = self._scales.printed_utc(blocks[0], blocks[1], self._scale)
@@ -111,14 +111,19 @@ class TimeSource(Source):
         return show_julian(*values)
 
 
+def time_in(times: Any) -> Time | None:
+    """Return the ``Time`` that an argument is, or is a list of."""
+    if isinstance(times, list | tuple) and times and all(isinstance(t, Time) for t in times):
+        return Time(times)
+    return times if isinstance(times, Time) else None
+
+
 def source_of(
     times: Any, table: LeapSecondTable, *, name: str = "times", target: CdfType = TT2000
 ) -> Source:
     """Tell what kind of times these are. Masked elements become fill."""
-    if isinstance(times, list | tuple) and times and all(isinstance(t, Time) for t in times):
-        times = Time(times)
-    if isinstance(times, Time):
-        return TimeSource(times, table)
+    if (time := time_in(times)) is not None:
+        return TimeSource(time, table)
     if isinstance(times, u.Quantity | TimeDelta):
         raise TypeError(
             f"{name} is a {type(times).__name__}, which does not say what it counts from: "

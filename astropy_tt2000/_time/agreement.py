@@ -24,8 +24,8 @@ class Agreement:
 
     def __init__(self, table: LeapSecondTable, erfa_table: LeapSecondTable) -> None:
         self._table = table
-        self._ours, self._erfas = both = offsets_of(table), offsets_of(erfa_table)
-        first_day = self._erfas.steady_from
+        self._ours, erfas = both = offsets_of(table), offsets_of(erfa_table)
+        first_day = erfas.steady_from
         steps = {day for offsets in both for day in offsets.step_days if day > first_day}
         self._days = np.array(sorted({first_day, *steps}), np.int64)
         self._offsets = np.array([offsets.tai_minus_utc_ns(self._days) for offsets in both])

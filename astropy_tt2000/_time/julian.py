@@ -140,14 +140,14 @@ class Scales:
 
     def utc_to_julian(self, utc: DayTime, scale: str) -> Julian:
         """Return the Julian dates of UTC readings, in any of the direct scales."""
-        jd1, jd2 = to_julian(utc, self.day_length_ns)
         if scale == "utc":
-            return jd1, jd2
+            return to_julian(utc, self.day_length_ns)
         tai = self.offsets.to_tai(utc)
-        result = to_julian(tai.shifted(TT_MINUS_TAI_NS if scale == "tt" else 0))
+        jd1, jd2 = to_julian(tai.shifted(TT_MINUS_TAI_NS if scale == "tt" else 0))
         if (early := self._early(utc)) is not None:
-            result[0][early], result[1][early] = _erfa(jd1[early], jd2[early], "utc", scale)
-        return result
+            julian = to_julian(_take(utc, early), self.day_length_ns)
+            jd1[early], jd2[early] = _erfa(*julian, "utc", scale)
+        return jd1, jd2
 
     def _steady_utc(self, jd1: Floats, jd2: Floats, scale: str, picoseconds: bool) -> DayTime:
         """Return UTC that is right from 1972, for the caller to mend before then."""

@@ -24,8 +24,10 @@ _BITS_AT_ZERO = (np.array([J2000_JD, _ROUNDER]).view(np.int64) >> [31, 0]) @ np.
 
 def tt2000_to_tt(values: Ints, jd1: Floats, jd2: Floats, mask: Array) -> bool:
     """Fill in the TT Julian dates of a block of values."""
+    if values.dtype != np.int64:
+        return False
     low, high = int(values.min()), int(values.max())
-    if values.dtype != np.int64 or low < -_SAFE_NS or high > _SAFE_NS:
+    if low < -_SAFE_NS or high > _SAFE_NS:
         return False
     days = _nearest_noon(low)
     if days != _nearest_noon(high):
