@@ -4,14 +4,14 @@ Importing this package registers the ``Time`` formats ``cdf_tt2000``, ``cdf_epoc
 ``cdf_epoch16``, and the table format ``cdf``.
 """
 
-from ._attributes.attributes import TimeAttributes
-from ._core.leap_table import LeapSecondTable, leap_second_table
-from ._core.messages import LeapSecondWarning, PrecisionWarning
-from ._files import connect as _connect
-from ._files.times import read_time
-from ._routines.calendar import breakdown, compute, encode, parse
+from . import _former_homes
+from ._attributes.time_attributes import TimeAttributes
+from ._core.arrays.messages import LeapSecondWarning, PrecisionWarning
+from ._core.leap_seconds.table import LeapSecondTable, leap_second_table
+from ._files.meaning.time_variables import read_time
+from ._files.tables import registration as _connect
 from ._routines.comparison import compare, cross_check, diff
-from ._routines.convert import (
+from ._routines.conversions import (
     to_datenum,
     to_datetime64,
     to_epoch,
@@ -21,7 +21,8 @@ from ._routines.convert import (
     to_tt2000,
     to_unix,
 )
-from ._time import pickling as _pickling
+from ._routines.text_and_fields import breakdown, compute, encode, parse
+from ._time import masked_pickles as _pickling
 from ._time.formats import register
 
 __version__ = "0.1.0"
@@ -55,6 +56,7 @@ __all__ = [
 for _cls in LeapSecondTable, LeapSecondWarning, PrecisionWarning, TimeAttributes:
     _cls.__module__ = __name__
 
+_former_homes.keep_old_pickles_loading()
 register()
 _pickling.keep_masks_in_pickles()
 _connect.register_table_format()

@@ -7,19 +7,25 @@ LAYERS = ["_core", "_time", "_routines", "_attributes", "_files", "_cli"]
 PACKAGE = Path(astropy_tt2000.__file__).parent
 
 
+def layers_imported_by(path):
+    """The top folder of each relative import, or '' for the package itself."""
+    package = path.relative_to(PACKAGE).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            yield (*package[: len(package) - node.level + 1], *(node.module or "").split("."))[0]
+
+
 def test_imports_point_one_way():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
     for rank, layer in enumerate(LAYERS):
-        nodes = [
-            node
-            for path in (PACKAGE / layer).glob("*.py")
-            for node in ast.walk(ast.parse(path.read_text()))
-        ]
-        upward = [
-            node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.level == 2
-        ]
-        allowed = {*LAYERS[:rank], *([""] if layer == "_cli" else [])}
-        assert nodes
-        assert {(module or "").split(".")[0] for module in upward} <= allowed
+        allowed = {*LAYERS[: rank + 1], *([""] if layer == "_cli" else [])}
+        for path in (PACKAGE / layer).rglob("*.py"):
+            assert set(layers_imported_by(path)) <= allowed, path
+
+
+def test_no_two_files_share_a_name():
+    names = [path.name for path in PACKAGE.rglob("[a-z]*.py")]
+    assert len(names) == len(set(names))
 
 
 def test_nothing_is_public_by_accident():

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from astropy.time import Time
 
-from .._core import parsing
-from .._core.arrays import plain
-from .._core.blocks import Array, BadElement, blockwise, refuse
-from .._core.calendar import J2000_DAY, LAST_DAY, OUTSIDE_CALENDAR, UNIX_DAY
-from .._core.cdf_types import EPOCH, TT2000
-from .._core.counts import as_numbers, sum_of
-from .._core.daytime import DAY_NS, DAY_PS, SECOND_NS, DayTime, split
-from .._core.leap_table import LeapSecondTable
-from .._core.messages import quote
-from .._time.conversion import Dates
-from .._time.julian import NOON_JD, clear_of_snap, current_scales, to_julian
-from .steps import Steps, steps_in
+from .._core.arrays.block_loop import Array, BadElement, blockwise, refuse
+from .._core.arrays.messages import quote
+from .._core.arrays.unwrapping import plain
+from .._core.leap_seconds.table import LeapSecondTable
+from .._core.text import parsing
+from .._core.times.cdf_types import EPOCH, TT2000
+from .._core.times.counts_to_days import as_numbers, sum_of
+from .._core.times.daytime import DAY_NS, DAY_PS, SECOND_NS, DayTime, split
+from .._core.times.gregorian import J2000_DAY, LAST_DAY, OUTSIDE_CALENDAR, UNIX_DAY
+from .._time.julian_dates import NOON_JD, clear_of_snap, current_scales, to_julian
+from .._time.raw_conversion import Dates
+from .leap_seconds_included import Steps, steps_in
 
 TAI_MINUS_GPS_NS = 19 * SECOND_NS
 

@@ -10,9 +10,9 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from .._core.leap_table import LeapSecondTable
-from .._routines.calendar import encode
-from .units import unit_from
+from .._core.leap_seconds.table import LeapSecondTable
+from .._routines.text_and_fields import encode
+from .unit_names import unit_from
 
 BASES = {
     "0 AD": "0AD|AD0|0|0000|YEAR0",

@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from .._core.textfile import decoder_for
+from .._core.text.file_encodings import decoder_for
 
 _CHUNK_BYTES = 2**19
 # Spreadsheets add quotes, and separators for the empty cells beside a value.

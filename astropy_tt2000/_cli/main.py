@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .. import __version__, cross_check, leap_second_table
-from .._core.messages import printable
-from .check import check
-from .convert import TYPES, convert
+from .._core.arrays.messages import printable
+from .check_command import check
+from .convert_command import TYPES, convert
 
 _EXAMPLES = {
     "convert": """examples:

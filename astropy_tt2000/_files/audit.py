@@ -8,21 +8,21 @@ import astropy.units as u
 import numpy as np
 
 from .._attributes import spellings
-from .._attributes.attributes import TimeAttributes
-from .._core.blocks import Array
-from .._core.cdf_types import EPOCH16, TT2000, CdfType
-from .._core.daytime import SECOND_NS
-from .._core.leap_table import leap_second_table
-from .._core.messages import LeapSecondWarning, plural, printable, quote
-from .._routines.calendar import encode
+from .._attributes.time_attributes import TimeAttributes
+from .._core.arrays.block_loop import Array
+from .._core.arrays.messages import LeapSecondWarning, plural, printable, quote
+from .._core.leap_seconds.table import leap_second_table
+from .._core.times.cdf_types import EPOCH16, TT2000, CdfType
+from .._core.times.daytime import SECOND_NS
 from .._routines.comparison import compare, cross_check
-from .._routines.convert import to_datetime64
-from .._time.conversion import time_to_raw
-from .axes import Axes, Axis
-from .backend import CdfFile, Variable, open_cdf
-from .bins import absent_widths
-from .header import Header
-from .times import counted_time, own_steps, raw_values, stated_scale, typed_time
+from .._routines.conversions import to_datetime64
+from .._routines.text_and_fields import encode
+from .._time.raw_conversion import time_to_raw
+from .container.cdf_file import CdfFile, Variable, open_cdf
+from .meaning.bin_widths import absent_widths
+from .meaning.missed_leap_seconds import Header
+from .meaning.time_axes import Axes, Axis
+from .meaning.time_variables import counted_time, own_steps, raw_values, stated_scale, typed_time
 
 
 @dataclass

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .._core.blocks import Array, Ints, blockwise
-from .._core.cdf_types import TT2000
-from .._core.daytime import DAY_PS, join
-from .._core.leap_table import LeapSecondTable, TableLike, resolve
-from .._core.messages import duration, plural, printable
-from .._time.agreement import agreement_with
-from .._time.julian import utc_by_erfa
+from .._core.arrays.block_loop import Array, Ints, blockwise
+from .._core.arrays.messages import duration, plural, printable
+from .._core.leap_seconds.table import LeapSecondTable, TableLike, resolve
+from .._core.times.cdf_types import TT2000
+from .._core.times.daytime import DAY_PS, join
+from .._time.julian_dates import utc_by_erfa
+from .._time.table_agreement import agreement_with
 from .containers import apply
-from .sources import TimeSource, source_of
+from .time_kinds import TimeSource, source_of
 
 
 def compare(a: Any, b: Any, *, table: TableLike = None) -> Any:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from astropy.time import Time
 
-from .._core.arrays import is_instance, plain, unit_of
-from .._core.blocks import Array, Fault
-from .._core.messages import PrecisionWarning, warn
+from .._core.arrays.block_loop import Array, Fault
+from .._core.arrays.messages import PrecisionWarning, warn
+from .._core.arrays.unwrapping import is_instance, plain, unit_of
 
 Routine = Callable[..., list[Array]]
 

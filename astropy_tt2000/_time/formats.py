@@ -6,14 +6,14 @@ from typing import Any, ClassVar
 import numpy as np
 from astropy.time import Time
 
-from .._core.blocks import Array, Floats
-from .._core.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
-from .._core.leap_table import leap_second_table
-from .agreement import agreement_with
-from .conversion import raw_to_dates, time_to_raw
+from .._core.arrays.block_loop import Array, Floats
+from .._core.leap_seconds.table import leap_second_table
+from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
+from .fast_paths import one_epoch_to_utc, one_tt2000_to_tt
 from .hook import Arguments, HookedFormat, install, make_time
-from .numbers import to_raw
-from .shortcuts import one_epoch_to_utc, one_tt2000_to_tt
+from .numeric_input import to_raw
+from .raw_conversion import raw_to_dates, time_to_raw
+from .table_agreement import agreement_with
 
 
 class CdfFormat(HookedFormat):

@@ -18,8 +18,8 @@ import numpy as np
 from astropy.time import Time, TimeFormat, TimeInfo, TimeNumeric
 from astropy.utils.masked import Masked
 
-from .._core.blocks import Array, Floats
-from .._core.messages import warn
+from .._core.arrays.block_loop import Array, Floats
+from .._core.arrays.messages import warn
 
 _MARK = "_astropy_tt2000_hook"
 _HOOK_LOST = (

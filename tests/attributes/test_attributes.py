@@ -11,7 +11,7 @@ from support import FILL, KINDS, LEAP, S, any_year, tt2000
 
 import astropy_tt2000 as tt
 from astropy_tt2000 import LeapSecondTable, TimeAttributes
-from astropy_tt2000._attributes.units import unit_from
+from astropy_tt2000._attributes.unit_names import unit_from
 
 STANDARD = LeapSecondTable.builtin().leap_seconds_included()
 JD_OF_BASE = {

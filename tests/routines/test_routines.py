@@ -31,7 +31,7 @@ from support import (
 )
 
 import astropy_tt2000 as tt
-from astropy_tt2000._core import blocks
+from astropy_tt2000._core.arrays import block_loop
 
 NOON = tt2000("2016-12-31T12:00", 36)
 ZONE = datetime.timezone(datetime.timedelta(hours=2))
@@ -231,7 +231,7 @@ def test_an_element_does_not_depend_on_its_neighbours_or_block(kind, shuffle, mo
     for routine in (*ROUTINES, lambda times: tt.to_time(times, scale="tt").cdf_tt2000):
         expected = np.array([np.asarray(routine(time)) for time in times])
         for size in 7, 2**16:
-            monkeypatch.setattr(blocks, "BLOCK_SIZE", size)
+            monkeypatch.setattr(block_loop, "BLOCK_SIZE", size)
             np.testing.assert_array_equal(np.asarray(routine(times)), expected)
 
 

@@ -85,6 +85,17 @@ def test_what_version_0_1_stored_still_opens():
     assert stored["attributes"].to_time(1).isot == "1970-01-01T00:00:01.000000000"
 
 
+def test_results_and_functions_that_version_0_1_pickled_find_their_code():
+    code = f"import pickle; s = pickle.load(open({str(DATA / 'results_of_0.1.pkl')!r}, 'rb'))\n"
+    code += "print(s['fields'].second, s['check'].ok, s['error'])\n"
+    code += "print(*(function.__name__ for function in s['calls']))"
+    assert python(code).split() == [
+        *("60", "True"),
+        *["text", "=", "'2015-366':", "that", "year", "has", "no", "such", "day"],
+        *("encode", "to_time", "diff", "read_time", "leap_second_table", "register"),
+    ]
+
+
 def test_stacking_and_joining(time):
     table = QTable({"key": [0, 1, 2], "time": time})
     assert_holds(vstack([table[[0]], table[[2]]])["time"], [0, 2])

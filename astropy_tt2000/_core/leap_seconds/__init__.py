@@ -1,0 +1,1 @@
+"""The CDF leap-second table, and TAI-UTC from it."""

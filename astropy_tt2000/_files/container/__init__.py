@@ -1,0 +1,1 @@
+"""The CDF file format: bytes to variables and attributes, and back."""

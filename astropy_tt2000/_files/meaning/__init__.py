@@ -1,0 +1,1 @@
+"""What a file's variables mean: time axes, fill values and bins."""

@@ -1,0 +1,61 @@
+"""TT2000 values from a writer whose leap-second table was not ours."""
+
+import datetime
+
+import numpy as np
+
+from ..._core.arrays.block_loop import Array, Ints, blockwise, refuse
+from ..._core.arrays.messages import duration
+from ..._core.leap_seconds.table import LeapSecondTable, offsets_of
+from ..._core.times.cdf_types import TT2000
+from ..._core.times.daytime import DayTime
+from ..._core.times.gregorian import day_of
+
+
+class Header:
+    """The last leap second that a file's writer knew, set against a table.
+
+    A writer that lacked later ones turned UTC into TT2000 values that are too small.
+    """
+
+    def __init__(self, date: datetime.date | None, table: LeapSecondTable) -> None:
+        self._date, self._table = date, table
+        offsets = offsets_of(table)
+        known_day = day_of(min(date or table.last_updated, table.last_updated))
+        days = np.array([known_day, *(d for d in offsets.step_days if d > known_day)], np.int64)
+        tai_minus_utc = offsets.tai_minus_utc_ns(days)
+        self._missed_ns = tai_minus_utc - tai_minus_utc[0]
+        # The values that this writer would have given to the midnight after each step.
+        self._starts = (TT2000.write(DayTime(days, 0 * days), offsets) - self._missed_ns)[1:]
+
+    def complaint(self, values: Array, correcting: bool = False) -> str | None:
+        """Say what is likely wrong with these values, or will be even after `corrected`."""
+        if self._date and self._date > self._table.last_updated:
+            return (
+                f"the writer knew a leap second of {self._date}, and our table ends on "
+                f"{self._table.last_updated}, so UTC from then on is likely wrong by 1 s or more. "
+                "Update the table (see 'tt2000 leapseconds') and pyerfa"
+            )
+        if correcting or not (self._starts.size and values.size) or values.max() < self._starts[0]:
+            return None
+        late = values[values >= self._starts[0]]
+        error_ns = int(self._missed(late.max(keepdims=True))[0])
+        return (
+            f"the writer knew no leap second after {self._date}, and {late.size:,} of "
+            f"{values.size:,} times come after a later one, so they are likely up to "
+            f"{duration(abs(error_ns))} too {'late' if error_ns < 0 else 'early'}. "
+            "correct_leap_seconds=True adds the missed seconds"
+        )
+
+    def corrected(self, values: Array) -> Array:
+        """Return the values that a writer with our table would have given to the same UTC."""
+
+        def correct(block: Ints) -> Ints:
+            missed_ns = self._missed(block)
+            refuse(block > 2**63 - 1 - np.maximum(missed_ns, 0), TT2000.out_of_range)
+            return block + missed_ns
+
+        return blockwise(correct, [values], [np.int64])[0] if self._starts.size else values
+
+    def _missed(self, values: Ints) -> Ints:
+        return self._missed_ns[self._starts.searchsorted(values, "right")]

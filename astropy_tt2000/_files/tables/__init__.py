@@ -1,0 +1,1 @@
+"""Astropy tables from CDF files, and into them."""

@@ -1,0 +1,76 @@
+"""Fast paths for the commonest conversions. Each declines what it is not sure of.
+
+TT2000 values and Julian dates in TT both count from noon, so one division relates them.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.arrays.block_loop import Array, Floats, Ints
+from .._core.times.cdf_types import DAY_MS
+from .._core.times.daytime import DAY_NS, SAFE_DAYS
+from .._core.times.gregorian import J2000_DAY, LAST_DAY
+from .julian_dates import NOON_JD, current_scales
+
+J2000_JD = NOON_JD + J2000_DAY
+
+_SAFE_NS = SAFE_DAYS * DAY_NS  # Missing values lie beyond this.
+# Floats this large count in steps of 1, so adding it rounds a number into the low bits.
+_ROUNDER = 1.5 * 2**52
+# What `tt_to_tt2000` has summed for J2000 itself. Its sums wrap round, and so does this.
+_BITS_AT_ZERO = (np.array([J2000_JD, _ROUNDER]).view(np.int64) >> [31, 0]) @ np.array([DAY_NS, 1])
+
+
+def tt2000_to_tt(values: Ints, jd1: Floats, jd2: Floats, mask: Array) -> bool:
+    """Fill in the TT Julian dates of a block of values."""
+    if values.dtype != np.int64:
+        return False
+    low, high = int(values.min()), int(values.max())
+    if low < -_SAFE_NS or high > _SAFE_NS:
+        return False
+    days = _nearest_noon(low)
+    if days != _nearest_noon(high):
+        days = _nearest_noon(values)
+    jd1[:] = days + int(J2000_JD)
+    jd2[:] = values - days * DAY_NS
+    jd2 /= DAY_NS
+    mask[:] = False
+    return True
+
+
+def tt_to_tt2000(jd1: Floats, jd2: Floats, values: Ints) -> bool:
+    """Fill in the values of a block of TT Julian dates."""
+    low, high = jd1.min() - J2000_JD, jd1.max() - J2000_JD
+    if not (low > -SAFE_DAYS and high < SAFE_DAYS and jd2.min() >= -0.5 and jd2.max() <= 0.5):
+        return False
+    # Casts are slow, so read the bits. These dates all lie between 2**21 and 2**22, where
+    # the bits of a float count in steps of 2**-31.
+    bits = jd1.view(np.int64)
+    if not jd1.dtype.isnative or np.bitwise_or.reduce(bits) % 2**31:
+        return False
+    np.right_shift(bits, 31, out=values)
+    values *= DAY_NS
+    ns = jd2 * DAY_NS
+    ns += _ROUNDER
+    values += ns.view(np.int64)
+    values -= _BITS_AT_ZERO
+    return True
+
+
+def one_tt2000_to_tt(value: int) -> tuple[float, float]:
+    """Return the TT Julian date of one valid value, without the cost of arrays."""
+    days = _nearest_noon(value)
+    return J2000_JD + days, (value - days * DAY_NS) / DAY_NS
+
+
+def one_epoch_to_utc(value: float) -> tuple[float, float] | None:
+    """Return the UTC Julian date of one value, if it is valid and on a day of 86,400 s."""
+    day, ms = divmod(value, DAY_MS)
+    if 0 < day <= LAST_DAY and current_scales().day_length_ns.on(int(day)) == DAY_NS:
+        return NOON_JD + day, (ms * 1e6 - DAY_NS // 2) / DAY_NS
+    return None
+
+
+def _nearest_noon(values: Any) -> Any:
+    return (values + DAY_NS // 2) // DAY_NS

@@ -1,0 +1,200 @@
+"""Astropy's two-part Julian dates, to and from `DayTime`, in the scales TT, TAI and UTC."""
+
+from functools import lru_cache
+
+import erfa
+import numpy as np
+from astropy.time.utils import day_frac
+
+from .._core.arrays.block_loop import Floats, Ints
+from .._core.leap_seconds.table import LeapSecondTable, offsets_of
+from .._core.leap_seconds.tai_minus_utc import ByDay
+from .._core.times.daytime import DAY_NS, FILL, SECOND_NS, TT_MINUS_TAI_NS, DayTime, split
+from .._core.times.gregorian import J2000_DAY, MJD_DAY, to_dates
+
+Julian = tuple[Floats, Floats]
+
+DIRECT_SCALES = ("tt", "tai", "utc")
+NOON_JD = 1_721_060.0
+"""The Julian date at noon of day 0."""
+
+# Storing a time in jd2 moves it by up to 5 ps. So that whole nanoseconds come back exactly,
+# anything this near to one is read as that nanosecond.
+_SNAP_PS = 10
+
+
+def to_julian(reading: DayTime, day_lengths: ByDay | None = None) -> Julian:
+    """Return Julian dates. A Julian day stretches to fit a day of another length."""
+    length = DAY_NS if day_lengths is None else day_lengths(reading.day)
+    # Both terms are exact, so the quotient is the nearest float.
+    jd2 = (reading.ns - (length >> 1)) / length
+    if reading.ps is not None:
+        jd2 += reading.ps / (length * 1000.0)
+    jd1: Floats = np.add(reading.day, NOON_JD)
+    if jd2.max() > 0.5:  # EPOCH can name the moments that a negative step cut off a day.
+        return day_frac(jd1, jd2)
+    return jd1, jd2
+
+
+def clear_of_snap(reading: DayTime) -> DayTime:
+    """Move picoseconds that rounding could carry into the snap zone 5 ps or less outwards."""
+    if reading.ps is None:
+        return reading
+    from_middle = reading.ps - 500
+    near = (np.abs(from_middle) < 500 - _SNAP_PS) & (np.abs(from_middle) > 484)
+    return reading._replace(ps=np.where(near, 500 + 484 * np.sign(from_middle), reading.ps))
+
+
+def from_julian(
+    jd1: Floats, jd2: Floats, picoseconds: bool, day_lengths: ByDay | None = None
+) -> DayTime:
+    """Return readings, to the nearest nanosecond unless ``picoseconds``. NaN is fill."""
+    missing = None
+    if not _is_normal(jd1, jd2):
+        missing = FILL * np.isnan(jd1 + jd2)
+        jd1 = np.where(missing, NOON_JD + J2000_DAY, np.clip(jd1, -1e9, 1e9))
+        jd1, jd2 = day_frac(jd1, np.where(missing, 0.0, jd2))
+    day = (jd1 - NOON_JD).astype(np.int64)
+    length = DAY_NS if day_lengths is None else day_lengths(day)
+
+    ps = None
+    if picoseconds:
+        # Take out 32nds of the day as integers, so that the product rounds far below 1 ps.
+        parts = np.rint(jd2 * 32)
+        ps = np.rint((jd2 - parts / 32) * (length * 1000.0)).astype(np.int64)
+        ns, ps = split(ps + (parts.astype(np.int64) + 16) * (length * 1000 // 32) + _SNAP_PS, 1000)
+        ps = np.where(ps <= 2 * _SNAP_PS, 0, ps - _SNAP_PS)
+    else:
+        # EPOCH values often end in exactly half a nanosecond, which jd2 cannot hold.
+        # In UTC, their scale, a little over a half makes them all round up, as raw ones do.
+        nearest = np.rint(jd2 * length) if day_lengths is None else np.floor(jd2 * length + 0.51)
+        ns = nearest.astype(np.int64) + (length >> 1)
+    if (over := ns >= length).any():
+        day, ns = day + over, ns - over * length
+    return DayTime(day, ns, ps, missing)
+
+
+def _is_normal(jd1: Floats, jd2: Floats) -> bool:
+    """Tell whether the dates are whole days of a sane size, plus at most half a day."""
+    low, high = jd1.min(), jd1.max()
+    whole = low.is_integer() if low == high else (jd1 == np.rint(jd1)).all()
+    return bool(whole and low > -1e9 and high < 1e9 and jd2.min() >= -0.5 and jd2.max() <= 0.5)
+
+
+class Scales:
+    """Astropy's conversions between TT, TAI and UTC, under one state of ERFA's table.
+
+    From 1972 they are integer arithmetic on that table. Earlier times go through the ERFA
+    functions that Astropy calls.
+    """
+
+    def __init__(self, table: LeapSecondTable) -> None:
+        self.offsets = offsets_of(table)
+        first_day = self.offsets.day_length_ns.first_day
+        date = to_dates(first_day + np.arange(len(self.offsets.day_length_ns.values) + 1))
+        start_s, end_s = (erfa.ufunc.dat(*date, fraction)[0] for fraction in (0.0, 1.0))
+        steps_ns = np.rint((start_s[1:] - end_s[:-1]) * 1e7).astype(np.int64) * 100
+        self.day_length_ns = ByDay(first_day, DAY_NS + steps_ns)
+
+    def tai(self, jd1: Floats, jd2: Floats, scale: str, picoseconds: bool) -> DayTime:
+        """Return the TAI of Julian dates. Its ``ns`` may run past the end of the day."""
+        if scale != "utc":
+            reading = from_julian(jd1, jd2, picoseconds)
+            return reading.shifted(-TT_MINUS_TAI_NS) if scale == "tt" else reading
+        utc = from_julian(jd1, jd2, picoseconds, self.day_length_ns)
+        tai = self.offsets.to_tai(utc)
+        if (early := self._early(utc)) is not None:
+            _put(tai, early, from_julian(*_erfa(jd1[early], jd2[early], "utc", "tai"), picoseconds))
+        return tai
+
+    def utc(self, jd1: Floats, jd2: Floats, scale: str, picoseconds: bool) -> DayTime:
+        """Return the UTC that Astropy would read as these Julian dates."""
+        utc = self._steady_utc(jd1, jd2, scale, picoseconds)
+        if scale != "utc" and (early := self._early(utc)) is not None:
+            _put(
+                utc,
+                early,
+                self.utc(*_erfa(jd1[early], jd2[early], scale, "utc"), "utc", picoseconds),
+            )
+        return utc
+
+    def printed_utc(self, jd1: Floats, jd2: Floats, scale: str) -> DayTime:
+        """Return the UTC that Astropy prints for Julian dates.
+
+        ERFA stretches a Julian day by any step when it reads a date, but only by steps over
+        0.5 s when it prints one. So this differs from `utc` on eleven days before 1972.
+        """
+        utc = self._steady_utc(jd1, jd2, scale, False)
+        if (early := self._early(utc)) is not None:
+            _put(utc, early, utc_by_erfa(jd1[early], jd2[early], scale))
+        return utc
+
+    def tai_to_utc_julian(self, tai: DayTime) -> Julian:
+        """Return the UTC Julian dates of TAI readings."""
+        utc = self.offsets.to_utc(tai)
+        jd1, jd2 = to_julian(utc, self.day_length_ns)
+        if (early := self._early(utc)) is not None:
+            tt = to_julian(_take(tai, early).shifted(TT_MINUS_TAI_NS))
+            jd1[early], jd2[early] = _erfa(*tt, "tt", "utc")
+        return jd1, jd2
+
+    def utc_to_julian(self, utc: DayTime, scale: str) -> Julian:
+        """Return the Julian dates of UTC readings, in any of the direct scales."""
+        if scale == "utc":
+            return to_julian(utc, self.day_length_ns)
+        tai = self.offsets.to_tai(utc)
+        jd1, jd2 = to_julian(tai.shifted(TT_MINUS_TAI_NS if scale == "tt" else 0))
+        if (early := self._early(utc)) is not None:
+            julian = to_julian(_take(utc, early), self.day_length_ns)
+            jd1[early], jd2[early] = _erfa(*julian, "utc", scale)
+        return jd1, jd2
+
+    def _steady_utc(self, jd1: Floats, jd2: Floats, scale: str, picoseconds: bool) -> DayTime:
+        """Return UTC that is right from 1972, for the caller to mend before then."""
+        if scale == "utc":
+            return from_julian(jd1, jd2, picoseconds, self.day_length_ns)
+        return self.offsets.to_utc(self.tai(jd1, jd2, scale, picoseconds))
+
+    def _early(self, utc: DayTime) -> Ints | None:
+        start = self.offsets.steady_from
+        if utc.day.min() >= start:
+            return None
+        early = np.flatnonzero((utc.day < start) & (utc.day >= -NOON_JD))  # ERFA stops there.
+        return early if early.size else None
+
+
+def current_scales() -> Scales:
+    """Return the conversions for ERFA's table as it is now."""
+    return _scales_for(LeapSecondTable.from_erfa())
+
+
+_scales_for = lru_cache(maxsize=4)(Scales)
+
+
+def utc_by_erfa(jd1: Floats, jd2: Floats, scale: str) -> DayTime:
+    """Return UTC by the calls behind ``Time.utc.isot``, with none of our own arithmetic."""
+    year, month, day, clock, _ = erfa.ufunc.d2dtf(b"UTC", 9, *_erfa(jd1, jd2, scale, "utc"))
+    days = erfa.ufunc.cal2jd(year, month, day)[1].astype(np.int64) + MJD_DAY
+    seconds = (clock["h"] * 60 + clock["m"]) * 60 + clock["s"]
+    return DayTime(days, seconds.astype(np.int64) * SECOND_NS + clock["f"])
+
+
+def _erfa(jd1: Floats, jd2: Floats, source: str, target: str) -> Julian:
+    if source == target:
+        return jd1, jd2
+    # The bare ufuncs give the same numbers without a warning for every "dubious year".
+    for name in (source + "tai", "tai" + target):
+        if name != "taitai":
+            jd1, jd2, _ = getattr(erfa.ufunc, name)(jd1, jd2)
+    return day_frac(jd1, jd2)
+
+
+def _take(reading: DayTime, index: Ints) -> DayTime:
+    ps = None if reading.ps is None else reading.ps[index]
+    return DayTime(reading.day[index], reading.ns[index], ps)
+
+
+def _put(reading: DayTime, index: Ints, part: DayTime) -> None:
+    reading.day[index], reading.ns[index] = part.day, part.ns
+    if reading.ps is not None:
+        reading.ps[index] = part.sub_ns

@@ -1,0 +1,125 @@
+"""Whatever numbers a ``Time`` is given, as raw CDF values."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import astropy.units as u
+import numpy as np
+
+from .._core.arrays.block_loop import Array, blockwise, refuse
+from .._core.arrays.messages import PrecisionWarning, warn
+from .._core.arrays.unwrapping import filled, plain, unit_of
+from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType, from_records, type_of
+from .._core.times.counts_to_days import as_numbers, sum_of, unit_in_ps
+from .._core.times.daytime import DAY_S, join, split
+from .._core.times.gregorian import LAST_DAY
+
+
+class Raw(NamedTuple):
+    """Raw values, with fill where the input was missing."""
+
+    kind: CdfType
+    values: Array
+    extra_ps: Array | None = None
+    """For TT2000, what rounding to whole nanoseconds left over."""
+
+
+class _Term(NamedTuple):
+    numbers: Array
+    mask: Array | None
+    unit_ps: Fraction | int
+
+
+def to_raw(kind: CdfType, val: Any, val2: Any) -> Raw:
+    """Return ``val + val2``. EPOCH that needs more digits than a float has becomes EPOCH16."""
+    first = _term(kind, val, "val")
+    if val2 is None and first.unit_ps == kind.unit_ps and type_of(first.numbers) is kind:
+        return Raw(kind, filled(first.numbers, first.mask, kind.fill))
+
+    terms = [first]
+    if kind is EPOCH16 and first.numbers.dtype.kind == "c":
+        values = filled(first.numbers, first.mask, kind.fill)
+        blockwise(_check_picoseconds, [values], [], name="val")
+        terms = [_Term(values.real, None, kind.unit_ps), _Term(values.imag, None, 1)]
+    if val2 is not None:
+        terms.append(_term(kind, val2, "val2"))
+    names = ["val"] * (len(terms) - 1) + ["val" if val2 is None else "val2"]
+    terms = [
+        term._replace(numbers=as_numbers(term.numbers, term.mask, name))
+        for term, name in zip(terms, names, strict=True)
+    ]
+    raw = _add_up(kind, terms)
+    if kind is TT2000 and val2 is None and first.unit_ps == kind.unit_ps:
+        _warn_of_lost_digits(first.numbers, raw.values)
+    return raw
+
+
+def _term(kind: CdfType, values: Any, name: str) -> _Term:
+    data, mask = plain(values, name)
+    if data.dtype.names:
+        data = from_records(data)
+        if (held := type_of(data)) is not kind and held is not None:
+            raise TypeError(f"{name} holds {held.cdf_name}: use format={held.name!r}")
+    if kind is EPOCH16 and data.dtype == object and any(isinstance(n, complex) for n in data.flat):
+        data = data.astype(complex)
+    if (
+        kind is not TT2000
+        and data.dtype in (np.float16, np.float32, np.complex64)
+        and name == "val"
+    ):
+        warn(f"{data.dtype} holds {kind.cdf_name} only to about an hour", PrecisionWarning)
+    if (unit := unit_of(values)) is None:
+        return _Term(data, mask, kind.unit_ps)
+    if not unit.is_equivalent(u.s):
+        raise u.UnitConversionError(f"{name} is in '{unit}', which is not a unit of time")
+    return _Term(data, mask, unit_in_ps(unit))
+
+
+def _add_up(kind: CdfType, terms: list[_Term]) -> Raw:
+    def add(*blocks: Array) -> tuple[Array, Array]:
+        numbers, masks = blocks[: len(terms)], blocks[len(terms) :]
+        absent = np.any([*masks, *(_is_marker(kind, n) | (n != n) for n in numbers)], axis=0)
+        present = [np.where(absent, 0, block) for block in numbers]
+        day, ps = sum_of(zip(present, (t.unit_ps for t in terms), strict=True), kind.out_of_range)
+        if kind is TT2000:
+            ns, extra_ps = split(ps + 500, 1000)
+            values = join(day, ns, kind.out_of_range, kind.markers)
+            return np.where(absent, kind.fill, values), extra_ps - 500
+        refuse((day < 0) | (day > LAST_DAY), kind.out_of_range)
+        second, ps = split(ps, 10**12)
+        return np.where(absent, EPOCH16.fill, day * DAY_S + second + 1j * ps), ps
+
+    inputs = [term.numbers for term in terms] + [t.mask for t in terms if t.mask is not None]
+    dtype = np.int64 if kind is TT2000 else np.complex128
+    values, extra_ps = blockwise(add, inputs, [dtype, np.int16], name="val")
+    return Raw(TT2000, values, extra_ps) if kind is TT2000 else Raw(EPOCH16, values)
+
+
+def _is_marker(kind: CdfType, numbers: Array) -> Array:
+    """Find fill, and TT2000's pad. EPOCH's pad is a sum of 0, which stays 0 in EPOCH16."""
+    if kind is not TT2000:
+        with np.errstate(over="ignore"):
+            return numbers.astype(np.float64) == EPOCH.fill
+    return TT2000.missing(numbers) != 0
+
+
+def _check_picoseconds(values: Array) -> tuple[()]:
+    EPOCH16.check_picoseconds(np.where(EPOCH16.missing(values), 0, values.imag))
+    return ()
+
+
+def _warn_of_lost_digits(numbers: Array, values: Array) -> None:
+    if numbers.dtype.kind == "O":
+        floats = np.array([isinstance(n, float) for n in numbers.flat]).reshape(numbers.shape)
+        values, bits = values[floats], 53
+    elif numbers.dtype.kind == "f":
+        bits = np.finfo(numbers.dtype).nmant + 1
+    else:
+        return
+    limit = min(2**bits, 2**63 - 1)
+    if ((values > limit) | ((values < -limit) & (values != TT2000.fill))).any():
+        warn(
+            f"TT2000 values above 2**{bits} were given as floats, which cannot hold every "
+            "nanosecond, so they may have lost digits already. Keep TT2000 values as int64.",
+            PrecisionWarning,
+        )

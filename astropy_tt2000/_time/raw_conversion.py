@@ -1,0 +1,157 @@
+"""Whole arrays of raw CDF values to ``Time`` and back."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from astropy.time import Time
+
+from .._core.arrays.block_loop import Array, Floats, Ints, blockwise
+from .._core.leap_seconds.table import TableLike, resolve
+from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
+from .._core.times.daytime import DAY_NS, DayTime
+from .fast_paths import tt2000_to_tt, tt_to_tt2000
+from .hook import make_time
+from .julian_dates import (
+    DIRECT_SCALES,
+    Julian,
+    clear_of_snap,
+    current_scales,
+    to_julian,
+)
+from .numeric_input import Raw
+from .table_agreement import agreement_with
+
+
+class Dates(NamedTuple):
+    """The inside of a ``Time``."""
+
+    jd1: Floats
+    jd2: Floats
+    mask: Array | None
+    scale: str
+
+    def as_time(self, format: str, location: Any = None) -> Time:
+        """Return the ``Time``, with a precision of 9."""
+        return make_time(*self, format, location)
+
+
+def dates_of(time: Time) -> Dates:
+    """Return the dates of a ``Time`` in one of the direct scales, with NaN where masked."""
+    if time.scale not in DIRECT_SCALES:
+        time = in_scale(time, "tt")
+    jd1, jd2 = np.asarray(time.jd1), np.asarray(time.jd2)
+    if not time.masked:
+        return Dates(jd1, jd2, None, time.scale)
+    return Dates(np.where(time.mask, np.nan, jd1), jd2, time.mask, time.scale)
+
+
+def in_scale(time: Time, scale: str) -> Time:
+    """Change scale through Astropy, which must not fetch Earth rotation data on our behalf."""
+    offline: Any = nullcontext()
+    if "ut1" in (time.scale, scale):
+        from astropy.utils import iers
+
+        offline = iers.conf.set_temp("auto_download", False)
+    with offline:
+        return Time(time, scale=scale)
+
+
+def check_scale(scale: str) -> str:
+    """Return a scale's name as Astropy spells it."""
+    if not isinstance(scale, str) or scale.lower() not in Time.SCALES or scale.lower() == "local":
+        choices = ", ".join(name for name in Time.SCALES if name != "local")
+        raise ValueError(f"CDF times cannot be put on the scale {scale!r}: choose from {choices}")
+    return scale.lower()
+
+
+def raw_to_dates(
+    raw: Raw, scale: str, name: str, table: TableLike = None, location: Any = None
+) -> Dates:
+    """Return the same instants in any scale. TT2000 is cross-checked against ``table``."""
+    if raw.kind is EPOCH and scale == "utc":
+        return utc_to_dates(_read_epoch, raw.values, scale, name)
+    if raw.kind is not TT2000:
+        offsets = current_scales().offsets
+
+        def read(block: Array) -> DayTime:
+            utc = raw.kind.read(block, offsets, True)
+            return clear_of_snap(utc) if raw.kind is EPOCH16 else utc
+
+        return utc_to_dates(read, raw.values, scale, name, location)
+
+    direct = _direct(scale)
+    zero_ns = TT2000.zero_tt_ns if direct == "tt" else TT2000.zero_tai_ns
+    julian = current_scales().tai_to_utc_julian if direct == "utc" else to_julian
+    shortcut = tt2000_to_tt if direct == "tt" else None
+    to_days = partial(TT2000.to_days, zero_ns=zero_ns)
+    dates = _collect(to_days, julian, raw.values, direct, name=name, shortcut=shortcut)
+    if raw.extra_ps is not None:
+        np.add(dates.jd2, raw.extra_ps / (DAY_NS * 1e3), out=dates.jd2)
+    agreement_with(resolve(table)).warn_about(raw.values)
+    return _moved(dates, scale, location)
+
+
+def utc_to_dates(
+    read: Callable[[Array], DayTime], values: Array, scale: str, name: str, location: Any = None
+) -> Dates:
+    """Return the dates, in any scale, of the UTC that ``read`` finds in each block."""
+    julian = partial(current_scales().utc_to_julian, scale=_direct(scale))
+    return _moved(_collect(read, julian, values, _direct(scale), name=name), scale, location)
+
+
+def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
+    """Return raw values, with fill where masked. TT2000 is cross-checked against ``table``."""
+    dates, scales = dates_of(time), current_scales()
+
+    def convert(jd1: Floats, jd2: Floats) -> Array:
+        if kind is not TT2000:
+            return kind.write(scales.utc(jd1, jd2, dates.scale, True), scales.offsets)
+        return TT2000.from_tai(scales.tai(jd1, jd2, dates.scale, False))
+
+    shortcut = tt_to_tt2000 if kind is TT2000 and dates.scale == "tt" else None
+    (values,) = blockwise(
+        convert, dates[:2], [kind.dtype], name="time", show=show_julian, shortcut=shortcut
+    )
+    if kind is TT2000:
+        agreement_with(resolve(table)).warn_about(values)
+    return values
+
+
+def show_julian(jd1: float, jd2: float) -> str:
+    """Show an element of a ``Time`` in an error."""
+    return f"JD {jd1 + jd2:.6f}"
+
+
+def _read_epoch(values: Array) -> DayTime:
+    """On the way from floats to floats, the nanoseconds can keep their fraction."""
+    day, ms, missing = EPOCH.to_days(values)
+    return DayTime(day, cast(Ints, ms * 1e6), None, missing)
+
+
+def _direct(scale: str) -> str:
+    return scale if scale in DIRECT_SCALES else "tt"
+
+
+def _moved(dates: Dates, scale: str, location: Any) -> Dates:
+    if scale == dates.scale:
+        return dates
+    time = in_scale(dates._replace(mask=None).as_time("jd", location), check_scale(scale))
+    return Dates(np.asarray(time.jd1), np.asarray(time.jd2), dates.mask, scale)
+
+
+def _collect(
+    read: Callable[[Array], DayTime],
+    julian: Callable[[DayTime], Julian],
+    values: Array,
+    scale: str,
+    **options: Any,
+) -> Dates:
+    def convert(block: Array) -> tuple[Floats, Floats, Array | bool]:
+        reading = read(block)
+        return *julian(reading), False if reading.missing is None else reading.missing != 0
+
+    jd1, jd2, mask = blockwise(convert, [values], [np.float64, np.float64, bool], **options)
+    return Dates(jd1, jd2, mask if mask.any() else None, scale)
