@@ -6,7 +6,7 @@ Importing this package registers the ``Time`` formats ``cdf_tt2000``, ``cdf_epoc
 
 from . import _former_homes
 from ._attributes.time_attributes import TimeAttributes
-from ._core.arrays.messages import LeapSecondWarning, PrecisionWarning
+from ._core.arrays.messages import DoubtfulTimeWarning, LeapSecondWarning, PrecisionWarning
 from ._core.leap_seconds.table import LeapSecondTable, leap_second_table
 from ._files.meaning.time_variables import read_time
 from ._files.tables import registration as _connect
@@ -28,6 +28,7 @@ from ._time.formats import register
 __version__ = "0.1.0"
 
 __all__ = [
+    "DoubtfulTimeWarning",
     "LeapSecondTable",
     "LeapSecondWarning",
     "PrecisionWarning",
@@ -53,7 +54,13 @@ __all__ = [
 ]
 
 # Pickles and tracebacks name these classes by their public home, so the inside can move.
-for _cls in LeapSecondTable, LeapSecondWarning, PrecisionWarning, TimeAttributes:
+for _cls in (
+    DoubtfulTimeWarning,
+    LeapSecondTable,
+    LeapSecondWarning,
+    PrecisionWarning,
+    TimeAttributes,
+):
     _cls.__module__ = __name__
 
 _former_homes.keep_old_pickles_loading()

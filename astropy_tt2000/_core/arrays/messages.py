@@ -15,6 +15,10 @@ class PrecisionWarning(AstropyUserWarning):
     """Values are held in floats that are too short for all their digits."""
 
 
+class DoubtfulTimeWarning(AstropyUserWarning):
+    """Times are probably not what the caller takes them for."""
+
+
 def warn(message: str, category: type[Warning] = AstropyUserWarning) -> None:
     """Warn at the user's line, however deep in this package or Astropy we are."""
     frame: FrameType | None = sys._getframe()
