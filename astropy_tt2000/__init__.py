@@ -12,13 +12,20 @@ from ._files.meaning.time_variables import read_time
 from ._files.tables import registration as _connect
 from ._routines.comparison import compare, cross_check, diff
 from ._routines.conversions import (
-    to_datenum,
     to_datetime64,
     to_epoch,
     to_epoch16,
-    to_julian_day,
     to_time,
     to_tt2000,
+)
+from ._routines.other_clocks import (
+    from_datenum,
+    from_et,
+    from_julian_day,
+    from_unix,
+    to_datenum,
+    to_et,
+    to_julian_day,
     to_unix,
 )
 from ._routines.text_and_fields import breakdown, compute, encode, parse
@@ -39,6 +46,10 @@ __all__ = [
     "cross_check",
     "diff",
     "encode",
+    "from_datenum",
+    "from_et",
+    "from_julian_day",
+    "from_unix",
     "leap_second_table",
     "parse",
     "read_time",
@@ -47,6 +58,7 @@ __all__ = [
     "to_datetime64",
     "to_epoch",
     "to_epoch16",
+    "to_et",
     "to_julian_day",
     "to_time",
     "to_tt2000",

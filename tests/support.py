@@ -25,6 +25,7 @@ EPOCH_END_S = 315_569_520_000  # 10000-01-01
 # ERFA doubts every year before 1960, and those long after its own release.
 any_year = pytest.mark.filterwarnings("ignore:ERFA function.*dubious year")
 before_1972 = pytest.mark.filterwarnings("ignore::astropy_tt2000.LeapSecondWarning")
+any_number = pytest.mark.filterwarnings("ignore::astropy_tt2000.DoubtfulTimeWarning")
 
 
 def read_tsv(path):

@@ -11,7 +11,7 @@ from .._core.arrays.messages import quote
 from .._core.arrays.unwrapping import plain
 from .._core.leap_seconds.table import LeapSecondTable
 from .._core.text import parsing
-from .._core.times.cdf_types import EPOCH, TT2000
+from .._core.times.cdf_types import is_marker
 from .._core.times.counts_to_days import as_numbers, sum_of
 from .._core.times.daytime import DAY_NS, DAY_PS, SECOND_NS, DayTime, split
 from .._core.times.gregorian import J2000_DAY, LAST_DAY, OUTSIDE_CALENDAR, UNIX_DAY
@@ -56,7 +56,9 @@ class Clock(NamedTuple):
         return Dates(jd1, jd2, absent if absent.any() else None, scale).as_time("isot")
 
     def _julian(self, counts: Array, masked: Array) -> tuple[Array, Array, Array]:
-        absent = masked | self._is_missing(counts)
+        absent = masked | is_marker(counts)
+        if self.origin == (0, 0):  # EPOCH's pad
+            absent |= counts == 0
         reading = clear_of_snap(self._read(np.where(absent, 0, counts), absent))
         if self.scale != "utc":
             shift_ns = TAI_MINUS_GPS_NS if self.scale == "gps" else 0
@@ -83,15 +85,6 @@ class Clock(NamedTuple):
         day = np.where(absent, J2000_DAY, day + carry + self.origin[0])
         refuse((day < min(self.origin[0], 0)) | (day > LAST_DAY), OUTSIDE_CALENDAR)
         return DayTime.from_ps(day, ps)
-
-    def _is_missing(self, counts: Array) -> Array:
-        """Find NaN and CDF's own fill and pad values, none of which any clock would show."""
-        if counts.dtype.kind in "iu":
-            absent = TT2000.missing(counts) != 0
-        else:
-            real = counts.real.astype(np.float64)
-            absent = (counts != counts) | np.isin(real, [EPOCH.fill, np.float32(EPOCH.fill)])
-        return absent | (counts == 0) if self.origin == (0, 0) else absent
 
 
 def origin_of(base: str) -> tuple[int, int]:

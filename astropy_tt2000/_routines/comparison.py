@@ -8,22 +8,43 @@ import numpy as np
 
 from .._core.arrays.block_loop import Array, Ints, blockwise
 from .._core.arrays.messages import duration, plural, printable
-from .._core.leap_seconds.table import LeapSecondTable, TableLike, resolve
+from .._core.leap_seconds.table import TableLike
 from .._core.times.cdf_types import TT2000
 from .._core.times.daytime import DAY_PS, join
 from .._time.julian_dates import utc_by_erfa
 from .._time.table_agreement import agreement_with
 from .containers import apply
-from .time_kinds import TimeSource, source_of
+from .doubtful_numbers import Call
+from .time_kinds import Source, TimeSource
 
 
 def compare(a: Any, b: Any, *, table: TableLike = None) -> Any:
     """Return -1, 0 or 1 where ``a`` is before, at or after ``b``.
 
     Raw values and text are compared to the picosecond, and a `~astropy.time.Time` to the
-    nanosecond. The arguments and the masking are as for `diff`.
+    nanosecond, whatever its scale.
+
+    Parameters
+    ----------
+    a, b : time-like
+        A `~astropy.time.Time`, datetime64, `datetime.datetime` objects, strings, or raw
+        CDF values (integers are TT2000, floats are EPOCH, complex numbers are EPOCH16).
+        They broadcast, and may be of different kinds.
+    table : LeapSecondTable or path-like, optional
+        The leap-second table to use in place of the one in force.
+
+    Returns
+    -------
+    int or array of int64
+        Masked where either time is missing.
+
+    Examples
+    --------
+    >>> from astropy_tt2000 import compare
+    >>> compare("2016-12-31T23:59:60.5", ["2016-12-31", "2017-01-01"]).tolist()
+    [1, -1]
     """
-    return apply(partial(_between, True, resolve(table)), a, b)
+    return apply(partial(_between, True, Call(table)), a, b)
 
 
 def diff(a: Any, b: Any, *, table: TableLike = None) -> Any:
@@ -32,9 +53,11 @@ def diff(a: Any, b: Any, *, table: TableLike = None) -> Any:
     Parameters
     ----------
     a, b : time-like
-        As for `to_time`. They broadcast, and may be of different kinds.
+        A `~astropy.time.Time`, datetime64, `datetime.datetime` objects, strings, or raw
+        CDF values (integers are TT2000, floats are EPOCH, complex numbers are EPOCH16).
+        They broadcast, and may be of different kinds.
     table : LeapSecondTable or path-like, optional
-        In place of the table in force.
+        The leap-second table to use in place of the one in force.
 
     Returns
     -------
@@ -47,7 +70,7 @@ def diff(a: Any, b: Any, *, table: TableLike = None) -> Any:
     >>> diff("2017-01-01", "2016-12-31T23:59:59")
     2000000000
     """
-    return apply(partial(_between, False, resolve(table)), a, b)
+    return apply(partial(_between, False, Call(table)), a, b)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +101,12 @@ def cross_check(times: Any = None, *, table: TableLike = None) -> CrossCheck:
     Parameters
     ----------
     times : time-like, optional
-        As for `to_time`, within the range of TT2000. The default is both sides of every
-        step from 1972 in either table.
+        A `~astropy.time.Time`, datetime64, `datetime.datetime` objects, strings, or raw
+        CDF values (integers are TT2000, floats are EPOCH, complex numbers are EPOCH16).
+        They must lie within the range of TT2000. The default is both sides of every step
+        from 1972 in either table.
     table : LeapSecondTable or path-like, optional
-        In place of the table in force.
+        The leap-second table to use in place of the one in force.
 
     Returns
     -------
@@ -98,17 +123,17 @@ def cross_check(times: Any = None, *, table: TableLike = None) -> CrossCheck:
     >>> cross_check("1965-06-01").max_difference
     648000
     """
-    table = resolve(table)
-    agreement = agreement_with(table)
-    source = source_of(agreement.probes() if times is None else times, table)
+    call = Call(table)
+    agreement = agreement_with(call.table)
 
     def convert(*blocks: Array) -> tuple[Array, Array]:
         values = TT2000.from_tai(source.tai(*blocks, picoseconds=False))
         return values, agreement.difference(values, utc_by_erfa)
 
-    values, difference = blockwise(convert, source.arrays, [np.int64] * 2, show=source.show)
+    with call.reading(agreement.probes() if times is None else times) as source:
+        values, difference = blockwise(convert, source.arrays, [np.int64] * 2, show=source.show)
     largest = int(np.abs(difference).max(initial=0))
-    summary = f"Astropy and the CDF leap-second table ({printable(table.source)}) "
+    summary = f"Astropy and the CDF leap-second table ({printable(call.table.source)}) "
     if largest:
         differing = values[difference != 0]
         summary += (
@@ -120,8 +145,12 @@ def cross_check(times: Any = None, *, table: TableLike = None) -> CrossCheck:
     return CrossCheck(difference, largest, summary)
 
 
-def _between(order_only: bool, table: LeapSecondTable, a: Any, b: Any) -> list[Array]:
-    first, second = source_of(a, table, name="a"), source_of(b, table, name="b")
+def _between(order_only: bool, call: Call, a: Any, b: Any) -> list[Array]:
+    with call.reading(a, "a") as first, call.reading(b, "b") as second:
+        return _subtract(order_only, first, second)
+
+
+def _subtract(order_only: bool, first: Source, second: Source) -> list[Array]:
     count = len(first.arrays)
     picoseconds = not (isinstance(first, TimeSource) or isinstance(second, TimeSource))
 

@@ -6,7 +6,7 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from .._core.arrays.block_loop import Array, blockwise
+from .._core.arrays.block_loop import Array, Fault, blockwise
 from .._core.arrays.messages import quote
 from .._core.arrays.unwrapping import plain, wrong_element
 from .._core.leap_seconds.table import LeapSecondTable, TableLike, offsets_of, resolve
@@ -15,7 +15,13 @@ from .._core.times.calendar_fields import Fields, from_fields, to_fields
 from .._core.times.cdf_types import TT2000, CdfType, type_named
 from .containers import apply
 from .conversions import write_raw
+from .doubtful_numbers import Call
 from .time_kinds import TextSource, source_of
+
+_UNPACK = (
+    "every number in the first argument was taken as a year. If they are year, month, day and "
+    "so on, call compute(*fields), or compute(*numpy.transpose(rows)) for rows of them"
+)
 
 
 def encode(times: Any, style: int | None = None, *, table: TableLike = None) -> Any:
@@ -24,11 +30,15 @@ def encode(times: Any, style: int | None = None, *, table: TableLike = None) -> 
     Parameters
     ----------
     times : time-like
-        As for `to_time`. What is not a raw value takes the styles of TT2000.
+        A `~astropy.time.Time`, datetime64, `datetime.datetime` objects, strings, or raw
+        CDF values (integers are TT2000, floats are EPOCH, complex numbers are EPOCH16).
+        What is not a raw value takes the styles of TT2000.
     style : {0, 1, 2, 3, 4}, optional
-        The library's style for the type. The default is ISO 8601 without Z.
+        0 is ``31-Dec-2016 18:00:00.000``, 1 is ``20161231.7500000``, 2 is ``20161231180000``,
+        and 3 and 4 are ISO 8601, each with the type's decimals. Z ends style 4 for TT2000 and
+        style 3 for the other types. The default is ISO 8601 without Z.
     table : LeapSecondTable or path-like, optional
-        In place of the table in force.
+        The leap-second table to use in place of the one in force.
 
     Returns
     -------
@@ -43,20 +53,27 @@ def encode(times: Any, style: int | None = None, *, table: TableLike = None) -> 
     >>> encode(63650426400000.0, style=0)
     '31-Dec-2016 18:00:00.000'
     """
-    return apply(partial(_encode, style, resolve(table)), times)
+    return apply(partial(_encode, style, Call(table)), times)
 
 
-def parse(text: Any, *, to: str = "cdf_tt2000", table: TableLike = None) -> Any:
+def parse(
+    text: Any, *, to: str = "cdf_tt2000", dayfirst: bool | None = None, table: TableLike = None
+) -> Any:
     """Read UTC text as raw CDF values.
 
     Parameters
     ----------
     text : str, bytes or array-like of them
-        In any style of `encode`, or ISO 8601 as people type it. Styles may be mixed.
+        In any style of the CDF library, in ISO 8601, or as people write dates, such as
+        ``2021-03-24/17:06``, ``2021:083:17:06:07``, ``20210324_170607`` or
+        ``March 24, 2021 5:06 PM``. Forms may be mixed.
     to : {"cdf_tt2000", "cdf_epoch", "cdf_epoch16"}
         The type of the result. Digits that it cannot hold are dropped.
+    dayfirst : bool, optional
+        Whether the day comes before the month in numbers with the year last, such as
+        ``03/04/2021``. By default such a date is read only if it has one reading.
     table : LeapSecondTable or path-like, optional
-        In place of the table in force.
+        The leap-second table to use in place of the one in force.
 
     Returns
     -------
@@ -68,8 +85,12 @@ def parse(text: Any, *, to: str = "cdf_tt2000", table: TableLike = None) -> Any:
     >>> from astropy_tt2000 import parse
     >>> parse(["2016-12-31T23:59:60.5", "2017/01/01 01:59:60,5 +02:00"]).tolist()
     [536500868684000000, 536500868684000000]
+    >>> parse("03/04/2021", dayfirst=True) == parse("2021-04-03")
+    True
     """
-    return apply(partial(_parse, type_named(to), resolve(table)), text)
+    if not isinstance(dayfirst, bool | np.bool_ | None):
+        raise TypeError(f"dayfirst must be True, False or None, not {quote(dayfirst)}")
+    return apply(partial(_parse, type_named(to), dayfirst, resolve(table)), text)
 
 
 def compute(
@@ -92,13 +113,14 @@ def compute(
     Parameters
     ----------
     year, month, day : int or array-like
-        With month 1, ``day`` may be a day of the year.
+        With month 1, ``day`` may be a day of the year. Each field is an argument of its own,
+        so unpack a list of them: ``compute(*fields)``.
     hour, minute, second, millisecond, microsecond, nanosecond, picosecond : number or array-like
         These add up, and their sum must stay inside that day's true length.
     to : {"cdf_tt2000", "cdf_epoch", "cdf_epoch16"}
         The type of the result.
     table : LeapSecondTable or path-like, optional
-        In place of the table in force.
+        The leap-second table to use in place of the one in force.
 
     Returns
     -------
@@ -112,7 +134,7 @@ def compute(
     536500868684000000
     """
     clock = (hour, minute, second, millisecond, microsecond, nanosecond, picosecond)
-    return apply(partial(_compute, type_named(to), resolve(table)), year, month, day, *clock)
+    return apply(partial(_compute, type_named(to), Call(table)), year, month, day, *clock)
 
 
 def breakdown(times: Any, *, table: TableLike = None) -> Fields:
@@ -121,15 +143,17 @@ def breakdown(times: Any, *, table: TableLike = None) -> Fields:
     Parameters
     ----------
     times : time-like
-        As for `to_time`.
+        A `~astropy.time.Time`, datetime64, `datetime.datetime` objects, strings, or raw
+        CDF values (integers are TT2000, floats are EPOCH, complex numbers are EPOCH16).
     table : LeapSecondTable or path-like, optional
-        In place of the table in force.
+        The leap-second table to use in place of the one in force.
 
     Returns
     -------
     named tuple
-        The ten arguments of `compute`, from ``year`` to ``picosecond``, as integers.
-        Fill and pad have the dates that `encode` gives them.
+        The integers ``year``, ``month``, ``day``, ``hour``, ``minute``, ``second``,
+        ``millisecond``, ``microsecond``, ``nanosecond`` and ``picosecond``.
+        Fill is the last moment of the year 9999, and pad the first of the year 0000.
 
     Examples
     --------
@@ -138,24 +162,26 @@ def breakdown(times: Any, *, table: TableLike = None) -> Fields:
     (2016, 12, 31, 23, 59, 60, 500, 0, 1, 0)
     """
     count = len(Fields._fields)
-    return Fields(*apply(partial(_breakdown, resolve(table)), times, outputs=count))
+    return Fields(*apply(partial(_breakdown, Call(table)), times, outputs=count))
 
 
-def _encode(style: int | None, table: LeapSecondTable, times: Any) -> list[Array]:
-    source = source_of(times, table)
-    template = encoding.template_for(source.kind, style)
-    write = partial(encoding.write, kind=source.kind, template=template)
-    # Picoseconds keep EPOCH from being rounded before its text cuts it.
-    (codes,) = source.map(
-        write, (np.uint32, (len(template),)), picoseconds=source.kind is not TT2000
-    )
+def _encode(style: int | None, call: Call, times: Any) -> list[Array]:
+    with call.reading(times) as source:
+        template = encoding.template_for(source.kind, style)
+        write = partial(encoding.write, kind=source.kind, template=template)
+        # Picoseconds keep EPOCH from being rounded before its text cuts it.
+        (codes,) = source.map(
+            write, (np.uint32, (len(template),)), picoseconds=source.kind is not TT2000
+        )
     return [codes.view(f"U{len(template)}")[..., 0]]
 
 
-def _parse(kind: CdfType, table: LeapSecondTable, text: Any) -> list[Array]:
+def _parse(kind: CdfType, dayfirst: bool | None, table: LeapSecondTable, text: Any) -> list[Array]:
     source = source_of(text, table, name="text", target=kind)
     data = source.arrays[0]
-    if not isinstance(source, TextSource) and data.size:
+    if isinstance(source, TextSource):
+        source.dayfirst = dayfirst
+    elif data.size:
         _, mask = plain(text, "text") if data.dtype.kind in "if" else (None, None)
         if mask is None or not mask.all():
             position = 0 if mask is None else int(mask.argmin())
@@ -163,8 +189,8 @@ def _parse(kind: CdfType, table: LeapSecondTable, text: Any) -> list[Array]:
     return [write_raw(source, kind, "text")]
 
 
-def _compute(kind: CdfType, table: LeapSecondTable, *fields: Any) -> list[Array]:
-    offsets = offsets_of(table)
+def _compute(kind: CdfType, call: Call, *fields: Any) -> list[Array]:
+    offsets = offsets_of(call.table)
 
     def convert(*blocks: Array) -> Array:
         utc = from_fields(blocks, kind is not TT2000)
@@ -179,7 +205,25 @@ def _compute(kind: CdfType, table: LeapSecondTable, *fields: Any) -> list[Array]
     for mask in masks:
         if mask is not None:  # A year is small enough to become a float, and NaN is fill.
             arrays[0] = np.where(mask, np.nan, arrays[0])
-    return blockwise(convert, arrays, [kind.dtype], name="fields", show=show)
+    packed = _are_packed(arrays)
+    try:
+        results = blockwise(convert, arrays, [kind.dtype], name="fields", show=show)
+    except ValueError as error:
+        if not (packed and (fault := Fault.behind(error))):
+            raise
+        raise fault._replace(cause=f"{fault.cause}, since {_UNPACK}").error() from None
+    if packed:
+        call.doubt(_UNPACK)
+    return results
+
+
+def _are_packed(fields: list[Array]) -> bool:
+    """Tell whether the years come alone, and look like rows of year, month and so on."""
+    years, *rest = fields
+    if not (years.ndim and years.size and 2 <= years.shape[-1] <= len(fields)):
+        return False
+    alone = all(not field.ndim and field == (index < 2) for index, field in enumerate(rest))
+    return bool(alone and (years[..., 0] >= 100).all() and (years[..., 1] <= 12).all())
 
 
 def _field(values: Any, name: str) -> tuple[Array, Any]:
@@ -193,10 +237,10 @@ def _field(values: Any, name: str) -> tuple[Array, Any]:
     return data, mask
 
 
-def _breakdown(table: LeapSecondTable, times: Any) -> list[Array]:
-    source = source_of(times, table)
-    return source.map(
-        lambda utc: to_fields(utc.spelled_out(source.kind.digits)),
-        *[np.int64] * len(Fields._fields),
-        picoseconds=True,
-    )
+def _breakdown(call: Call, times: Any) -> list[Array]:
+    with call.reading(times) as source:
+        return source.map(
+            lambda utc: to_fields(utc.spelled_out(source.kind.digits)),
+            *[np.int64] * len(Fields._fields),
+            picoseconds=True,
+        )

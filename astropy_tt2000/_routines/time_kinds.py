@@ -20,6 +20,7 @@ from .._core.times.datetime64_fast_path import Shift
 from .._core.times.daytime import DayTime
 from .._core.times.gregorian import LAST_DAY, OUTSIDE_CALENDAR
 from .._time.julian_dates import current_scales
+from .._time.numeric_input import Raw
 from .._time.raw_conversion import dates_of, show_julian
 
 
@@ -28,6 +29,8 @@ class Source:
 
     kind: CdfType = TT2000
     """The type whose styles and digits the text of these times takes."""
+    guessed = False
+    """Whether these are plain numbers, and only their dtype has told their type."""
 
     def __init__(self, arrays: list[Array], table: LeapSecondTable) -> None:
         self.arrays, self.offsets = arrays, offsets_of(table)
@@ -64,9 +67,9 @@ class Source:
 class RawSource(Source):
     """Raw CDF values."""
 
-    def __init__(self, values: Array, kind: CdfType, table: LeapSecondTable) -> None:
+    def __init__(self, values: Array, kind: CdfType, table: LeapSecondTable, guessed: bool) -> None:
         super().__init__([values], table)
-        self.kind = kind
+        self.kind, self.guessed = kind, guessed
 
     def utc(self, *blocks: Array, picoseconds: bool) -> DayTime:
         return self.kind.read(blocks[0], self.offsets, picoseconds)
@@ -85,9 +88,11 @@ class TextSource(Source):
     def __init__(self, text: Array, target: CdfType, table: LeapSecondTable) -> None:
         super().__init__([text], table)
         self._target = target
+        self.dayfirst: bool | None = None
 
     def utc(self, *blocks: Array, picoseconds: bool) -> DayTime:
-        utc = parsing.read(blocks[0], style_1_in_ms=self._target is EPOCH).recognised()
+        utc = parsing.read(blocks[0], style_1_in_ms=self._target is EPOCH, dayfirst=self.dayfirst)
+        utc = utc.recognised()
         self.offsets.check(utc, full_days=self._target is not TT2000)
         return utc if picoseconds else utc._replace(ps=None)
 
@@ -123,6 +128,11 @@ def source_of(
     times: Any, table: LeapSecondTable, *, name: str = "times", target: CdfType = TT2000
 ) -> Source:
     """Tell what kind of times these are. Masked elements become fill."""
+    if isinstance(times, Raw):
+        kind, values = times.kind, filled(*plain(times.values, name), times.kind.fill)
+        return RawSource(
+            values if kind is TT2000 else np.asarray(values, kind.dtype), kind, table, False
+        )
     if (time := time_in(times)) is not None:
         return TimeSource(time, table)
     if isinstance(times, u.Quantity | TimeDelta):
@@ -132,7 +142,7 @@ def source_of(
         )
 
     data, mask = plain(times, name)
-    if data.dtype.names:
+    if stated := bool(data.dtype.names):
         data = from_records(data)
     if data.dtype.kind == "M":
         return Datetime64Source([filled(data, mask, np.array("NaT", data.dtype))], table)
@@ -142,7 +152,7 @@ def source_of(
     kind = type_of(data) or _type_of_other(data, mask, name)
     if (unit := unit_of(times)) is not None and unit != u.Unit(kind.unit_ps * u.ps):
         raise TypeError(f"{name} is in '{unit}', which is not what {kind.cdf_name} counts")
-    return RawSource(filled(data, mask, kind.fill), kind, table)
+    return RawSource(filled(data, mask, kind.fill), kind, table, not stated)
 
 
 def _type_of_other(data: Array, mask: Array | None, name: str) -> CdfType:

@@ -3,20 +3,19 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import astropy.units as u
 import numpy as np
 
 from .._core.arrays.block_loop import Array, blockwise, refuse
 from .._core.arrays.messages import PrecisionWarning, warn
-from .._core.arrays.unwrapping import filled, plain, unit_of
+from .._core.arrays.unwrapping import filled, plain
 from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType, from_records, type_of
-from .._core.times.counts_to_days import as_numbers, sum_of, unit_in_ps
+from .._core.times.counts_to_days import as_numbers, sum_of, unit_ps_of
 from .._core.times.daytime import DAY_S, join, split
 from .._core.times.gregorian import LAST_DAY
 
 
 class Raw(NamedTuple):
-    """Raw values, with fill where the input was missing."""
+    """Raw values of a stated type, with fill where missing. The routines take one as ``times``."""
 
     kind: CdfType
     values: Array
@@ -68,11 +67,7 @@ def _term(kind: CdfType, values: Any, name: str) -> _Term:
         and name == "val"
     ):
         warn(f"{data.dtype} holds {kind.cdf_name} only to about an hour", PrecisionWarning)
-    if (unit := unit_of(values)) is None:
-        return _Term(data, mask, kind.unit_ps)
-    if not unit.is_equivalent(u.s):
-        raise u.UnitConversionError(f"{name} is in '{unit}', which is not a unit of time")
-    return _Term(data, mask, unit_in_ps(unit))
+    return _Term(data, mask, unit_ps_of(values, name, kind.unit_ps))
 
 
 def _add_up(kind: CdfType, terms: list[_Term]) -> Raw:

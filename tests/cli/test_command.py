@@ -94,7 +94,7 @@ def test_a_bad_line_is_named_after_the_good_ones_are_printed(run, line, cause):
     assert cause in err
 
 
-@pytest.mark.parametrize("content", ["junk\n", "NaN\n0\n", "O536500868\n0\n", "Dec 31 2016\n0\n"])
+@pytest.mark.parametrize("content", ["junk\n", "NaN\n0\n", "O536500868\n0\n", "Dec 32 2016\n0\n"])
 def test_a_bad_first_line_does_not_pass_for_a_header(run, content):
     Path("list.txt").write_text(content)
     status, out, err = run("convert", "--input", "list.txt")

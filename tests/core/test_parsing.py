@@ -29,7 +29,28 @@ TYPED = {
     "20161231.5": NOON,
     "2016-12-31T12:00:00.123.456.789.999Z": NOON + 123_456_789,
     "2017-1-1 1:59:60.5+02": LEAP + S // 2,
+    "Dec 31 2016 11:59:60.5 PM": LEAP + S // 2,
+    "2016-12-31T12:00 PM": NOON,
+    "2016-12-31 12:00 am": NOON - 43_200 * S,
+    "31 Dec 2016 1 p.m. +01:00": NOON,
+    "2016-12-31/12": NOON,
+    "12/12/2016": tt2000("2016-12-12", 36),
+    "2016-12-31T24:00": LEAP + S,
+    "2016-12-30T24:00:00.000-12:00": NOON,
 }
+TYPED |= dict.fromkeys(
+    ["2021-03", "2021/03", "03/2021", "March 2021", "Mar-2021", "2021 mar"], tt2000("2021-03", 37)
+)
+TYPED |= dict.fromkeys(
+    [
+        *("2021-03-24/17:06:07", "2021:083:17:06:07", "2021 083 17:06:07", "2021-083/17:06:07"),
+        *("2021-03-24_17:06:07", "20210324_170607", "2021_03_24_170607", "20210324 170607"),
+        *("2021.03.24 17:06:07", "2021 03 24 17:06:07", "24Mar2021 17:06:07"),
+        *("March 24, 2021 5:06:07 PM", "Mar. 24th, 2021, 17:06:07", "MAR-24-2021 at 5:06:07pm UT"),
+        *("24/03/2021 17:06:07", "3/24/2021 5:06:07 PM", "24.03.2021 17:06:07"),
+    ],
+    tt2000("2021-03-24T17:06:07", 37),
+)
 
 
 @pytest.mark.parametrize(("text", "value"), TYPED.items())
@@ -47,12 +68,23 @@ def test_forms_can_be_mixed_as_str_or_bytes():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("03/04/2016", "ambiguous"),
+        ("03/04/2016", "ambiguous.*dayfirst=True"),
+        ("03.04.2016", "ambiguous"),
+        ("24/03/16", "two digits"),
+        ("13/13/2016", "month"),
+        ("31/04/2016", "no such day"),
+        ("2016.12", "known form"),
+        ("2016.366", "known form"),
+        ("2016-13", "month"),
+        ("2016-12 12:00", "known form"),
         ("2015-02-29T00:00:00", "no such day"),
         ("2016-00-10T00:00:00", "month"),
         ("2016-01-32T00:00:00", "no such day"),
         ("2015-366", "no such day"),
-        ("2016-12-31T24:00:00", "hour"),
+        ("2016-12-31T24:00:01", "hour"),
+        ("2016-12-31T24:00:00.0000000001", "hour"),
+        ("2016-12-31T25:00", "hour"),
+        ("9999-12-31T24:00", "0000 to 9999"),
         ("2016-12-31T12:60:00", "minute"),
         ("2016-12-31T12:00:60", "second"),
         ("2016-12-31T23:59:61", "ends before"),
@@ -62,7 +94,7 @@ def test_forms_can_be_mixed_as_str_or_bytes():
         ("1961-07-31T23:59:59.99", "ends before"),
         ("1600-01-01T00:00:00", "1707-09-22 to 2292-04-11"),
         ("31-Dez-2016", "month"),
-        ("2016-12-31T12:00 PM", "known form"),
+        ("2016-12-31T13:00 PM", "1 to 12"),
         ("2016-12-31T12:00:0\u0661", "known form"),
         ("2016-12-31T12:00:0\u0130", "known form"),
         ("", "known form"),
@@ -74,6 +106,17 @@ def test_bad_text_deep_in_a_uniform_array_is_named(text, cause):
     texts[250, 9] = "later nonsense"
     with pytest.raises(ValueError, match=re.escape(f"text[250, 7] = {text!r}: ") + f".*{cause}"):
         tt.parse(texts)
+
+
+def test_dayfirst_settles_dates_with_the_year_last_and_no_others():
+    texts = ["03/04/2021", "2021-03-04"]
+    march, april = tt2000("2021-03-04", 37), tt2000("2021-04-03", 37)
+    assert tt.parse(texts, dayfirst=True).tolist() == [april, march]
+    assert tt.parse(texts, dayfirst=False).tolist() == [march, march]
+    with pytest.raises(ValueError, match=r"text\[1\].*day was said to come first"):
+        tt.parse(["03/04/2021", "03/24/2021"], dayfirst=True)
+    with pytest.raises(TypeError, match="dayfirst must be"):
+        tt.parse(texts, dayfirst="no")
 
 
 @pytest.mark.parametrize("wrap", [list, np.array])

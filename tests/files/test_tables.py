@@ -269,7 +269,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(monkeypatch):
         (Table({"t": time, "a": [1], "a ": [2]}), "rename one"),
         (Table({"t": time, "θ": [1]}), "rename 'θ'"),
         (Table({"t": time}, meta={"UNITS": "m"}), "'UNITS' as an attribute of both"),
-        (Table({"t": tt.to_time([1.0])}), "column 't': .*outside the range"),
+        (Table({"t": tt.to_time(["0001-01-01"])}), "column 't': .*outside the range"),
     ]:
         with pytest.raises(ValueError, match=message):
             table.write("table.cdf", overwrite=True)

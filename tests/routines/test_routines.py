@@ -20,6 +20,7 @@ from support import (
     MIDNIGHTS,
     PAD,
     S,
+    any_number,
     any_year,
     before_1972,
     epoch,
@@ -86,6 +87,7 @@ def test_every_kind_of_time_gives_the_same_results(times):
     assert tt.diff(times, NOON - 5) == 5
 
 
+@any_number
 def test_datetime64_of_coarse_and_fine_units():
     assert tt.encode(np.array(["2016", "NaT"], "M8[Y]"), 2).tolist() == [
         "20160101000000",
@@ -162,6 +164,7 @@ def test_compute_adds_up_the_time_fields():
     assert tt.compute(2016, 12, 31, 23, 59, 60, to="cdf_epoch") == epoch("2017-01-01")
 
 
+@any_number
 def test_compare_and_diff_count_leap_seconds_and_picoseconds():
     assert tt.diff(epoch("2017-01-01"), "2016-12-31") == 86_401 * S
     assert tt.compare(LEAP + S // 2, [epoch("2017-01-01"), epoch("2016-12-31")]).tolist() == [-1, 1]
@@ -171,6 +174,7 @@ def test_compare_and_diff_count_leap_seconds_and_picoseconds():
     assert tt.diff(FILL, 0) is np.ma.masked
 
 
+@any_number
 @given(valid_tt2000, valid_tt2000)
 def test_diff_is_exact_or_an_error(a, b):
     assert tt.compare(a, b) == (a > b) - (a < b)

@@ -6,6 +6,8 @@ from types import FrameType
 
 from astropy.utils.exceptions import AstropyUserWarning
 
+_NOT_THE_USER = ("astropy.", "astropy_tt2000.", "contextlib")
+
 
 class LeapSecondWarning(AstropyUserWarning):
     """Two accounts of the leap seconds disagree about the times at hand."""
@@ -23,7 +25,7 @@ def warn(message: str, category: type[Warning] = AstropyUserWarning) -> None:
     """Warn at the user's line, however deep in this package or Astropy we are."""
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("astropy.", "astropy_tt2000.")):
+    while frame and frame.f_globals.get("__name__", "").startswith(_NOT_THE_USER):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 

@@ -15,24 +15,40 @@ MAX_LENGTH = 256
 _FRACTION = r"(?:[.,](?P<fraction>000(?:\.000){1,3}|0+))?"
 _NAMED_ZONE = r"\s*(?:Z|UTC?|GMT)?"
 _ZONE = rf"{_NAMED_ZONE}(?:(?P<sign>[+-])(?P<zone_hour>00)(?::?(?P<zone_minute>00))?)?"
-_CLOCK = rf"(?P<hour>00?):(?P<minute>00)(?::(?P<second>00){_FRACTION})?{_ZONE}"
+_HALF_DAY = r"\s*(?P<half_day>[AP])\.?M\.?"
+_CLOCK = rf"(?P<hour>00?):(?P<minute>00)(?::(?P<second>00){_FRACTION})?(?:{_HALF_DAY})?{_ZONE}"
 _COMPACT_CLOCK = rf"(?P<hour>00)(?P<minute>00)(?:(?P<second>00){_FRACTION})?{_ZONE}"
-_COMPACT_DATE = r"(?P<year>0000)(?P<month>00)(?P<day>00)"
-_DATES = (
-    r"(?P<year>0000)(?P<dash>[-/])(?P<month>00?)(?P=dash)(?P<day>00?)",
-    r"(?P<year>0000)[-/](?P<day_of_year>000)",
-    r"(?P<day>00?)[-/ ](?P<month_name>[a-z]{3,9})[-/ ](?P<year>0000)",
-    r"(?P<year>0000)[-/ ](?P<month_name>[a-z]{3,9})[-/ ](?P<day>00?)",
-    _COMPACT_DATE,
+_BEFORE_CLOCK = r"(?:[T_/]|,?\s+(?:at\s+)?|,)"
+_TIMES = (
+    rf"{_BEFORE_CLOCK}{_CLOCK}",
+    rf"(?:[T_/](?P<hour>00))?{_NAMED_ZONE}",
+    rf"{_BEFORE_CLOCK}(?P<hour>00?){_HALF_DAY}{_ZONE}",
+    rf"(?:[T_]|\s+){_COMPACT_CLOCK}",
 )
-_PATTERNS = (
-    *(rf"{date}(?:T|\s+){_CLOCK}" for date in _DATES),
-    *(rf"{date}(?:T(?P<hour>00))?{_NAMED_ZONE}" for date in _DATES),
-    rf"{_COMPACT_DATE}T{_COMPACT_CLOCK}",
-    rf"(?P<style_2>){_COMPACT_DATE}(?=0{{6}}){_COMPACT_CLOCK}",
-    rf"{_COMPACT_DATE}[.,](?P<day_fraction>0+){_NAMED_ZONE}",
-)
-_AMBIGUOUS = r"\s*00?[-/.]00?[-/.]00"
+
+_YEAR, _MONTH, _DAY = "(?P<year>0000)", "(?P<month>00?)", "(?P<day>00?)"
+_NAME, _NTH_DAY = r"(?P<month_name>[a-z]{3,9})\.?", rf"{_DAY}(?:st|nd|rd|th)?"
+_GAP = r"(?:[-/._]|[.,]?\s+|,)"
+# Each form of a date, and what may follow it.
+_FORMS = {
+    rf"{_YEAR}(?P<dash>[-/._ ]){_MONTH}(?P=dash){_DAY}": _TIMES,
+    rf"{_YEAR}[-/:_ ](?P<day_of_year>000)": (*_TIMES, f":{_CLOCK}"),
+    rf"{_YEAR}(?P<month>00)(?P<day>00)": (
+        *_TIMES,
+        rf"(?P<style_2>)(?=0{{6}}){_COMPACT_CLOCK}",
+        rf"[.,](?P<day_fraction>0+){_NAMED_ZONE}",
+    ),
+    rf"{_NTH_DAY}{_GAP}?{_NAME}{_GAP}?{_YEAR}": _TIMES,
+    rf"{_YEAR}{_GAP}?{_NAME}{_GAP}?{_DAY}": _TIMES,
+    rf"{_NAME}{_GAP}?{_NTH_DAY}{_GAP}{_YEAR}": _TIMES,
+    rf"(?P<former>00?)(?P<dash>[-/.])(?P<latter>00?)(?P=dash){_YEAR}": _TIMES,
+    # A month alone. With a point it would look like a decimal year.
+    rf"{_YEAR}[-/](?P<month>00)": ("",),
+    rf"{_MONTH}[-/]{_YEAR}": ("",),
+    rf"{_NAME}{_GAP}?{_YEAR}": ("",),
+    rf"{_YEAR}{_GAP}?{_NAME}": ("",),
+}
+_SHORT_YEAR = r"00?[-/.]00?[-/.]00(?!0)"
 
 
 class Layout(NamedTuple):
@@ -43,6 +59,8 @@ class Layout(NamedTuple):
     month: int
     """The month if it is named, else 1."""
     zone_sign: int
+    afternoon: bool | None
+    """Whether it says PM or AM, if either."""
 
 
 @lru_cache(maxsize=1024)
@@ -52,19 +70,29 @@ def layout_of(shape: str) -> Layout:
         raise ValueError(f"text over {MAX_LENGTH} characters is not a time")
     text = shape.strip()
     indent = len(shape) - len(shape.lstrip())
-    matches = (re.fullmatch(pattern, text, re.IGNORECASE) for pattern in _PATTERNS)
-    match = next(filter(None, matches), None)
-    if match is None:
-        if re.match(_AMBIGUOUS, text):
-            raise ValueError("the order of day and month is ambiguous: write it as YYYY-MM-DD")
-        raise ValueError("not a date in a known form, such as 2016-12-31T23:59:60.5")
+    for date, times in _FORMS.items():
+        if start := re.match(date, text, re.IGNORECASE):
+            for time in times:
+                if end := re.compile(time, re.IGNORECASE).fullmatch(text, start.end()):
+                    return _layout([start, end], indent)
+    if re.match(_SHORT_YEAR, text):
+        raise ValueError("a year of two digits is ambiguous: write it as YYYY-MM-DD")
+    raise ValueError("not a date in a known form, such as 2016-12-31T23:59:60.5")
 
-    found = {name: part for name, part in match.groupdict().items() if part is not None}
-    columns = {
-        name: [indent + i for i in range(*match.span(name)) if text[i] == "0"] for name in found
-    }
-    month = _month_named(found["month_name"]) if "month_name" in found else 1
-    return Layout(columns, month, -1 if found.get("sign") == "-" else 1)
+
+def _layout(matches: list[re.Match[str]], indent: int) -> Layout:
+    found, columns = {}, {}
+    for match in matches:
+        for name, part in match.groupdict().items():
+            if part is not None:
+                found[name], start = part, indent + match.start(name)
+                columns[name] = [start + i for i, character in enumerate(part) if character == "0"]
+    return Layout(
+        columns,
+        _month_named(found["month_name"]) if "month_name" in found else 1,
+        -1 if found.get("sign") == "-" else 1,
+        found["half_day"] in "Pp" if "half_day" in found else None,
+    )
 
 
 def _month_named(text: str) -> int:

@@ -8,25 +8,29 @@ from ..times.gregorian import LAST_DAY, OUTSIDE_CALENDAR, from_dates
 from .date_patterns import MAX_LENGTH, Layout, layout_of
 
 FILL_TEXT = "9999-12-31T23:59:59.999"
+AMBIGUOUS = (
+    "the order of day and month is ambiguous: settle it with dayfirst=True or dayfirst=False "
+    "in parse, or write it as YYYY-MM-DD"
+)
 
 _ZERO = np.uint8(ord("0"))
 # No-break spaces, a stray byte-order mark and the minus sign, as word processors leave them.
 _LOOKALIKES = {0xA0: " ", 0x2009: " ", 0x202F: " ", 0xFEFF: " ", 0x2212: "-"}
 
 
-def read(text: Array, *, style_1_in_ms: bool = False) -> DayTime:
+def read(text: Array, *, style_1_in_ms: bool = False, dayfirst: bool | None = None) -> DayTime:
     """Return the readings in a block of str or bytes.
 
     It is for the caller to check leap seconds, and to recognise fill and pad.
     ``style_1_in_ms`` cuts EPOCH's seven-digit day fractions at the millisecond, as the
-    CDF library does.
+    CDF library does. ``dayfirst`` gives the order of day and month where the year is last.
     """
     codes = _ascii_codes(text)
     digits = codes - _ZERO
     digits *= (digits < 10).view(np.uint8)
     shapes = codes - digits
     if (shapes[1:] == shapes[:-1]).all():
-        return _read_alike(digits, shapes[0], style_1_in_ms)
+        return _read_alike(digits, shapes[0], style_1_in_ms, dayfirst)
 
     keys = shapes.view(f"S{shapes.shape[1]}")[:, 0]
     order = np.argsort(keys, kind="stable")
@@ -34,7 +38,7 @@ def read(text: Array, *, style_1_in_ms: bool = False) -> DayTime:
     day, ns, ps = np.empty((3, len(text)), np.int64)
     for rows in sorted(groups, key=lambda rows: rows[0]):
         try:
-            utc = _read_alike(digits[rows], shapes[rows[0]], style_1_in_ms)
+            utc = _read_alike(digits[rows], shapes[rows[0]], style_1_in_ms, dayfirst)
         except BadElement as refusal:
             raise BadElement(int(rows[refusal.index]), refusal.cause) from None
         day[rows], ns[rows], ps[rows] = utc.day, utc.ns, utc.sub_ns
@@ -58,7 +62,7 @@ def _ascii_codes(text: Array) -> Array:
     return codes.astype(np.uint8, copy=False)
 
 
-def _read_alike(digits: Array, shape: Array, style_1_in_ms: bool) -> DayTime:
+def _read_alike(digits: Array, shape: Array, style_1_in_ms: bool, dayfirst: bool | None) -> DayTime:
     """Read texts that all have one shape."""
     try:
         layout = layout_of(shape.tobytes().rstrip(b"\0").decode("ascii"))
@@ -66,24 +70,46 @@ def _read_alike(digits: Array, shape: Array, style_1_in_ms: bool) -> DayTime:
         raise BadElement(0, str(error)) from None
     at = layout.columns
     ordinal = "day_of_year" in at
-    day = from_dates(
-        _number(digits, at["year"]),
-        _number(digits, at["month"]) if "month" in at else layout.month,
-        _number(digits, at["day_of_year" if ordinal else "day"]),
-        ordinal=ordinal,
-    )
+    month, day = _month_and_day(digits, layout, dayfirst)
+    day = from_dates(_number(digits, at["year"]), month, day, ordinal=ordinal)
     if "day_fraction" in at:
         return _read_day_fraction(day, digits, at["day_fraction"], style_1_in_ms)
     return _read_clock(day, digits, layout)
 
 
+def _month_and_day(
+    digits: Array, layout: Layout, dayfirst: bool | None
+) -> tuple[Array | int, Array]:
+    at = layout.columns
+    if "former" not in at:
+        columns = at.get("day") or at.get("day_of_year")
+        return (
+            _number(digits, at["month"]) if "month" in at else layout.month,
+            _number(digits, columns) if columns else np.ones(len(digits), np.int32),
+        )
+    former, latter = _number(digits, at["former"]), _number(digits, at["latter"])
+    if dayfirst is None:
+        month, day = np.minimum(former, latter), np.maximum(former, latter)
+        refuse((month > 0) & (month < day) & (day <= 12), AMBIGUOUS)
+        return month, day
+    month, day = (latter, former) if dayfirst else (former, latter)
+    first = "day" if dayfirst else "month"
+    refuse(month > 12, f"the month must be 1 to 12, and the {first} was said to come first")
+    return month, day
+
+
 def _read_clock(day: Array, digits: Array, layout: Layout) -> DayTime:
     at = layout.columns
     hour, minute, second = (_number(digits, at.get(f, [])) for f in ("hour", "minute", "second"))
-    refuse(hour > 23, "the hour must be 0 to 23")
     refuse(minute > 59, "the minute must be 0 to 59")
+    if layout.afternoon is not None:
+        refuse((hour < 1) | (hour > 12), "with AM or PM the hour must be 1 to 12")
+        hour = hour % 12 + 12 * layout.afternoon
+    if runs_over := hour.max() > 23:
+        later = (minute > 0) | (second > 0) | digits[:, at.get("fraction", [])].any(axis=1)
+        refuse(hour + later > 24, "the hour must be 0 to 23, or 24 in 24:00:00")
     minutes = hour * 60 + minute
-    if "zone_hour" in at:
+    if runs_over or "zone_hour" in at:
         zone_hour, zone_minute = (
             _number(digits, at.get(f, [])) for f in ("zone_hour", "zone_minute")
         )

@@ -212,6 +212,14 @@ def type_of(values: Array) -> CdfType | None:
     return {"f8": EPOCH, "c16": EPOCH16}.get(values.dtype.str[1:])
 
 
+def is_marker(counts: Array) -> Array:
+    """Find NaN and CDF's own fill and pad values, none of which any other clock would show."""
+    if counts.dtype.kind in "iu":
+        return TT2000.missing(counts) != 0
+    real = counts.real.astype(np.float64)
+    return (counts != counts) | np.isin(real, [EPOCH.fill, np.float32(EPOCH.fill), TT2000.fill])
+
+
 def from_records(records: Array) -> Array:
     """Return the raw values in one of pycdfpp's structured arrays."""
     fields = records.dtype.names

@@ -9,7 +9,7 @@ import astropy.units as u
 import numpy as np
 
 from ..arrays.block_loop import Array, Ints, blockwise, refuse
-from ..arrays.unwrapping import wrong_element
+from ..arrays.unwrapping import unit_of, wrong_element
 from ..text.date_patterns import MAX_LENGTH
 from .daytime import DAY_PS, split
 
@@ -19,6 +19,23 @@ _MAX_DAYS = 10**9
 def unit_in_ps(unit: u.UnitBase) -> Fraction:
     """Return the length of a unit of time, without the rounding in Astropy's factor."""
     return Fraction(f"{unit.to(u.s):.15g}") * 10**12
+
+
+def unit_ps_of(values: Any, name: str, default_ps: int) -> Fraction | int:
+    """Return the length of the unit that values carry, or the default if they have none."""
+    if (unit := unit_of(values)) is None:
+        return default_ps
+    if not unit.is_equivalent(u.s):
+        raise u.UnitConversionError(f"{name} is in '{unit}', which is not a unit of time")
+    return unit_in_ps(unit)
+
+
+def are_floats(data: Array) -> Array:
+    """Tell which elements are floats: in one answer for all, unless they are objects."""
+    if data.dtype != object:
+        return np.asarray(data.dtype.kind == "f")
+    floats = [isinstance(item, float | np.floating) for item in data.flat]
+    return np.array(floats, bool).reshape(data.shape)
 
 
 def as_numbers(data: Array, mask: Array | None, name: str) -> Array:
