@@ -1,6 +1,7 @@
 """Plain numbers on a clock, to instants."""
 
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +16,9 @@ from .._core.times.cdf_types import is_marker
 from .._core.times.counts_to_days import as_numbers, sum_of
 from .._core.times.daytime import DAY_NS, DAY_PS, SECOND_NS, DayTime, split
 from .._core.times.gregorian import J2000_DAY, LAST_DAY, OUTSIDE_CALENDAR, UNIX_DAY
-from .._time.julian_dates import NOON_JD, clear_of_snap, current_scales, to_julian
+from .._time.julian_dates import NOON_JD, current_scales, to_julian
 from .._time.raw_conversion import Dates
+from .._time.step_days import StepDays
 from .leap_seconds_included import Steps, steps_in
 
 TAI_MINUS_GPS_NS = 19 * SECOND_NS
@@ -49,23 +51,27 @@ class Clock(NamedTuple):
         elif self.unit_ps not in (1, 10**12):
             raise ValueError("complex values are seconds and picoseconds, so UNITS must be s or ps")
         inputs = [data, np.asarray(False) if mask is None else mask]
+        step_days = StepDays()
         jd1, jd2, absent = blockwise(
-            self._julian, inputs, [np.float64, np.float64, bool], name="values"
+            partial(self._julian, step_days), inputs, [np.float64, np.float64, bool], name="values"
         )
+        step_days.warn(data.size)
         scale = "tai" if self.scale == "gps" else self.scale
         return Dates(jd1, jd2, absent if absent.any() else None, scale).as_time("isot")
 
-    def _julian(self, counts: Array, masked: Array) -> tuple[Array, Array, Array]:
+    def _julian(
+        self, step_days: StepDays, counts: Array, masked: Array
+    ) -> tuple[Array, Array, Array]:
         absent = masked | is_marker(counts)
         if self.origin == (0, 0):  # EPOCH's pad
             absent |= counts == 0
-        reading = clear_of_snap(self._read(np.where(absent, 0, counts), absent))
+        reading = self._read(np.where(absent, 0, counts), absent)
         if self.scale != "utc":
             shift_ns = TAI_MINUS_GPS_NS if self.scale == "gps" else 0
             return *to_julian(reading.shifted(shift_ns)), absent
 
         scales = current_scales()
-        jd1, jd2 = scales.utc_to_julian(reading, "utc")
+        jd1, jd2 = scales.utc_to_julian(step_days.note(reading), "utc")
         if self.steps is not None:
             total_ns = self.steps.total_ns(reading)
             standard = steps_in(LeapSecondTable.from_erfa().leap_seconds_included())
@@ -81,6 +87,9 @@ class Clock(NamedTuple):
         else:
             parts = [(counts, self.unit_ps)]
         day, ps = sum_of(parts, OUTSIDE_CALENDAR)
+        if counts.dtype.kind == "f":  # Digits that a float cannot resolve are only noise.
+            coarse = np.spacing(np.abs(counts)).astype(np.float64) * float(self.unit_ps) > 1
+            ps = np.where(coarse, (ps + 500) // 1000 * 1000, ps)
         carry, ps = split(ps + self.origin[1], DAY_PS)
         day = np.where(absent, J2000_DAY, day + carry + self.origin[0])
         refuse((day < min(self.origin[0], 0)) | (day > LAST_DAY), OUTSIDE_CALENDAR)

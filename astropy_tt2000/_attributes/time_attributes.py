@@ -15,6 +15,7 @@ from .._core.arrays.unwrapping import filled, plain, unit_of
 from .._core.leap_seconds.table import LeapSecondTable
 from .._core.times.cdf_types import EPOCH, TT2000, type_named
 from .._core.times.counts_to_days import unit_in_ps
+from .._time.exact_arithmetic import plus
 from . import spellings
 from .clock import Clock, origin_of
 from .leap_seconds_included import steps_in
@@ -136,7 +137,7 @@ class TimeAttributes:
                 width[mask] = np.ma.masked
         if np.any(width < 0 * u.s):
             raise ValueError("width must not be negative")
-        return time - width * self.bin_location, time + width * (1 - self.bin_location)
+        return plus(time, width * -self.bin_location), plus(time, width * (1 - self.bin_location))
 
 
 _SPELLINGS: dict[str, Any] = {

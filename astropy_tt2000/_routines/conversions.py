@@ -12,7 +12,7 @@ from .._core.times import datetime64
 from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
 from .._core.times.datetime64_fast_path import shift_for
 from .._core.times.daytime import DAY_NS, DayTime
-from .._time.julian_dates import clear_of_snap, current_scales
+from .._time.julian_dates import current_scales
 from .._time.numeric_input import Raw
 from .._time.raw_conversion import check_scale, in_scale, raw_to_dates, time_to_raw, utc_to_dates
 from .containers import apply
@@ -216,6 +216,6 @@ def _time_from(source: Source, scale: str, table: LeapSecondTable) -> Time:
             utc.ns >= np.maximum(day_lengths(utc.day), DAY_NS),
             "Astropy's leap-second table lacks this leap second, so a Time cannot name it",
         )
-        return clear_of_snap(utc)
+        return utc
 
     return utc_to_dates(read, source.arrays[0], scale, "times").as_time("isot")

@@ -9,11 +9,13 @@ import numpy as np
 
 from .._core.arrays.block_loop import Array, Floats, Ints
 from .._core.times.cdf_types import DAY_MS
-from .._core.times.daytime import DAY_NS, SAFE_DAYS
+from .._core.times.daytime import DAY_NS, DAY_S, SAFE_DAYS, SECOND_NS
 from .._core.times.gregorian import J2000_DAY, LAST_DAY
-from .julian_dates import NOON_JD, current_scales
+from .julian_dates import NOON_JD, current_scales, days_from_noon, give_midnight_to_even_days
 
 J2000_JD = NOON_JD + J2000_DAY
+COARSE_EPOCH_DAY = 100
+"""From this day on, EPOCH values are over 1 ns apart, so a ``Time`` takes the nearest one."""
 
 _SAFE_NS = SAFE_DAYS * DAY_NS  # Missing values lie beyond this.
 # Floats this large count in steps of 1, so adding it rounds a number into the low bits.
@@ -32,9 +34,12 @@ def tt2000_to_tt(values: Ints, jd1: Floats, jd2: Floats, mask: Array) -> bool:
     days = _nearest_noon(low)
     if days != _nearest_noon(high):
         days = _nearest_noon(values)
-    jd1[:] = days + int(J2000_JD)
-    jd2[:] = values - days * DAY_NS
-    jd2 /= DAY_NS
+    np.add(days, J2000_JD, out=jd1)
+    days *= DAY_NS
+    days -= DAY_NS // 2
+    jd2[:] = values - days
+    days_from_noon(jd2)
+    give_midnight_to_even_days(jd1, jd2)
     mask[:] = False
     return True
 
@@ -60,16 +65,27 @@ def tt_to_tt2000(jd1: Floats, jd2: Floats, values: Ints) -> bool:
 
 def one_tt2000_to_tt(value: int) -> tuple[float, float]:
     """Return the TT Julian date of one valid value, without the cost of arrays."""
-    days = _nearest_noon(value)
-    return J2000_JD + days, (value - days * DAY_NS) / DAY_NS
+    days, ns = divmod(value + DAY_NS // 2, DAY_NS)
+    return _one_julian(J2000_DAY + days, ns)
 
 
 def one_epoch_to_utc(value: float) -> tuple[float, float] | None:
     """Return the UTC Julian date of one value, if it is valid and on a day of 86,400 s."""
     day, ms = divmod(value, DAY_MS)
-    if 0 < day <= LAST_DAY and current_scales().day_length_ns.on(int(day)) == DAY_NS:
-        return NOON_JD + day, (ms * 1e6 - DAY_NS // 2) / DAY_NS
+    if (
+        COARSE_EPOCH_DAY <= day <= LAST_DAY
+        and current_scales().day_length_ns.on(int(day)) == DAY_NS
+    ):
+        return _one_julian(int(day), int(ms * 1e6 + 0.5))
     return None
+
+
+def _one_julian(day: int, ns: int) -> tuple[float, float]:
+    """What `to_julian` gives for one reading on a day of 86,400 s."""
+    if ns == 0 and day % 2:
+        return NOON_JD + day - 1, 0.5
+    minutes, ns = divmod(ns, 60 * SECOND_NS)
+    return NOON_JD + day, (60 * minutes + ns / SECOND_NS) / DAY_S - 0.5
 
 
 def _nearest_noon(values: Any) -> Any:

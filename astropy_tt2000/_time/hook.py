@@ -79,6 +79,21 @@ def make_time(
     return time
 
 
+def with_dates(time: Time, jd1: Floats, jd2: Floats, mask: Array | None, scale: str) -> Time:
+    """Return a ``Time`` like this one, broadcast to other, normalised Julian dates."""
+    new: Time = time.replicate() if time.shape == jd1.shape else np.broadcast_to(time, jd1.shape)
+    options = (time.precision, time.in_subfmt, time.out_subfmt)
+    new._time = type(time._time)(*_masked(jd1, jd2, mask), scale, *options, from_jd=True)
+    return new
+
+
+def without_deltas(time: Time) -> Time:
+    """Drop UT1-UTC and TDB-TT from a ``Time`` that has moved, as Astropy's own sum does."""
+    for name in "_delta_ut1_utc", "_delta_tdb_tt":
+        vars(time).pop(name, None)
+    return time
+
+
 def install(formats: list[type[HookedFormat]]) -> None:
     """Register the formats and put the wrappers in place. Harmless if already done."""
     _formats.update({cls.name: cls for cls in formats})

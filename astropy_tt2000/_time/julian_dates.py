@@ -9,7 +9,7 @@ from astropy.time.utils import day_frac
 from .._core.arrays.block_loop import Floats, Ints
 from .._core.leap_seconds.table import LeapSecondTable, offsets_of
 from .._core.leap_seconds.tai_minus_utc import ByDay
-from .._core.times.daytime import DAY_NS, FILL, SECOND_NS, TT_MINUS_TAI_NS, DayTime, split
+from .._core.times.daytime import DAY_NS, DAY_S, FILL, SECOND_NS, TT_MINUS_TAI_NS, DayTime, split
 from .._core.times.gregorian import J2000_DAY, MJD_DAY, to_dates
 
 Julian = tuple[Floats, Floats]
@@ -18,31 +18,55 @@ DIRECT_SCALES = ("tt", "tai", "utc")
 NOON_JD = 1_721_060.0
 """The Julian date at noon of day 0."""
 
-# Storing a time in jd2 moves it by up to 5 ps. So that whole nanoseconds come back exactly,
-# anything this near to one is read as that nanosecond.
-_SNAP_PS = 10
+_MINUTE_NS = 60 * SECOND_NS
+# A Julian date is up to 12 ps from its reading. So that whole nanoseconds come back exactly,
+# a date is read as one unless a reading this far from it could have given that date.
+_SNAP_PS = 16
 
 
 def to_julian(reading: DayTime, day_lengths: ByDay | None = None) -> Julian:
     """Return Julian dates. A Julian day stretches to fit a day of another length."""
-    length = DAY_NS if day_lengths is None else day_lengths(reading.day)
-    # Both terms are exact, so the quotient is the nearest float.
-    jd2 = (reading.ns - (length >> 1)) / length
-    if reading.ps is not None:
-        jd2 += reading.ps / (length * 1000.0)
-    jd1: Floats = np.add(reading.day, NOON_JD)
-    if jd2.max() > 0.5:  # EPOCH can name the moments that a negative step cut off a day.
+    length = None if day_lengths is None else day_lengths(reading.day)
+    jd1, jd2 = np.add(reading.day, NOON_JD), reading.ns.astype(np.float64)
+    days_from_noon(jd2, reading.ps, length)
+    # EPOCH can name the moments that a negative step cut off a day.
+    if length is not None and jd2.max() >= 0.5:
         return day_frac(jd1, jd2)
+    give_midnight_to_even_days(jd1, jd2)
     return jd1, jd2
 
 
-def clear_of_snap(reading: DayTime) -> DayTime:
-    """Move picoseconds that rounding could carry into the snap zone 5 ps or less outwards."""
-    if reading.ps is None:
-        return reading
-    from_middle = reading.ps - 500
-    near = (np.abs(from_middle) < 500 - _SNAP_PS) & (np.abs(from_middle) > 484)
-    return reading._replace(ps=np.where(near, 500 + 484 * np.sign(from_middle), reading.ps))
+def days_from_noon(ns: Floats, ps: Ints | None = None, length_ns: Ints | None = None) -> None:
+    """Turn nanoseconds from midnight into jd2, in place.
+
+    ``Time`` compares its floats exactly, so this rounds at each step where Astropy's parser
+    does: ``(60 * minutes + seconds) / day length - 0.5``.
+    """
+    start = ns * (1 / _MINUTE_NS)
+    np.floor(start, out=start)
+    if length_ns is not None and start.max() > 1439:  # A leap second stays in 23:59.
+        np.minimum(start, 1439, out=start)
+    start *= _MINUTE_NS
+    ns -= start
+    if ps is not None:
+        ns += ps / 1000
+    ns /= SECOND_NS
+    start /= SECOND_NS
+    ns += start
+    if length_ns is None:
+        ns /= DAY_S
+    else:  # One length, repeated for a block within one day, needs one division.
+        ns /= (length_ns if any(length_ns.strides) else length_ns[0]) / SECOND_NS
+    ns -= 0.5
+
+
+def give_midnight_to_even_days(jd1: Floats, jd2: Floats) -> None:
+    """Move midnights in place, as Astropy does by rounding half a day to the even one."""
+    if jd2.min() == -0.5:
+        midnights = np.flatnonzero(jd2 == -0.5)
+        odd = midnights[jd1[midnights].astype(np.int64) & 1 == 1]
+        jd1[odd] -= 1
+        jd2[odd] = 0.5
 
 
 def from_julian(
@@ -62,16 +86,25 @@ def from_julian(
         # Take out 32nds of the day as integers, so that the product rounds far below 1 ps.
         parts = np.rint(jd2 * 32)
         ps = np.rint((jd2 - parts / 32) * (length * 1000.0)).astype(np.int64)
-        ns, ps = split(ps + (parts.astype(np.int64) + 16) * (length * 1000 // 32) + _SNAP_PS, 1000)
-        ps = np.where(ps <= 2 * _SNAP_PS, 0, ps - _SNAP_PS)
+        ps += (parts.astype(np.int64) + 16) * (length * 1000 // 32)
+        ns, ps = split(_snapped(ps, jd2, None if day_lengths is None else day_lengths(day)), 1000)
     else:
-        # EPOCH values often end in exactly half a nanosecond, which jd2 cannot hold.
+        # Times that 0.1 made from EPOCH often end in half a nanosecond, which jd2 cannot hold.
         # In UTC, their scale, a little over a half makes them all round up, as raw ones do.
         nearest = np.rint(jd2 * length) if day_lengths is None else np.floor(jd2 * length + 0.51)
         ns = nearest.astype(np.int64) + (length >> 1)
     if (over := ns >= length).any():
         day, ns = day + over, ns - over * length
     return DayTime(day, ns, ps, missing)
+
+
+def _snapped(ps: Ints, jd2: Floats, length_ns: Ints | None) -> Ints:
+    """Return picoseconds from midnight, in whole nanoseconds where ``jd2`` may stand for one."""
+    ns = (ps + 500) // 1000
+    side = np.sign(ps - ns * 1000)
+    edge = ns.astype(np.float64)
+    days_from_noon(edge, side * _SNAP_PS, length_ns)
+    return np.where((edge - jd2) * side > 0, ns * 1000, ps)
 
 
 def _is_normal(jd1: Floats, jd2: Floats) -> bool:
@@ -138,12 +171,17 @@ class Scales:
             jd1[early], jd2[early] = _erfa(*tt, "tt", "utc")
         return jd1, jd2
 
+    def tai_to_julian(self, tai: DayTime, scale: str) -> Julian:
+        """Return the Julian dates of TAI readings, in any of the direct scales."""
+        if scale == "utc":
+            return self.tai_to_utc_julian(tai.shifted(0))
+        return to_julian(tai.shifted(TT_MINUS_TAI_NS if scale == "tt" else 0))
+
     def utc_to_julian(self, utc: DayTime, scale: str) -> Julian:
         """Return the Julian dates of UTC readings, in any of the direct scales."""
         if scale == "utc":
             return to_julian(utc, self.day_length_ns)
-        tai = self.offsets.to_tai(utc)
-        jd1, jd2 = to_julian(tai.shifted(TT_MINUS_TAI_NS if scale == "tt" else 0))
+        jd1, jd2 = self.tai_to_julian(self.offsets.to_tai(utc), scale)
         if (early := self._early(utc)) is not None:
             julian = to_julian(_take(utc, early), self.day_length_ns)
             jd1[early], jd2[early] = _erfa(*julian, "utc", scale)

@@ -3,25 +3,26 @@
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from astropy.time import Time
 
-from .._core.arrays.block_loop import Array, Floats, Ints, blockwise
+from .._core.arrays.block_loop import Array, Floats, Ints, blockwise, refuse
 from .._core.leap_seconds.table import TableLike, resolve
 from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
 from .._core.times.daytime import DAY_NS, DayTime
-from .fast_paths import tt2000_to_tt, tt_to_tt2000
-from .hook import make_time
+from .._core.times.gregorian import OUTSIDE_CALENDAR
+from .fast_paths import COARSE_EPOCH_DAY, tt2000_to_tt, tt_to_tt2000
+from .hook import make_time, with_dates
 from .julian_dates import (
     DIRECT_SCALES,
     Julian,
-    clear_of_snap,
     current_scales,
     to_julian,
 )
 from .numeric_input import Raw
+from .step_days import StepDays
 from .table_agreement import agreement_with
 
 
@@ -49,7 +50,9 @@ def dates_of(time: Time) -> Dates:
 
 
 def in_scale(time: Time, scale: str) -> Time:
-    """Change scale through Astropy, which must not fetch Earth rotation data on our behalf."""
+    """Return the same instants in another scale, fetching no Earth rotation data for it."""
+    if scale != time.scale and {scale, time.scale} <= set(DIRECT_SCALES):
+        return moved_on(time, scale, np.int64(0), np.int64(0))
     offline: Any = nullcontext()
     if "ut1" in (time.scale, scale):
         from astropy.utils import iers
@@ -57,6 +60,24 @@ def in_scale(time: Time, scale: str) -> Time:
         offline = iers.conf.set_temp("auto_download", False)
     with offline:
         return Time(time, scale=scale)
+
+
+def moved_on(time: Time, scale: str, days: Any, ps: Any) -> Time:
+    """Return times so much later, in a direct scale. NaN days make a time missing."""
+    dates, scales = dates_of(time), current_scales()
+
+    def move(jd1: Floats, jd2: Floats, days: Array, ps: Ints) -> tuple[Floats, Floats, Array]:
+        refuse(np.abs(jd1) >= 1e9, OUTSIDE_CALENDAR)
+        absent = np.isnan(jd1 + days)
+        tai = scales.tai(np.where(absent, np.nan, jd1), jd2, dates.scale, True)
+        day = tai.day + np.where(absent, 0, days).astype(np.int64)
+        later = DayTime.from_ps(day, tai.ns * 1000 + tai.sub_ns + ps)
+        return *scales.tai_to_julian(later, scale), absent
+
+    inputs = [dates.jd1, dates.jd2, np.asarray(days), np.asarray(ps)]
+    dtypes: list[Any] = [np.float64, np.float64, bool]
+    jd1, jd2, mask = blockwise(move, inputs, dtypes, name="time", show=show_julian)
+    return with_dates(time, jd1, jd2, mask if mask.any() else None, scale)
 
 
 def check_scale(scale: str) -> str:
@@ -71,16 +92,11 @@ def raw_to_dates(
     raw: Raw, scale: str, name: str, table: TableLike = None, location: Any = None
 ) -> Dates:
     """Return the same instants in any scale. TT2000 is cross-checked against ``table``."""
-    if raw.kind is EPOCH and scale == "utc":
-        return utc_to_dates(_read_epoch, raw.values, scale, name)
     if raw.kind is not TT2000:
-        offsets = current_scales().offsets
-
-        def read(block: Array) -> DayTime:
-            utc = raw.kind.read(block, offsets, True)
-            return clear_of_snap(utc) if raw.kind is EPOCH16 else utc
-
-        return utc_to_dates(read, raw.values, scale, name, location)
+        read = partial(EPOCH16.read, offsets=current_scales().offsets, picoseconds=True)
+        return utc_to_dates(
+            _read_epoch if raw.kind is EPOCH else read, raw.values, scale, name, location
+        )
 
     direct = _direct(scale)
     zero_ns = TT2000.zero_tt_ns if direct == "tt" else TT2000.zero_tai_ns
@@ -98,17 +114,25 @@ def utc_to_dates(
     read: Callable[[Array], DayTime], values: Array, scale: str, name: str, location: Any = None
 ) -> Dates:
     """Return the dates, in any scale, of the UTC that ``read`` finds in each block."""
-    julian = partial(current_scales().utc_to_julian, scale=_direct(scale))
-    return _moved(_collect(read, julian, values, _direct(scale), name=name), scale, location)
+    scales, step_days = current_scales(), StepDays()
+
+    def julian(utc: DayTime) -> Julian:
+        return scales.utc_to_julian(step_days.note(utc), _direct(scale))
+
+    dates = _collect(read, julian, values, _direct(scale), name=name)
+    step_days.warn(values.size)
+    return _moved(dates, scale, location)
 
 
 def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
     """Return raw values, with fill where masked. TT2000 is cross-checked against ``table``."""
-    dates, scales = dates_of(time), current_scales()
+    dates, scales, step_days = dates_of(time), current_scales(), StepDays()
 
     def convert(jd1: Floats, jd2: Floats) -> Array:
         if kind is not TT2000:
-            return kind.write(scales.utc(jd1, jd2, dates.scale, True), scales.offsets)
+            return kind.write(
+                step_days.note(scales.utc(jd1, jd2, dates.scale, True)), scales.offsets
+            )
         return TT2000.from_tai(scales.tai(jd1, jd2, dates.scale, False))
 
     shortcut = tt_to_tt2000 if kind is TT2000 and dates.scale == "tt" else None
@@ -117,18 +141,22 @@ def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
     )
     if kind is TT2000:
         agreement_with(resolve(table)).warn_about(values)
+    step_days.warn(values.size)
     return values
 
 
-def show_julian(jd1: float, jd2: float) -> str:
+def show_julian(jd1: float, jd2: float, *_: Any) -> str:
     """Show an element of a ``Time`` in an error."""
     return f"JD {jd1 + jd2:.6f}"
 
 
 def _read_epoch(values: Array) -> DayTime:
-    """On the way from floats to floats, the nanoseconds can keep their fraction."""
     day, ms, missing = EPOCH.to_days(values)
-    return DayTime(day, cast(Ints, ms * 1e6), None, missing)
+    ns = (ms * 1e6 + 0.5).astype(np.int64)
+    if day.min() >= COARSE_EPOCH_DAY:
+        return DayTime(day, ns, None, missing)
+    ps = np.rint(ms * 1e9).astype(np.int64)
+    return DayTime.from_ps(day, np.where(day < COARSE_EPOCH_DAY, ps, ns * 1000), missing)
 
 
 def _direct(scale: str) -> str:
