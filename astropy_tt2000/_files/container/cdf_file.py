@@ -1,4 +1,4 @@
-"""The one module that knows cdflib, and keeps its faults from reaching users."""
+"""An open CDF file and its variables."""
 
 import datetime
 import errno
@@ -6,11 +6,10 @@ import math
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import starmap
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -18,25 +17,10 @@ import numpy as np
 
 from ..._core.arrays.block_loop import Array
 from ..._core.arrays.messages import printable, quote
-from ..._core.times.cdf_types import EPOCH16, TYPES, CdfType
+from ..._core.times.cdf_types import TYPES, CdfType
+from .cdflib_calls import load_cdflib
+from .data_types import VALUE_BYTES
 from .internal_records import MAGIC_NUMBERS, BadFile, Records
-
-NUMBER_TYPES = {
-    "i1": "CDF_INT1",
-    "i2": "CDF_INT2",
-    "i4": "CDF_INT4",
-    "i8": "CDF_INT8",
-    "u1": "CDF_UINT1",
-    "u2": "CDF_UINT2",
-    "u4": "CDF_UINT4",
-    "f4": "CDF_REAL4",
-    "f8": "CDF_REAL8",
-}
-TEXT_TYPE = "CDF_CHAR"
-
-_VALUE_BYTES = {name: int(code[1]) for code, name in NUMBER_TYPES.items()}
-_VALUE_BYTES |= {kind.cdf_name: kind.dtype.itemsize for kind in TYPES}
-_VALUE_BYTES |= {"CDF_BYTE": 1, "CDF_FLOAT": 4, "CDF_DOUBLE": 8, TEXT_TYPE: 1, "CDF_UCHAR": 1}
 
 
 @dataclass(eq=False)
@@ -103,7 +87,7 @@ class Variable:
                 "CHAR" not in self.cdf_type and info.Num_Elements != 1
             ):
                 raise BadFile("the file is damaged: the shape of a record makes no sense")
-            record_bytes = _VALUE_BYTES[self.cdf_type] * info.Num_Elements * math.prod(sizes)
+            record_bytes = VALUE_BYTES[self.cdf_type] * info.Num_Elements * math.prod(sizes)
             sparse = info.Sparse != "No_sparse"
             runs = self._file.records.stored_runs(self._number, count, record_bytes, sparse)
             if not info.Rec_Vary or sum(last - first + 1 for first, last in runs) == count:
@@ -178,7 +162,7 @@ class CdfFile:
 @contextmanager
 def open_cdf(source: Any) -> Iterator[CdfFile]:
     """Open a path or a binary file object."""
-    cdflib = _cdflib()
+    cdflib = load_cdflib()
     with ExitStack() as stack:
 
         def scratch_file() -> BinaryIO:
@@ -207,82 +191,6 @@ def open_cdf(source: Any) -> Iterator[CdfFile]:
             stack.callback(cdf._f.close)
             opened = CdfFile(name, cdf, records)
         yield opened
-
-
-@dataclass
-class NewVariable:
-    """A variable to be written, with one record for each row of ``values``."""
-
-    name: str
-    cdf_type: str
-    values: Array
-    attrs: dict[str, tuple[Any, str]] = field(default_factory=dict)
-    """Each attribute's value and CDF type."""
-
-
-def write_cdf(
-    path: Path,
-    variables: list[NewVariable],
-    global_attrs: Mapping[str, list[tuple[Any, str]]],
-    leap_date: datetime.date,
-) -> None:
-    """Write a file beside its final place, and move it there only once it is whole."""
-    writer = _cdflib().cdfwrite.CDF
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".tt2000-") as folder:
-        draft = Path(folder, "draft.cdf")
-        with writer(draft, cdf_spec={"Majority": "row_major"}) as cdf:
-            cdf.write_globalattrs(
-                {
-                    name: dict(enumerate(starmap(_entry, entries)))
-                    for name, entries in global_attrs.items()
-                }
-            )
-            for variable in variables:
-                _write_variable(cdf, variable)
-        with open(draft, "r+b") as file:
-            records = Records(file)
-            records.check()
-            records.set_leap_date(int(f"{leap_date:%Y%m%d}"))
-            records.clear_sparse_flags()
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            shutil.copymode(path, draft)
-        os.replace(draft, path)
-
-
-def _entry(value: Any, cdf_type: str) -> list[Any]:
-    """Return an attribute in cdflib's form. It takes a lone number best without a list."""
-    return [value[0] if isinstance(value, list) and len(value) == 1 else value, cdf_type]
-
-
-def _write_variable(cdf: Any, variable: NewVariable) -> None:
-    values = variable.values
-    is_text = variable.cdf_type == TEXT_TYPE
-    spec = {
-        "Variable": variable.name,
-        "Data_Type": getattr(cdf, variable.cdf_type),
-        "Num_Elements": values.itemsize if is_text else 1,
-        "Rec_Vary": True,
-        "Dim_Sizes": list(values.shape[1:]),
-        "Compress": 0,
-    }
-    data: Any = values.tobytes() if is_text else values  # cdflib miscounts text that is not ASCII.
-    if variable.cdf_type == EPOCH16.cdf_name:  # Only cdflib's sparse path writes these right.
-        spec["Sparse"], data = "pad_sparse", [range(len(values)), values]
-    attrs = {name: _entry(*entry) for name, entry in variable.attrs.items()}
-    cdf.write_var(spec, attrs, data if len(values) else None)
-
-
-def _cdflib() -> Any:
-    try:
-        import cdflib
-    except ImportError:
-        raise ImportError(
-            "CDF files need cdflib: pip install cdflib, or install astropy-tt2000 "
-            "with its extra, [cdf]"
-        ) from None
-    return cdflib
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._core.arrays.block_loop import Array
 from ..._core.times.cdf_types import EPOCH16
-from ..container.cdf_file import NUMBER_TYPES, TEXT_TYPE
+from ..container.data_types import NUMBER_TYPES, TEXT_TYPE
 
 _WIDER = {"b1": "u1", "f2": "f4", "u8": "i8"}
 

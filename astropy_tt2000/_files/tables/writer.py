@@ -19,7 +19,8 @@ from ..._core.times.cdf_types import CdfType, type_named
 from ..._routines.conversions import to_time
 from ..._routines.text_and_fields import parse
 from ..._time.raw_conversion import time_to_raw
-from ..container.cdf_file import NUMBER_TYPES, TEXT_TYPE, NewVariable, write_cdf
+from ..container.cdflib_calls import NewVariable, write_cdf
+from ..container.data_types import NUMBER_TYPES, TEXT_TYPE
 from .column_types import attribute_entry, storable
 from .readers import LEFT_OUT, LIMITS, OWN_NAME
 
