@@ -1,3 +1,4 @@
+import collections
 import ctypes
 import importlib.util
 import os
@@ -8,6 +9,8 @@ import numpy as np
 import pytest
 from nasa_library import Library
 from support import SHARED_CDF
+
+from astropy_tt2000._files.container.cdf_file import Variable
 
 
 @pytest.fixture(scope="session")
@@ -37,6 +40,25 @@ def shared():
     if not (SHARED_CDF / "expected.tsv").exists():
         pytest.skip("needs the mission files in ../shared/cdf")
     return SHARED_CDF
+
+
+@pytest.fixture(scope="session")
+def more(shared):
+    """The folder of further mission files, with files of one oddity each under made/."""
+    return shared.with_name("more_cdf")
+
+
+@pytest.fixture
+def records_read(monkeypatch):
+    """How many records have been read, by file and variable."""
+    counts, read = collections.Counter(), Variable.read
+
+    def counting(variable, rows):
+        counts[Path(variable._file.name).name, variable.name] += len(rows)
+        return read(variable, rows)
+
+    monkeypatch.setattr(Variable, "read", counting)
+    return counts
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from astropy.utils.console import ProgressBar
 
 from .._core.arrays.messages import duration, plural, printable
 from .._files.audit import FileReport, VariableReport, audit_file
+from .._files.container.file_sources import SUFFIXES
 
 
 def check(args: argparse.Namespace) -> int:
@@ -32,6 +33,7 @@ def check(args: argparse.Namespace) -> int:
     ]
     variables = [variable for report in reports for variable in report.variables]
     problems = sum(len(variable.problems) for variable in variables)
+    problems += sum(len(report.problems) for report in reports)
     if args.json:
         files = [dataclasses.asdict(report) for report in reports]
         print(json.dumps({"files": files, "problems": problems, "errors": len(errors)}, indent=2))
@@ -60,7 +62,7 @@ def _files_in(path: str) -> list[str | FileReport]:
     for folder, subfolders, names in os.walk(path, onerror=closed):
         subfolders.sort()
         # macOS leaves a ._name.cdf beside each file that it copies.
-        cdfs = [n for n in names if n.lower().endswith(".cdf") and not n.startswith("._")]
+        cdfs = [n for n in names if n.lower().endswith(SUFFIXES) and not n.startswith("._")]
         found += (os.path.join(folder, name) for name in sorted(cdfs))
     return found or [FileReport(path, error="this folder has no .cdf files")]
 
@@ -71,6 +73,10 @@ def _describe_file(report: FileReport) -> Iterator[str]:
         yield from _labelled("  ERROR", report.error)
         return
     yield f"  last leap second in the header: {report.leap_second_date or 'not stated'}"
+    if report.checksum_ok:
+        yield "  MD5 checksum ok"
+    for problem in report.problems:
+        yield from _labelled("  PROBLEM", problem)
     if not report.variables:
         yield "  no time variables"
     for variable in report.variables:
@@ -83,11 +89,15 @@ def _describe_variable(report: VariableReport) -> Iterator[str]:
         shape = f" ({' x '.join(map(str, report.shape))})" if len(report.shape) > 1 else ""
         size = f", {plural(math.prod(report.shape), 'time')}{shape}, {report.missing:,} missing"
     yield f"  {report.name}: {report.type}{size}"
+    if report.earliest is not None:
+        yield f"    {report.earliest} to {report.latest} UTC"
+    if report.usual_step_ns and report.largest_gap_ns:
+        step, gap = _interval(report.usual_step_ns), _interval(report.largest_gap_ns)
+        yield f"    usual step {step}, largest gap {gap}"
     if report.cross_check_max_ns is not None:
         verdict = (
             f"off by {duration(report.cross_check_max_ns)}" if report.cross_check_max_ns else "ok"
         )
-        yield f"    {report.earliest} to {report.latest} UTC"
         yield (
             f"    {plural(report.backward_steps, 'backward step')}, "
             f"{report.in_leap_seconds:,} in leap seconds, cross-check {verdict}"
@@ -96,6 +106,13 @@ def _describe_variable(report: VariableReport) -> Iterator[str]:
     for label, texts in ("ERROR", errors), ("PROBLEM", report.problems), ("note", report.notes):
         for text in texts:
             yield from _labelled(f"    {label}", text)
+
+
+def _interval(ns: int) -> str:
+    for unit, seconds, least in ("days", 86_400, 2), ("h", 3600, 1), ("min", 60, 10):
+        if (count := ns / 1e9 / seconds) >= least:
+            return f"{count:,.2f}".rstrip("0").rstrip(".") + f" {unit}"
+    return duration(ns)
 
 
 def _labelled(label: str, text: str) -> list[str]:

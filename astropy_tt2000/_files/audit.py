@@ -1,6 +1,7 @@
 """The facts about a file's times that an archivist would ask for."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,15 +15,16 @@ from .._core.arrays.messages import LeapSecondWarning, plural, printable, quote
 from .._core.leap_seconds.table import leap_second_table
 from .._core.times.cdf_types import EPOCH16, TT2000, CdfType
 from .._core.times.daytime import SECOND_NS
-from .._routines.comparison import compare, cross_check
+from .._routines.comparison import cross_check, diff
 from .._routines.conversions import to_datetime64
 from .._routines.text_and_fields import encode
+from .._time.numeric_input import Raw
 from .._time.raw_conversion import time_to_raw
 from .container.cdf_file import CdfFile, Variable, open_cdf
 from .meaning.bin_widths import absent_widths
-from .meaning.missed_leap_seconds import Header
+from .meaning.missed_leap_seconds import header_for
 from .meaning.time_axes import Axes, Axis
-from .meaning.time_variables import counted_time, own_steps, raw_values, stated_scale, typed_time
+from .meaning.time_variables import own_steps, raw_values, stated_scale, typed_time, untyped_time
 
 
 @dataclass
@@ -37,6 +39,8 @@ class VariableReport:
     latest: str | None = None
     backward_steps: int = 0
     in_leap_seconds: int = 0
+    usual_step_ns: int | None = None
+    largest_gap_ns: int | None = None
     cross_check_max_ns: int | None = None
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -51,6 +55,8 @@ class FileReport:
     leap_second_date: str | None = None
     variables: list[VariableReport] = field(default_factory=list)
     error: str | None = None
+    checksum_ok: bool | None = None
+    problems: list[str] = field(default_factory=list)
 
 
 def audit_file(path: str) -> FileReport:
@@ -59,6 +65,9 @@ def audit_file(path: str) -> FileReport:
     try:
         with open_cdf(path) as file:
             report.leap_second_date = str(file.leap_date) if file.leap_date else None
+            report.checksum_ok = file.checksum_holds()
+            if report.checksum_ok is False:
+                report.problems.append("the MD5 checksum is wrong, so the file has been changed")
             axes = Axes(file)
             report.variables = [_audit_axis(axes, axis) for axis in axes.all]
     except OSError as error:
@@ -77,17 +86,24 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
     if axis.variable.kind:
         report.problems += _contradictions(axis.variable, axis.variable.kind)
     report.notes += absent_widths(axes.file, axis)
-    for variable in axes.dependents(axis):
-        if variable.length not in (None, 0, axis.counts.length) and not variable.kind:
-            report.notes.append(
-                f"{quote(variable.name)} depends on it, but has {plural(variable.length, 'record')}"
-            )
+    for variable in axes.file.variables:
+        runs_on = variable.is_sparse and (variable.length or 0) < axis.length
+        fits = runs_on or variable.kind or variable.length in (None, 0, axis.length)
+        if not fits and axes.of_data(variable) == axis and variable is not axis.counts:
+            records = plural(variable.length or 0, "record")
+            report.notes.append(f"{quote(variable.name)} depends on it, but has {records}")
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         warnings.simplefilter("ignore", LeapSecondWarning)  # The cross-check says it better.
         try:
-            _measure(report, *_values(axes.file, axis, report))
+            values, kind = _values(axes.file, axis, report)
+            if axis.counts.length is None and not axis.is_folded and axis.length:
+                values = values[0, ...]
+            valid = _measure(report, values, kind)
+            # An origin such as 1970 is a label on a count of UTC days, and is never converted.
+            if valid.size and all(axis.variable is not other.origin for other in axes.all):
+                _cross_check(report, valid, kind)
         except ValueError as error:
             report.error = _without_name(error, axes.file.name)
     report.notes += dict.fromkeys(str(warning.message) for warning in caught)
@@ -96,11 +112,12 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
 
 def _values(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[Array, CdfType]:
     """Return the times as raw values that mean what their type says."""
+    rows = range(axis.length)
     if (kind := axis.counts.kind) is None:
-        return time_to_raw(counted_time(file, axis, "utc"), TT2000), TT2000
-    values = raw_values(axis.counts, kind)
+        return time_to_raw(untyped_time(file, axis, "utc", axis, rows), TT2000), TT2000
+    values = raw_values(axis.counts, kind, axis, rows)
     if kind is TT2000:
-        if complaint := Header(file.leap_date, leap_second_table.get()).complaint(values):
+        if complaint := header_for(file.leap_date, leap_second_table.get()).complaint(values):
             report.problems.append(complaint)
     elif own_steps(axis.counts):
         report.notes.append("its LEAP_SECONDS_INCLUDED has been applied")
@@ -108,33 +125,48 @@ def _values(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[Array, C
     return values, kind
 
 
-def _measure(report: VariableReport, values: Array, kind: CdfType) -> None:
+def _measure(report: VariableReport, values: Array, kind: CdfType) -> Array:
+    """Fill in the counts, the span and the steps, and return the times that are not missing."""
     report.shape = list(values.shape)
     positions = np.flatnonzero(kind.missing(values) == 0)
     report.missing = values.size - positions.size
-    if not positions.size:
-        return
-    utc = to_datetime64(values, unit="D", leap="nat").ravel()[positions]
     valid = values.ravel()[positions]
-    report.earliest, report.latest = encode(valid.min()), encode(valid.max())
+    if not valid.size:
+        if values.size:
+            report.problems.append("every time is missing")
+        return valid
+    utc = to_datetime64(Raw(kind, values), unit="D", leap="nat").ravel()[positions]
+    ends = np.array([valid.min(), valid.max()])
+    report.earliest, report.latest = encode(Raw(kind, ends)).tolist()
     report.in_leap_seconds = int(np.isnat(utc).sum())
 
     # With several times in a record, only each record's first must follow the one before.
     per_record = values[0].size if values.ndim > 1 else 1
     records, firsts = np.unique(positions // per_record, return_index=True)
     stamps = valid[firsts]
-    backward = records[1:][compare(stamps[1:], stamps[:-1]) < 0]
+    backward = records[1:][stamps[1:] < stamps[:-1]]
     report.backward_steps = backward.size
     if backward.size:
         listed = ", ".join(map(str, backward[:10])) + (", ..." if backward.size > 10 else "")
         where = "records" if backward.size > 1 else "record"
         report.problems.append(f"{plural(backward.size, 'backward step')}, at {where} {listed}")
 
+    ordered = np.sort(stamps)
+    with suppress(ValueError):  # A gap of over 292 years has no int64 of nanoseconds.
+        steps = diff(Raw(kind, ordered[1:]), Raw(kind, ordered[:-1]))
+        if (steps := np.sort(steps[steps > 0])).size:
+            report.usual_step_ns = int(steps[(steps.size - 1) // 2])
+            report.largest_gap_ns = int(steps[-1])
+    return valid
+
+
+def _cross_check(report: VariableReport, valid: Array, kind: CdfType) -> None:
+    utc = to_datetime64(Raw(kind, valid), unit="D")
     beyond = (utc < np.datetime64("1707-09-23")) | (utc > np.datetime64("2292-04-10"))
     if kind is not TT2000 and beyond.any():
         report.notes.append(f"{plural(int(beyond.sum()), 'time')} beyond TT2000 not cross-checked")
         valid = valid[~beyond]
-    result = cross_check(valid)
+    result = cross_check(Raw(kind, valid))
     report.cross_check_max_ns = result.max_difference
     if not result.ok:
         # EPOCH is UTC itself, so the drift before 1972 only matters once it is converted.

@@ -92,11 +92,13 @@ def test_damaged_counts_and_endless_chains(sound):
     huge = 2**31 - 1
     many_variables = Path(patched(sound, header + 60, ">i", huge)).read_bytes()
     many_records = Path(patched(sound, variable + 24, ">i", huge - 1)).read_bytes()
+    compressed = Path(patched(sound, variable + 44, ">i", 5)).read_bytes()
     for content, at, layout, value, cause in [
         (sound, variable + 24, ">i", 50, "claims 51 records, and 50 are stored"),
         (many_records, variable + 48, ">i", 1, "claims 2,147,483,647 records"),
         (many_records, index + 28 + 4 * 7, ">i", huge - 1, "does not hold"),
         (sound, variable + 340, ">i", huge, "dimensions"),
+        (compressed, variable + 72, ">q", -9, "description"),
         (sound, header + 56, ">i", huge, "dimensions"),
         (many_variables, variable + 12, ">q", variable, "loops"),
         (sound, attribute + 12, ">q", attribute, "loops"),

@@ -3,7 +3,6 @@ import io
 import sys
 from pathlib import Path
 
-import cdflib
 import numpy as np
 import pytest
 from astropy.time import Time
@@ -131,7 +130,7 @@ def test_a_header_newer_than_our_table_warns(make_cdf):
         read_time(make_cdf({"Epoch": (TT, [LEAP])}, leap_date=20260701), correct_leap_seconds=True)
 
 
-def test_choosing_the_axis(make_cdf, monkeypatch):
+def test_choosing_the_axis(make_cdf, records_read):
     path = make_cdf(
         {
             "fast": (TT, [1, 2, 3]),
@@ -141,10 +140,8 @@ def test_choosing_the_axis(make_cdf, monkeypatch):
             "lost": ("REAL4", [1], {"DEPEND_0": "absent"}),
         }
     )
-    read, varget = [], cdflib.CDF.varget
-    monkeypatch.setattr(cdflib.CDF, "varget", lambda cdf, key: read.append(key) or varget(cdf, key))
     assert read_time(path, "b").value.tolist() == [4, 5]
-    assert read == [1]
+    assert records_read == {("made.cdf", "FAST"): 2}
     for name, message in (
         (None, "2 time axes.*'fast', 'FAST'"),
         ("lost", "not a time"),

@@ -71,13 +71,14 @@ def test_every_mission_axis_opens_with_cdflibs_values(shared):
                 expected = np.reshape(
                     cdf.varget(column.info.meta.get("cdf_variable", name)), column.shape
                 )
-                np.testing.assert_array_equal(np.asarray(column), expected)
-                if expected.dtype.kind == "f" and "FILLVAL" in column.info.meta:
-                    assert np.all(
-                        getattr(column, "mask", False)
-                        == (expected == column.info.meta["FILLVAL"])
-                        | (np.isnan(expected) & np.isnan(column.info.meta["FILLVAL"]))
-                    )
+                mask = np.broadcast_to(getattr(column, "mask", False), column.shape)
+                if expected.dtype.kind == "f":
+                    fill = column.info.meta.get("FILLVAL", -1e31)
+                    standard = np.isin(np.abs(expected), [1e31, float(np.float32(1e31))])
+                    marked = (expected == fill) | (np.isnan(expected) & np.isnan(fill))
+                    np.testing.assert_array_equal(mask, standard | marked)
+                    assert np.isnan(np.asarray(column)[mask]).all()
+                np.testing.assert_array_equal(np.asarray(column)[~mask], expected[~mask])
                 columns += 1
     assert columns > 150
 
@@ -173,9 +174,9 @@ def test_an_upgrade_rewrites_the_time_attributes(make_cdf, pycdf):
 
 def test_the_format_is_found_from_the_magic_number_and_others_still_are():
     example().write("table.dat", format="cdf")
-    assert len(TimeSeries.read("table.dat")) == 3
-    TimeSeries.read("table.dat", variables=["count"]).write("table.ecsv")
-    assert TimeSeries.read("table.ecsv")["count"][2] == 2**62 + 1
+    assert len(Table.read("table.dat")) == 3
+    TimeSeries.read("table.dat", variables=["count"], drop_missing=True).write("table.ecsv")
+    assert TimeSeries.read("table.ecsv")["count"][1] == 2**62 + 1
 
 
 def test_which_variables_belong(make_cdf):
@@ -192,13 +193,14 @@ def test_which_variables_belong(make_cdf):
         }
     )
     series = TimeSeries.read(path, time="Epoch")
-    assert (series.colnames, series["time_"].tolist()) == (["time", "time_", "dangling"], [1, None])
+    assert series.colnames == ["time", "time_", "dangling", "unrelated"]
+    assert series["time_"].tolist() == [1, None]
     assert series.meta["cdf_variables_left_out"] == {
         "short": "has 1 record, and 'Epoch' has 2 records"
     }
     assert Table.read(path, variables=["x"]).colnames == ["other", "x"]
     series.write("again.cdf")
-    assert Table.read("again.cdf").colnames == ["Epoch", "time", "dangling"]
+    assert Table.read("again.cdf").colnames == ["Epoch", "time", "dangling", "unrelated"]
     for options, message in (
         ({}, "2 time axes"),
         ({"variables": ["time", "x"]}, "depends on 'other'"),
@@ -286,7 +288,10 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(monkeypatch):
 def test_a_missing_width_masks_its_bin_and_leaves_the_others_alone(make_cdf):
     attrs = {"DELTA_MINUS_VAR": "half", "DELTA_PLUS_VAR": "half"}
     half = ("REAL8", [1, -1e31], {"UNITS": "s", "FILLVAL": (-1e31, "REAL8")})
-    binned = BinnedTimeSeries.read(make_cdf({"Epoch": (TT, [0, 9 * S], attrs), "half": half}))
+    path = make_cdf({"Epoch": (TT, [0, 9 * S], attrs), "half": half})
+    assert len(BinnedTimeSeries.read(path, drop_missing=True)) == 1
+    with pytest.warns(tt.DoubtfulTimeWarning, match="1 of 2 rows lack a time or a bin width"):
+        binned = BinnedTimeSeries.read(path)
     assert np.asarray(binned.time_bin_start.cdf_tt2000).tolist() == [-S, FILL]
     assert np.asarray(binned.time_bin_end.cdf_tt2000).tolist() == [S, FILL]
 

@@ -1,236 +1,186 @@
 """An open CDF file and its variables."""
 
 import datetime
-import errno
 import math
-import os
-import shutil
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
-from typing import Any, BinaryIO
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
 from ..._core.arrays.block_loop import Array
-from ..._core.arrays.messages import printable, quote
-from ..._core.times.cdf_types import TYPES, CdfType
-from .cdflib_calls import load_cdflib
-from .data_types import VALUE_BYTES
-from .internal_records import MAGIC_NUMBERS, BadFile, Records
+from ..._core.arrays.messages import quote
+from .cdflib_calls import Describer, Description, Value, load_cdflib, utf8
+from .data_types import DTYPES, TIME_TYPES
+from .file_sources import name_of, open_source, scratch_file
+from .internal_records import Records
+from .refusals import damaged, naming
+from .stored_values import Rows, StoredValues
 
 
-@dataclass(eq=False)
 class Variable:
     """One variable of an open file. Its attributes and values are read when asked for."""
 
-    name: str
-    _file: "CdfFile"
-    _number: int
-    _key: int | str | None
+    def __init__(self, file: "CdfFile", offset: int, about: Description) -> None:
+        self._file, self._offset, self._about = file, offset, about
+        self.name = about.name.strip() or f"variable {about.number}"
+        self.cdf_type, self.shape = about.cdf_type, about.shape
+        self.kind = TIME_TYPES.get(about.cdf_type)
+        """The CDF time type, if it has one."""
+        self.length = about.records if about.varies else None
+        """The number of records, or None if one value serves them all."""
+        self.is_written, self.is_sparse = about.records > 0, about.sparse
+        self.is_described = about.cdf_type in DTYPES
+        self.is_text = about.cdf_type.endswith("CHAR")
 
-    @property
+    @cached_property
     def place(self) -> str:
         """What a message calls it."""
         return f"{self._file.name}, variable {quote(self.name)}"
 
     @property
-    def cdf_type(self) -> str:
-        """The data type, such as 'CDF_REAL4'."""
-        return str(self._info.Data_Type_Description)
-
-    @property
-    def kind(self) -> CdfType | None:
-        """The CDF time type, if it has one."""
-        return next((kind for kind in TYPES if kind.cdf_name == self.cdf_type), None)
-
-    @property
-    def length(self) -> int | None:
-        """The number of records, or None if one value serves them all."""
-        return int(self._info.Last_Rec) + 1 if self._info.Rec_Vary else None
-
-    @property
-    def is_written(self) -> bool:
-        """Whether it has any record."""
-        return bool(self._info.Last_Rec >= 0)
-
-    @property
     def pad(self) -> Any:
         """The value of records that were skipped when it was written, if it has one."""
-        return self._info.Pad
+        return self._file.describer.in_order(self._about.pad)
 
     @cached_property
+    def typed_attrs(self) -> dict[str, Value]:
+        """The attributes and their types, under the names that the file gives them."""
+        with naming(self.place):
+            return {name: self._file.entry(at) for name, at in self._entries.items()}
+
+    @property
     def attrs(self) -> dict[str, Any]:
-        """The attributes, under the names that the file gives them."""
-        with self._reading():
-            found = self._file.cdf.varattsget(self._key)
-        return {_text(name): _text(value) for name, value in found.items()}
+        """A new dictionary of the attributes."""
+        return {name: entry.value for name, entry in self.typed_attrs.items()}
 
     def attr(self, name: str) -> Any:
         """Return an attribute, given its upper-case name, or None."""
-        return next((v for key, v in self.attrs.items() if key.strip().upper() == name), None)
-
-    def read(self) -> tuple[Array, Array | None]:
-        """Return the values, and which of them are only padding for records never written."""
-        info, count = self._info, int(self._info.Last_Rec) + 1
-        with self._reading():
-            # cdflib drops the sizes that do not vary, except for rVariables in version 2.
-            sizes = list(info.Dim_Sizes)
-            if len(sizes) == len(info.Dim_Vary):
-                sizes = [size for size, varies in zip(sizes, info.Dim_Vary, strict=True) if varies]
-            elif not all(info.Dim_Vary[: len(sizes)]):
-                raise BadFile("cdflib would misread this rVariable: convert it to a zVariable")
-            if min(sizes, default=1) < 1 or (
-                "CHAR" not in self.cdf_type and info.Num_Elements != 1
-            ):
-                raise BadFile("the file is damaged: the shape of a record makes no sense")
-            record_bytes = VALUE_BYTES[self.cdf_type] * info.Num_Elements * math.prod(sizes)
-            sparse = info.Sparse != "No_sparse"
-            runs = self._file.records.stored_runs(self._number, count, record_bytes, sparse)
-            if not info.Rec_Vary or sum(last - first + 1 for first, last in runs) == count:
-                return _text(np.asarray(self._file.cdf.varget(self._key))), None
-
-            # cdflib garbles the gaps of a sparse variable, so ask it only for what is stored.
-            parts = [self._file.cdf.varget(self._key, startrec=a, endrec=b) for a, b in runs]
-        stored = np.zeros(count, bool)
-        for first, last in runs:
-            stored[first : last + 1] = True
-        latest = np.cumsum(stored) - 1
-        values = _text(np.concatenate(parts))[np.maximum(latest, 0)]
-        gaps = latest < 0 if info.Sparse == "Prev_sparse" else ~stored
-        values[gaps] = np.zeros((), values.dtype) if info.Pad is None else _text(info.Pad)
-        return values, np.broadcast_to(gaps.reshape((-1,) + (1,) * len(sizes)), values.shape)
+        if (offset := self.attr_offsets.get(name)) is None:
+            return None
+        with naming(self.place):
+            return self._file.entry(offset).value
 
     @cached_property
-    def _info(self) -> Any:
-        with self._reading():
-            return self._file.cdf.varinq(self._key)
+    def attr_offsets(self) -> dict[str, int]:
+        """Where each attribute lies, by upper-case name. The first spelling of a name counts."""
+        return {name.strip().upper(): at for name, at in reversed(self._entries.items())}
 
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        with _naming(self.place):
-            if self._key is None:
-                raise BadFile("cdflib cannot tell it from another whose name differs only in case")
-            yield
+    def read(self, rows: Rows) -> tuple[Array, Array | None]:
+        """Return records, and which of them are only padding since they were never written.
+
+        A constant has the one record 0. A sparse variable runs on past its last record.
+        """
+        with naming(self.place):
+            values, gaps = self._stored.read(rows)
+            if gaps is not None and self.pad is not None:
+                values[gaps] = self.pad
+        return utf8(values), gaps
+
+    def slabs(self) -> Iterator[range]:
+        """Yield all the records, in parts that are cheap to read one after another."""
+        with naming(self.place):
+            step, count = 8 * self._stored.stride, self._about.records
+        return (range(start, min(start + step, count)) for start in range(0, count, step))
+
+    @property
+    def _entries(self) -> dict[str, int]:
+        return self._file.variable_entries[self._about.is_z, self._about.number]
+
+    @cached_property
+    def _stored(self) -> StoredValues:
+        about, records = self._about, self._file.records
+        if not self.is_described:
+            raise damaged("its description cannot be read")
+        if min([about.elements, *self.shape]) < 1 or not (self.is_text or about.elements == 1):
+            raise damaged("the shape of a record makes no sense")
+        record_bytes = DTYPES[about.cdf_type].itemsize * about.elements * math.prod(self.shape)
+        blocks = records.blocks(self._offset, about.records, record_bytes, about.sparse)
+        dtype = np.dtype(f"S{about.elements}") if self.is_text else DTYPES[about.cdf_type]
+        return StoredValues(records, blocks, dtype, self.shape, about.repeats)
 
 
 class CdfFile:
     """An open file whose structure has been checked."""
 
-    def __init__(self, name: str, cdf: Any, records: Records) -> None:
-        self.name, self.cdf, self.records = name, cdf, records
-        info = cdf.cdf_info()
-        names = info.zVariables + info.rVariables
-        # cdflib finds a name in any letter case, and takes numbers only if one kind exists.
-        folded = [name.strip().lower() for name in names]
-        keys: Sequence[int | str | None] = range(len(names))
-        if info.zVariables and info.rVariables:
-            keys = [n if folded.count(f) == 1 else None for n, f in zip(names, folded, strict=True)]
-        self.variables = [
-            Variable(_text(name).strip() or f"variable {number}", self, number, key)
-            for number, (name, key) in enumerate(zip(names, keys, strict=True))
-        ]
+    def __init__(self, name: str, describer: Describer, records: Records, outer: Records) -> None:
+        self.name, self.describer, self.records = name, describer, records
+        self.entry = cache(describer.entry)
+        self.checksum_holds = outer.checksum_holds
+        self.variables = [Variable(self, at, describer.variable(at)) for at in records.variables]
+        self._by_name: dict[str, list[Variable]] = defaultdict(list)
+        for variable in self.variables:
+            self._by_name[variable.name.lower()].append(variable)
+
+        self.variable_entries: dict[tuple[bool, int], dict[str, int]] = defaultdict(dict)
+        """Where the attributes of each variable lie."""
+        self._global_entries: dict[str, list[int]] = {}
+        for offset, entries in records.attributes.items():
+            attribute, is_global = describer.attribute(offset)
+            for at, is_z, number in entries:
+                if is_global:
+                    self._global_entries.setdefault(attribute, []).append(at)
+                else:
+                    self.variable_entries[is_z, number].setdefault(attribute, at)
+        if records.floats_reversed:
+            records.floats_reversed = self._floats_read_well()
 
     @property
     def leap_date(self) -> datetime.date | None:
         """The last leap second that the writer knew, if the header says."""
+        year, rest = divmod(self.records.leap_date, 10_000)
         try:
-            date = datetime.datetime.strptime(f"{self.records.leap_date:08}", "%Y%m%d").date()
+            return datetime.date(year, *divmod(rest, 100)) if year >= 1972 else None
         except ValueError:
             return None
-        return date if date.year >= 1972 else None
 
-    def global_attrs(self) -> dict[str, Any]:
-        """Return the global attributes: a lone entry as itself, and several as a list."""
-        with _naming(self.name):
-            found = self.cdf.globalattsget()
-        entries = {_text(name): list(map(_text, values)) for name, values in found.items()}
-        return {name: values[0] if len(values) == 1 else values for name, values in entries.items()}
+    def global_attrs(self) -> dict[str, list[Value]]:
+        """Return the entries of each global attribute."""
+        with naming(self.name):
+            return {
+                name: list(map(self.describer.entry, offsets))
+                for name, offsets in self._global_entries.items()
+            }
 
     def find(self, name: Any) -> Variable | None:
         """Return the variable of this name. Blanks around it and, if need be, case are ignored."""
         if not isinstance(name, str):
             return None
-        matches = [v for v in self.variables if v.name.lower() == name.strip().lower()]
+        matches = self._by_name.get(name.strip().lower(), [])
         exact = [v for v in matches if v.name == name.strip()]
         return exact[0] if exact else matches[0] if len(matches) == 1 else None
 
+    def _floats_read_well(self) -> bool:
+        """Tell whether more floats have an ordinary size as they are read now than if reversed.
+
+        In the encoding ARM_BIG, NASA's library on a little-endian machine writes big-endian
+        integers and little-endian floats. The format says that both are big-endian.
+        """
+        score = 0
+        for variable in self.variables:
+            if variable.is_described and DTYPES[variable.cdf_type].kind in "fc":
+                with suppress(ValueError, StopIteration):
+                    values = variable.read(next(variable.slabs()))[0].real
+                    for sign, sizes in (1, np.abs(values)), (-1, np.abs(values.byteswap())):
+                        score += sign * int(((sizes > 1e-30) & (sizes < 1e32)).sum())
+        return score >= 0
+
 
 @contextmanager
-def open_cdf(source: Any) -> Iterator[CdfFile]:
-    """Open a path or a binary file object."""
-    cdflib = load_cdflib()
+def open_cdf(source: Any, name: str | None = None) -> Iterator[CdfFile]:
+    """Open a path, bytes or a binary file object. ``name`` is what messages call it."""
+    load_cdflib()
+    name = name or name_of(source)
     with ExitStack() as stack:
-
-        def scratch_file() -> BinaryIO:
-            folder = stack.enter_context(tempfile.TemporaryDirectory())
-            return stack.enter_context(open(Path(folder, "copy.cdf"), "w+b"))
-
-        is_stream = hasattr(source, "read")
-        path = getattr(source, "name", "the file object") if is_stream else os.fspath(source)
-        name = printable(os.fsdecode(path) if isinstance(path, bytes) else path)
-        if is_stream and not _holds_cdf(path):  # in memory, or being unzipped
-            file = scratch_file()
-            source.seek(0)
-            shutil.copyfileobj(source, file)
-            file.flush()
-        else:
-            file = stack.enter_context(_open_regular(Path(os.fsdecode(path)).expanduser()))
-
-        with _naming(name):
-            records = Records(file)
-            if records.compressed:
-                records.unpack_into(file := scratch_file())
-                records = Records(file)
+        file = open_source(source, name, stack)
+        with naming(name):
+            records = outer = Records(file)
+            if outer.compressed:
+                records = outer.unpack_into(scratch_file(stack))
             records.check()
-            # An absolute Path is never taken for a URL. Latin-1 keeps every byte for `_text`.
-            cdf = cdflib.CDF(Path(file.name).absolute(), string_encoding="latin-1")
-            stack.callback(cdf._f.close)
-            opened = CdfFile(name, cdf, records)
+            describer = Describer(records)
+            stack.callback(describer.close)
+            opened = CdfFile(name, describer, records, outer)
         yield opened
-
-
-@contextmanager
-def _naming(place: str) -> Iterator[None]:
-    """Give whatever goes wrong inside the name of the file."""
-    try:
-        yield
-    except BadFile as error:
-        raise ValueError(f"{place}: {error}") from None
-    except MemoryError:
-        raise
-    except Exception as error:  # cdflib raises every kind on a file that it cannot follow.
-        cause = printable(f"{type(error).__name__}: {error}")
-        raise ValueError(f"{place}: the file is damaged, or beyond cdflib ({cause})") from error
-
-
-def _open_regular(path: Path) -> BinaryIO:
-    if path.is_dir():
-        raise IsADirectoryError(errno.EISDIR, "This is a folder, not a CDF file", str(path))
-    if path.exists() and not path.is_file():  # Opening a pipe would wait for ever.
-        raise OSError(errno.EINVAL, "This is not a regular file", str(path))
-    return open(path, "rb")
-
-
-def _holds_cdf(path: Any) -> bool:
-    if not (isinstance(path, str | os.PathLike) and os.path.isfile(path)):
-        return False
-    with open(path, "rb") as file:
-        return file.read(4) in MAGIC_NUMBERS
-
-
-def _text(value: Any) -> Any:
-    """Read text that came as Latin-1 again as UTF-8, where it is that."""
-    if isinstance(value, np.ndarray) and value.dtype.kind == "U":
-        if np.ascontiguousarray(value).view(np.uint32).max(initial=0) < 128:
-            return value
-        return np.array([_text(item) for item in value.ravel().tolist()]).reshape(value.shape)
-    if isinstance(value, str):
-        try:
-            return value.encode("latin-1").decode()
-        except UnicodeError:
-            pass
-    return value

@@ -1,6 +1,8 @@
-"""CDF's data types."""
+"""CDF's data types, and the NumPy types that hold them."""
 
-from ..._core.times.cdf_types import TYPES
+import numpy as np
+
+from ..._core.times.cdf_types import TYPES, CdfType
 
 NUMBER_TYPES = {
     "i1": "CDF_INT1",
@@ -13,8 +15,11 @@ NUMBER_TYPES = {
     "f4": "CDF_REAL4",
     "f8": "CDF_REAL8",
 }
+"""The usual type for each dtype."""
 TEXT_TYPE = "CDF_CHAR"
+TIME_TYPES: dict[str, CdfType] = {kind.cdf_name: kind for kind in TYPES}
 
-VALUE_BYTES = {name: int(code[1]) for code, name in NUMBER_TYPES.items()}
-VALUE_BYTES |= {kind.cdf_name: kind.dtype.itemsize for kind in TYPES}
-VALUE_BYTES |= {"CDF_BYTE": 1, "CDF_FLOAT": 4, "CDF_DOUBLE": 8, TEXT_TYPE: 1, "CDF_UCHAR": 1}
+DTYPES = {name: np.dtype(code) for code, name in NUMBER_TYPES.items()}
+DTYPES |= {name: kind.dtype for name, kind in TIME_TYPES.items()}
+DTYPES |= {"CDF_BYTE": np.dtype("i1"), "CDF_FLOAT": np.dtype("f4"), "CDF_DOUBLE": np.dtype("f8")}
+DTYPES |= {TEXT_TYPE: np.dtype("S1"), "CDF_UCHAR": np.dtype("S1")}

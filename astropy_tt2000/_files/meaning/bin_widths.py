@@ -1,4 +1,4 @@
-"""Bin widths from ``DELTA_MINUS_VAR`` and ``DELTA_PLUS_VAR``."""
+"""Bin widths from ``DELTA_MINUS_VAR`` and ``DELTA_PLUS_VAR``, or their plain numbers."""
 
 from typing import Any
 
@@ -7,61 +7,100 @@ import numpy as np
 
 from ..._attributes import spellings
 from ..._attributes.time_attributes import TimeAttributes
+from ..._core.arrays.block_loop import Array, Floats
 from ..._core.arrays.messages import quote, warn
+from ..._core.times.counts_to_days import unit_in_ps
 from ..container.cdf_file import CdfFile, Variable
+from ..container.stored_values import Rows
 from .fill_values import read_masked
 from .time_axes import Axis
 
-_DELTAS = ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR")
+SIDES = ("DELTA_MINUS", "DELTA_PLUS")
 
 
 def width_variables(file: CdfFile, axis: Axis) -> list[Variable | None]:
     """Return the variables for the widths before and after a stamp, where the file has them."""
-    return [file.find(axis.variable.attr(key)) for key in _DELTAS]
+    attr = axis.variable.attr
+    return [file.find(attr(f"{side}_VAR")) or file.find(attr(side)) for side in SIDES]
 
 
 def absent_widths(file: CdfFile, axis: Axis) -> list[str]:
     """Say which of those an attribute names and the file lacks."""
-    names = {key: spellings.scalar(axis.variable.attr(key)) for key in _DELTAS}
+    names = {side: spellings.scalar(axis.variable.attr(f"{side}_VAR")) for side in SIDES}
     return [
-        f"{key} names {quote(name)}, which is not in the file"
-        for key, name in names.items()
+        f"{side}_VAR names {quote(name)}, which is not in the file"
+        for side, name in names.items()
         if name is not None and file.find(name) is None
     ]
 
 
-def bin_halves(file: CdfFile, axis: Axis, length: int) -> list[u.Quantity]:
-    """Return how far each bin reaches before and after its stamp, with NaN where unknown."""
+def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
+    """Return the seconds that each bin reaches before and after its stamp, NaN where unknown."""
     found, place = width_variables(file, axis), axis.variable.place
+    numbers = [spellings.number(spellings.scalar(axis.variable.attr(side))) for side in SIDES]
     absent = " and ".join(absent_widths(file, axis))
-    if not any(found):
+    if not any(found) and not any(isinstance(number, float) for number in numbers):
         cause = absent or "it has no DELTA_MINUS_VAR or DELTA_PLUS_VAR"
         raise ValueError(f"{place}: the bins are unknown, since {cause}. Use TimeSeries.read")
     if absent:
         warn(f"{place}: {absent}, so that side of each bin is taken as 0")
-    return [np.zeros(length) * u.s if v is None else _half(place, axis, v, length) for v in found]
+
+    halves = []
+    for side, variable, number in zip(SIDES, found, numbers, strict=True):
+        at = f"{place}: its bin width {quote(variable.name) if variable else side}"
+        if variable:
+            half = _seconds(at, _widths(at, variable, axis, rows), width_unit(axis, variable))
+        elif isinstance(number, float):
+            half = _seconds(at, np.full(len(rows), number), _own_unit(axis.counts))
+        else:
+            half = np.zeros(len(rows))
+        if (half < 0).any():
+            raise ValueError(f"{at} is negative in record {rows[int(np.argmax(half < 0))]}")
+        halves.append(half)
+    return halves
 
 
 def width_unit(axis: Axis, width: Variable) -> Any:
     """Return the unit of a bin width, or its ``UNITS`` as written if that is no unit of time."""
-    # ISTP has a width without units of its own in those of the time. A type outranks UNITS.
-    stated = spellings.scalar(width.attr("UNITS")) is not None
-    owner = width if width.kind or stated else axis.counts
-    if owner.kind:
-        return TimeAttributes.for_type(owner.kind.name).units
-    return spellings.units(owner.attr("UNITS"))
+    if width.kind or spellings.scalar(width.attr("UNITS")) is not None:
+        return _own_unit(width)
+    factor, _, unit = str(width.attr("SI_CONVERSION")).partition(">")
+    size, base = spellings.number(factor), spellings.units(unit.strip())
+    if isinstance(size, float) and 0 < size < np.inf and isinstance(base, u.UnitBase):
+        scaled = u.Unit(size * base)
+        return next((named for named in (u.s, u.ms, u.us, u.ns) if named == scaled), scaled)
+    return _own_unit(axis.counts)  # as ISTP has it for a width without units
 
 
-def _half(place: str, axis: Axis, variable: Variable, length: int) -> u.Quantity:
-    values, mask = read_masked(variable)
-    place = f"{place}: its bin width {quote(variable.name)}"
-    if values.dtype.kind not in "iuf" or values.size not in (1, length):
-        raise ValueError(f"{place} has {values.size:,} {variable.cdf_type} for {length:,} times")
-    if not isinstance(unit := width_unit(axis, variable), u.UnitBase):
-        raise ValueError(f"{place} is in {quote(unit)}, which is not a known unit of time")
+def _own_unit(variable: Variable) -> Any:
+    if variable.kind:  # A type outranks UNITS.
+        return TimeAttributes.for_type(variable.kind.name).units
+    return spellings.units(variable.attr("UNITS"))
 
-    values = np.where(mask | np.isinf(values), np.nan, values.astype(np.float64))
-    seconds = (np.broadcast_to(values.ravel(), length) * unit).to(u.s)
-    if (seconds < 0).any():
-        raise ValueError(f"{place} is negative in record {int(np.argmax(seconds < 0))}")
-    return seconds
+
+def _widths(at: str, variable: Variable, axis: Axis, rows: Rows) -> Array:
+    records = int(variable.is_written) if variable.length is None else variable.length
+    size = records * int(np.prod(variable.shape))
+    runs_on = variable.is_sparse and size == records < axis.length
+    numeric = not variable.is_text and variable.cdf_type != "CDF_EPOCH16"
+    if not (numeric and (runs_on or size in (1, axis.length))):
+        raise ValueError(f"{at} has {size:,} {variable.cdf_type} for {axis.length:,} times")
+    if runs_on or variable.length == axis.length == size:
+        values, mask = read_masked(variable, rows)
+        index: Any = slice(None)
+    else:  # one width for all rows, or all the widths in one record
+        values, mask = read_masked(variable, range(records))
+        index = np.asarray(rows, np.int64) * (size > 1)
+    if values.dtype == np.float32:  # Its 0.15 was meant as 0.15.
+        distinct, which = np.unique(values, return_inverse=True)
+        values = distinct.astype(str).astype(np.float64)[which].reshape(values.shape)
+    absent = np.isinf(values) if mask is None else np.isinf(values) | mask
+    return np.where(absent, np.nan, values).ravel()[index]
+
+
+def _seconds(at: str, widths: Array, unit: Any) -> Floats:
+    if not isinstance(unit, u.UnitBase):
+        raise ValueError(f"{at} is in {quote(unit)}, which is not a known unit of time")
+    # Astropy would multiply by an inexact 1e-9, which makes 60 s a little more.
+    seconds = unit_in_ps(unit) / 10**12
+    return widths * float(seconds.numerator) / float(seconds.denominator)

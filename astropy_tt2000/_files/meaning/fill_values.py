@@ -1,5 +1,6 @@
 """Masks from ``FILLVAL``, however it was written."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -11,22 +12,46 @@ from ..._core.times.daytime import DAY_PS
 from ..._core.times.gregorian import LAST_DAY
 from ..._routines.text_and_fields import parse
 from ..container.cdf_file import Variable
+from ..container.stored_values import Rows
+
+ISTP_FILL = -1e31
 
 
-def read_masked(variable: Variable) -> tuple[Array, Array]:
-    """Return a variable's values and their mask."""
-    values, gaps = variable.read()
-    mask = np.asarray(_is_fill(values, variable.attr("FILLVAL"), variable.kind))
-    return values, mask if gaps is None else mask | gaps
+def read_masked(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
+    """Return records of a variable, and their mask if any value is missing."""
+    values, gaps = variable.read(rows)
+    fill = variable.attr("FILLVAL")
+    marks = [] if gaps is None else [gaps.reshape(-1, *[1] * len(variable.shape))]
+    if fill is not None and not _is_beyond(values, fill):
+        marks.append(_is_fill(values, fill, variable.kind))
+    # FILLVAL is often mistyped, and no instrument measures exactly this.
+    if values.dtype.kind == "f" and not np.abs(values).max(initial=0) < 1e30:
+        marks.append(_is_fill(np.abs(values), -ISTP_FILL, None))
+        marks.append(np.abs(values) == np.float32(-ISTP_FILL))
+    return values, _any_of(marks, values.shape)
 
 
-def read_times(variable: Variable) -> tuple[Array, Array]:
+def read_times(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
     """As `read_masked`, but skipped records are masked too: their pad value is no time."""
-    values, mask = read_masked(variable)
+    values, mask = read_masked(variable, rows)
+    marks = [] if mask is None else [mask]
+    if variable.is_text:
+        marks.append(np.char.strip(values) == "")
     # Old files pad plain numbers with 0, which is also where a count starts.
-    if variable.pad is not None and (variable.kind or np.any(variable.pad != 0)):
-        mask = mask | (values == np.ravel(variable.pad)[0])
-    return values, mask
+    elif variable.pad is not None and (variable.kind or np.any(variable.pad != 0)):
+        marks.append(values == np.ravel(variable.pad)[0])
+    return values, _any_of(marks, values.shape)
+
+
+def _any_of(marks: list[Array], shape: tuple[int, ...]) -> Array | None:
+    marks = [mark for mark in marks if mark.any()]
+    return reduce(np.logical_or, marks, np.zeros(shape, bool)) if marks else None
+
+
+def _is_beyond(values: Array, fill: Any) -> bool:
+    """Tell cheaply that no value is fill, where fill is a number below them all."""
+    same_type = isinstance(fill, np.number) and fill.dtype == values.dtype
+    return bool(same_type and values.size and values.dtype.kind != "c" and fill < values.min())
 
 
 def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:

@@ -1,6 +1,7 @@
 """TT2000 values from a writer whose leap-second table was not ours."""
 
 import datetime
+from functools import lru_cache
 
 import numpy as np
 
@@ -59,3 +60,6 @@ class Header:
 
     def _missed(self, values: Ints) -> Ints:
         return self._missed_ns[self._starts.searchsorted(values, "right")]
+
+
+header_for = lru_cache(maxsize=16)(Header)

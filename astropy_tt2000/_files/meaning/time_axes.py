@@ -1,4 +1,4 @@
-"""Which variables of a file are times, and which belong to each of them."""
+"""Which variables of a file are times, and which time each other variable says it has."""
 
 import re
 from collections.abc import Iterable
@@ -7,10 +7,19 @@ from functools import cached_property
 from typing import Any
 
 import astropy.units as u
+import numpy as np
 
 from ..._attributes.time_attributes import TimeAttributes
-from ..._core.arrays.messages import quote
+from ..._core.arrays.messages import plural, quote
+from ..._routines.text_and_fields import parse
 from ..container.cdf_file import CdfFile, Variable
+from .fill_values import read_times
+
+_AXIS_NAMES = ("epoch", "time")
+
+
+class UnclearAxis(ValueError):
+    """A file has several time axes, and nothing says which is meant."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,18 @@ class Axis:
     """The variable that has its numbers: the same one, unless that is a THEMIS placeholder."""
     origin: Variable | None = None
     """For THEMIS, the time from which ``counts`` counts."""
+
+    @property
+    def is_folded(self) -> bool:
+        """Whether its rows lie along the first dimension of a variable marked constant."""
+        return self.counts.length is None and bool(self.counts.shape)
+
+    @property
+    def length(self) -> int:
+        """The number of rows."""
+        if self.counts.length is not None:
+            return self.counts.length
+        return (*self.counts.shape, 1)[0] if self.counts.is_written else 0
 
 
 class Axes:
@@ -43,80 +64,95 @@ class Axes:
         variable = None if name is None else self.named(name)
         if variable and (axis := self.of_time(variable) or self.of_data(variable)):
             return axis
-        choices = self._candidates
+        choices = self.candidates
         if variable:
-            length = variable.length
-            choices = [a for a in choices if length is not None and a.counts.length == length]
+            choices = [a for a in choices if a.length == variable.length]
+        if len(choices) > 1:
+            choices = [a for a in choices if not a.counts.is_text] or choices
+        if len(choices) > 1 and not self.used and len({a.length for a in choices}) == 1:
+            choices = [a for a in choices if a.variable.name.lower() in _AXIS_NAMES] or choices
         if len(choices) == 1:
             return choices[0]
         if variable:
             raise ValueError(
                 f"{self.file.name}: {quote(variable.name)} is not a time, and its DEPEND_0 does "
-                f"not name one. The time axes are: {_listing(a.variable for a in self._candidates)}"
+                f"not name one. The time axes are: {_listing(a.variable for a in self.candidates)}"
             )
         if not choices:
+            for unknown in (v for v in self.file.variables if not v.is_described):
+                unknown.read(range(0))  # It may have been the time, so say what is wrong with it.
             raise ValueError(f"{self.file.name} has no time variable")
-        raise ValueError(
+        raise UnclearAxis(
             f"{self.file.name} has {len(choices)} time axes: choose one with {argument}= from "
-            + _listing(axis.variable for axis in choices)
+            + f"{_listing(axis.variable for axis in choices)}. "
+            + "; ".join(map(self._describe, choices))
         )
 
-    def of_time(self, variable: Variable) -> Axis | None:
+    def of_time(self, variable: Variable | None) -> Axis | None:
         """Return the axis that a variable is, if it is a time."""
-        if variable.kind:
-            return self._themis(variable, "COMPONENT_1", "COMPONENT_0") or Axis(variable, variable)
-        if "CHAR" in variable.cdf_type:
-            return None
-        clock = TimeAttributes.from_dict(variable.attrs)
-        # Data can have a stray TIME_BASE, copied along with the attributes of its time.
-        is_data = self.file.find(variable.attr("DEPEND_0")) not in (None, variable)
-        plausible = isinstance(clock.units, u.UnitBase) and re.search(r"\d", str(clock.time_base))
-        if clock.time_base is not None and (plausible or not is_data):
-            return Axis(variable, variable)
-        return self._counted.get(variable)
+        return self._times.get(variable)
 
     def of_data(self, variable: Variable) -> Axis | None:
         """Return the axis that a variable says it depends on."""
-        if axis := self._themis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
-            return self._counted[axis.counts]
-        time = self.file.find(variable.attr("DEPEND_0"))
-        return self.of_time(time) if time else None
+        return self._declared[variable]
+
+    def target(self, variable: Variable, pointer: str) -> Variable | None:
+        """Return the variable that an attribute names, if the file has it."""
+        return self.file.find(variable.attr(pointer))
 
     @cached_property
     def all(self) -> list[Axis]:
         """Every time in the file."""
-        return list(dict.fromkeys(filter(None, map(self.of_time, self.file.variables))))
-
-    def dependents(self, axis: Axis) -> list[Variable]:
-        """Return the variables that belong to an axis, whatever their length."""
-        others = [v for v in self.file.variables if v not in (axis.variable, axis.counts)]
-        declared = {variable: self.of_data(variable) for variable in others}
-        length = axis.counts.length
-        # Where DEPEND_0 is no help, a variable with as many records is taken to belong.
-        undeclared = axis not in declared.values()
-        alone = [a for a in self._candidates if a.counts.length == length] == [axis]
-        return [
-            variable
-            for variable, owner in declared.items()
-            if owner == axis
-            or (
-                owner is None
-                and length is not None
-                and variable.length == length
-                and (undeclared or (alone and variable.attr("DEPEND_0") is not None))
-            )
-        ]
+        return list(dict.fromkeys(self._times.values()))
 
     @cached_property
-    def _candidates(self) -> list[Axis]:
+    def used(self) -> set[Axis]:
+        """The times that variables depend on."""
+        return set(filter(None, self._declared.values()))
+
+    @cached_property
+    def candidates(self) -> list[Axis]:
         """The times that others depend on; else those with records; else all."""
-        used = {self.of_data(variable) for variable in self.file.variables}
         return (
-            [axis for axis in self.all if axis in used]
+            [axis for axis in self.all if axis in self.used]
             or [axis for axis in self.all if axis.counts.length is not None and axis.variable.kind]
             or [axis for axis in self.all if axis.counts.length is not None]
             or self.all
         )
+
+    @cached_property
+    def _times(self) -> dict[Variable | None, Axis]:
+        variables = self.file.variables
+        named = {self.target(v, key) for v in variables for key in ("DEPEND_0", "DEPEND_TIME")}
+        times = {variable: self._as_time(variable) for variable in variables}
+        timeless = not any(times.values())
+        for variable in variables:
+            meant = variable in named or (timeless and variable.name.lower() in _AXIS_NAMES)
+            if variable.is_text and meant and _holds_dates(variable):
+                times[variable] = Axis(variable, variable)
+        return {variable: axis for variable, axis in times.items() if axis}
+
+    def _as_time(self, variable: Variable) -> Axis | None:
+        if variable.kind:
+            return self._themis(variable, "COMPONENT_1", "COMPONENT_0") or Axis(variable, variable)
+        if not variable.is_text and any("BASE" in name for name in variable.attr_offsets):
+            clock = TimeAttributes.from_dict(variable.attrs)
+            # Data can have a stray TIME_BASE, copied along with the attributes of its time.
+            is_data = self.target(variable, "DEPEND_0") not in (None, variable)
+            dated = isinstance(clock.units, u.UnitBase) and re.search(r"\d", str(clock.time_base))
+            if clock.time_base is not None and (dated or not is_data):
+                return Axis(variable, variable)
+        return self._counted.get(variable)
+
+    @cached_property
+    def _declared(self) -> dict[Variable, Axis | None]:
+        def declared(variable: Variable) -> Axis | None:
+            if axis := self._themis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
+                return self._counted[axis.counts]
+            times = (self.of_time(self.target(variable, k)) for k in ("DEPEND_0", "DEPEND_TIME"))
+            return next(filter(None, times), None)
+
+        return {variable: declared(variable) for variable in self.file.variables}
 
     @cached_property
     def _counted(self) -> dict[Variable, Axis]:
@@ -130,11 +166,27 @@ class Axes:
         return found
 
     def _themis(self, variable: Variable, counts_key: str, origin_key: str) -> Axis | None:
-        counts = self.file.find(variable.attr(counts_key))
-        origin = self.file.find(variable.attr(origin_key))
-        if counts and origin and origin.kind and not counts.kind:
+        counts, origin = self.target(variable, counts_key), self.target(variable, origin_key)
+        if counts and origin and origin.kind and not (counts.kind or counts.is_text):
             return Axis(variable, counts, origin)
         return None
+
+    def _describe(self, axis: Axis) -> str:
+        own = [v for v, owner in self._declared.items() if owner == axis and v is not axis.variable]
+        some = f", with {_listing(own[:3])}" + f" and {len(own) - 3} more" * (len(own) > 3)
+        return f"{quote(axis.variable.name)} has {plural(axis.length, 'row')}{some if own else ''}"
+
+
+def _holds_dates(variable: Variable) -> bool:
+    """Judge by the first text. A bad one further on is then an error that gives its place."""
+    try:
+        for rows in variable.slabs():
+            text, mask = read_times(variable, rows)
+            if (present := text.ravel() if mask is None else text[~mask]).size:
+                return bool(np.size(parse(present[0])))
+    except ValueError:
+        return False
+    return not variable.is_written
 
 
 def _listing(variables: Iterable[Variable]) -> str:

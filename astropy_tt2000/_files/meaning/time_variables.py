@@ -3,7 +3,6 @@
 import dataclasses
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import astropy.units as u
 import numpy as np
@@ -16,78 +15,90 @@ from ..._core.arrays.block_loop import Array
 from ..._core.arrays.messages import LeapSecondWarning, printable, quote, warn
 from ..._core.arrays.unwrapping import filled
 from ..._core.leap_seconds.table import LeapSecondTable, leap_second_table
-from ..._core.times.cdf_types import TT2000, CdfType
+from ..._core.times.cdf_types import EPOCH16, TT2000, CdfType
 from ..._core.times.daytime import SAFE_DAYS, SECOND_NS
+from ..._routines.conversions import to_time
 from ..._routines.text_and_fields import encode
 from ..._time.fast_paths import J2000_JD
 from ..._time.numeric_input import Raw
-from ..._time.raw_conversion import check_scale, in_scale, raw_to_dates
-from ..container.cdf_file import CdfFile, Variable, open_cdf
+from ..._time.raw_conversion import in_scale, raw_to_dates
+from ..container.cdf_file import CdfFile, Variable
+from ..container.stored_values import Rows
 from .fill_values import read_times
-from .missed_leap_seconds import Header
-from .time_axes import Axes, Axis
+from .instants import bare_if_whole, row_stamps
+from .missed_leap_seconds import header_for
+from .rows_of_axis import read_rows
+from .time_axes import Axis
+from .time_range import TimeRange
 
 
-def read_time(
-    path: Any,
-    variable: str | None = None,
-    *,
-    scale: str = "utc",
-    correct_leap_seconds: bool = False,
-) -> Time:
-    """Read times from a CDF file. Needs the extra ``[cdf]``.
+@dataclasses.dataclass(frozen=True)
+class Selection:
+    """Which rows of an axis are wanted, and how their times are to be read."""
 
-    Parameters
-    ----------
-    path : path-like or binary file object
-        The file.
-    variable : str, optional
-        A time variable, or a data variable whose time is wanted. The default is the
-        file's only time axis.
-    scale : str
-        The scale in which to express the instants.
-    correct_leap_seconds : bool
-        Whether to add the leap seconds that the file's writer did not know to TT2000
-        values. Otherwise there is a `LeapSecondWarning` if any value needs them.
+    span: TimeRange | None = None
+    drop_missing: bool = False
+    scale: str = "utc"
+    correct_leap_seconds: bool = False
 
-    Returns
-    -------
-    astropy.time.Time
-        In the variable's CDF format, which is ``cdf_tt2000`` for plain numbers. Fill and
-        pad are masked.
-    """
-    scale = check_scale(scale)
-    with open_cdf(path) as file:
-        return read_axis(file, Axes(file).choose(variable, "variable"), scale, correct_leap_seconds)
+    def read(self, file: CdfFile, axis: Axis) -> tuple[Time, Rows]:
+        """Return the times of the wanted rows, and which rows those are."""
+        rows = self._near_range(file, axis)
+        time = self.read_rows(file, axis, axis, rows)
+        if self.span is not None:
+            epoch16 = None
+            if axis.counts.kind is EPOCH16 and time.ndim == 1 and not own_steps(axis.counts):
+                epoch16 = raw_values(axis.counts, EPOCH16, axis, rows)
+            keep = self.span.holds(row_stamps(time), epoch16)
+        elif self.drop_missing and time.masked:
+            keep = ~row_stamps(time).mask
+        else:
+            return time, rows
+        if keep.all():
+            return time, rows
+        return bare_if_whole(time[keep]), np.asarray(rows, np.int64)[keep]
+
+    def read_rows(self, file: CdfFile, own: Axis, axis: Axis, rows: Rows) -> Time:
+        """Read a time at the rows of an axis, with warnings about its header date and scale."""
+        place, kind = own.variable.place, own.counts.kind
+        if kind is None:
+            return untyped_time(file, own, self.scale, axis, rows)
+        values = raw_values(own.counts, kind, axis, rows)
+        if kind is TT2000:
+            header = header_for(file.leap_date, leap_second_table.get())
+            if complaint := header.complaint(values, self.correct_leap_seconds):
+                warn(f"{place}: {complaint}.", LeapSecondWarning)
+            if self.correct_leap_seconds:
+                with _naming(own):
+                    values = header.corrected(values)
+        elif (stated := stated_scale(own.counts)) not in (None, "UTC"):
+            warn(
+                f"{place}: TIME_SCALE says {stated}, but {kind.cdf_name} is taken as UTC. "
+                "If the attribute is right, convert the raw values with TimeAttributes.to_time."
+            )
+        return typed_time(own, kind, values, self.scale)
+
+    def _near_range(self, file: CdfFile, axis: Axis) -> Rows:
+        """Rule out most rows by their raw values, where those mean just what their type says."""
+        counts, kind = axis.counts, axis.counts.kind
+        if not (self.span and kind and counts.length) or (kind is not TT2000 and own_steps(counts)):
+            return range(axis.length)
+        header = header_for(file.leap_date, leap_second_table.get())
+        near = []
+        for rows in counts.slabs():
+            values, _ = counts.read(rows)
+            if kind is TT2000 and self.correct_leap_seconds:
+                with _naming(axis):
+                    values = header.corrected(values)
+            near.append(self.span.rows_near(values, kind) + rows.start)
+        found = np.concatenate(near)
+        unbroken = found.size and found[-1] - found[0] < found.size
+        return range(found[0], found[-1] + 1) if unbroken else found
 
 
-def read_axis(file: CdfFile, axis: Axis, scale: str, correct_leap_seconds: bool) -> Time:
-    """Read one axis, with warnings about its header date and its scale."""
-    place = axis.variable.place
-    kind = axis.counts.kind
-    if kind is None:
-        return counted_time(file, axis, scale)
-
-    values = raw_values(axis.counts, kind)
-    if kind is TT2000:
-        header = Header(file.leap_date, leap_second_table.get())
-        if complaint := header.complaint(values, correct_leap_seconds):
-            warn(f"{place}: {complaint}.", LeapSecondWarning)
-        if correct_leap_seconds:
-            with _naming(axis):
-                values = header.corrected(values)
-    elif (stated := stated_scale(axis.counts)) not in (None, "UTC"):
-        warn(
-            f"{place}: TIME_SCALE says {stated}, but {kind.cdf_name} is taken as UTC. "
-            "If the attribute is right, convert the raw values with TimeAttributes.to_time."
-        )
-    return typed_time(axis, kind, values, scale)
-
-
-def raw_values(variable: Variable, kind: CdfType) -> Array:
+def raw_values(variable: Variable, kind: CdfType, axis: Axis, rows: Rows) -> Array:
     """Return a time variable's values, with the standard fill in place of its own."""
-    values, mask = read_times(variable)
-    return filled(values, mask if mask.any() else None, kind.fill)
+    return filled(*read_rows(variable, axis, rows, read_times), kind.fill)
 
 
 def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
@@ -99,21 +110,24 @@ def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
         return in_scale(clock.to_time(values), scale).replicate(kind.name)
 
 
-def counted_time(file: CdfFile, axis: Axis, scale: str) -> Time:
-    """Return a variable of plain numbers as a ``Time``."""
-    clock = TimeAttributes.from_dict(axis.counts.attrs)
-    clock = dataclasses.replace(clock, leap_seconds_included=own_steps(axis.counts))
-    values, mask = read_times(axis.counts)
-    origin, start = axis.origin, None
-    if origin and origin.kind:
-        start = np.unique(raw_values(origin, origin.kind))
+def untyped_time(file: CdfFile, own: Axis, scale: str, axis: Axis, rows: Rows) -> Time:
+    """Return text or plain numbers, at the rows of an axis, as a ``Time``."""
+    data, mask = read_rows(own.counts, axis, rows, read_times)
+    values = data if mask is None else np.ma.array(data, mask=mask)
+    clock = TimeAttributes.from_dict(own.counts.attrs)
+    clock = dataclasses.replace(clock, leap_seconds_included=own_steps(own.counts))
+    if (origin := own.origin) and origin.kind:
+        alone = Axis(origin, origin)
+        start = np.unique(raw_values(origin, origin.kind, alone, range(alone.length)))
         if start.size != 1 or origin.kind.missing(start).any():
             raise ValueError(f"{file.name}: the origin {quote(origin.name)} is not one valid time")
-    with _naming(axis):
-        if start is not None:
-            units = u.s if clock.units is None else clock.units
-            clock = dataclasses.replace(clock, time_base=encode(start[0]), units=units)
-        time = clock.to_time(np.ma.array(values, mask=mask))
+        with _naming(own):
+            base = encode(Raw(origin.kind, start))[0]
+        clock = dataclasses.replace(
+            clock, time_base=base, units=u.s if clock.units is None else clock.units
+        )
+    with _naming(own):
+        time = to_time(values) if own.counts.is_text else clock.to_time(values)
         for end in (time.min(), time.max()) if time.size else ():
             if not end.mask and abs(end.jd - J2000_JD) > SAFE_DAYS:
                 raise ValueError(f"{end.isot} is {TT2000.out_of_range}: use TimeAttributes.to_time")
@@ -129,6 +143,8 @@ def stated_scale(variable: Variable) -> str | None:
 
 def own_steps(variable: Variable) -> str | None:
     """Return a variable's ``LEAP_SECONDS_INCLUDED``, if it is a whole list and not the standard."""
+    if not any("LEAP" in name for name in variable.attr_offsets):
+        return None
     listed = TimeAttributes.from_dict(variable.attrs).leap_seconds_included
     if listed is None or listed == LeapSecondTable.from_erfa().leap_seconds_included():
         return None

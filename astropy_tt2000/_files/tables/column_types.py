@@ -1,19 +1,39 @@
-"""Columns and attribute values in the data types that CDF has."""
+"""Columns in the data types that CDF has."""
 
-import json
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._core.arrays.block_loop import Array
 from ..._core.times.cdf_types import EPOCH16
-from ..container.data_types import NUMBER_TYPES, TEXT_TYPE
+from ..container.data_types import DTYPES, NUMBER_TYPES, TEXT_TYPE
+from ..meaning.fill_values import ISTP_FILL
 
 _WIDER = {"b1": "u1", "f2": "f4", "u8": "i8"}
 
 
-def storable(column: Any, old_fill: Any) -> tuple[Array, Any]:
-    """Return a column's values with fill under its mask, and a fill that no real value equals."""
+class Stored(NamedTuple):
+    """A column, ready for a file."""
+
+    values: Array
+    """With fill under the mask."""
+    cdf_type: str
+    fill: Any
+    """A value that no real one equals. None if the usual ones are in use, and none is needed."""
+
+
+def storable(column: Any, old_fill: Any, old_type: str | None, nan_is_fill: bool) -> Stored:
+    """Return a column as CDF can hold it: with the type and fill that it had, where they fit."""
+    values, fill = _filled(column, old_fill, old_type, nan_is_fill)
+    usual = NUMBER_TYPES.get(values.dtype.str[1:], TEXT_TYPE)
+    dtype = DTYPES[TEXT_TYPE] if values.dtype.kind == "S" else values.dtype
+    fits = old_type in DTYPES and DTYPES[old_type] == dtype
+    return Stored(values, str(old_type) if fits else usual, fill)
+
+
+def _filled(
+    column: Any, old_fill: Any, old_type: str | None, nan_is_fill: bool
+) -> tuple[Array, Any]:
     if not isinstance(column, np.ndarray):
         raise TypeError(f"CDF cannot store a {type(column).__name__}")
     values = np.asarray(column)
@@ -21,7 +41,12 @@ def storable(column: Any, old_fill: Any) -> tuple[Array, Any]:
     if values.dtype.kind == "O" and all(isinstance(item, str) for item in values[~mask]):
         values = np.where(mask, "", values).astype(str)
     if values.dtype.kind in "SUT":
-        return _storable_text(values, mask)
+        return _storable_text(values, mask, old_fill)
+    if values.dtype.kind == "c" and old_type == EPOCH16.cdf_name:
+        return np.where(mask, EPOCH16.fill, values), EPOCH16.fill
+    if nan_is_fill:
+        mask = mask | (values != values)
+    values = _old_dtype(values, mask, old_type)
 
     code = values.dtype.str[1:]
     if code == "u8" and (values[~mask] >= 2**63).any():
@@ -30,55 +55,64 @@ def storable(column: Any, old_fill: Any) -> tuple[Array, Any]:
     if code not in NUMBER_TYPES:
         raise TypeError(f"CDF cannot store {values.dtype}")
     values = values.astype(code, copy=False)
-    fill = _free_number(values[~mask], old_fill)
+    fill = _free_number(values[~mask], old_fill, needed=mask.any())
     if fill is None and mask.any():  # A small type with every value in use needs a wider one.
         values = values.astype(np.int32)
-        fill = _free_number(values[~mask], None)
+        fill = _free_number(values[~mask], None, needed=True)
     return np.where(mask, fill, values) if mask.any() else values, fill
 
 
-def attribute_entry(value: Any) -> tuple[Any, str]:
-    """Return an attribute's value and CDF type. What CDF has no type for becomes text."""
-    if isinstance(value, list | tuple) and all(map(np.isscalar, value)):
-        value = np.array(value)
-    if isinstance(value, int | float | complex | np.number) or type(value) is np.ndarray:
-        array = np.ravel(value)
-        types = NUMBER_TYPES | {"c16": EPOCH16.cdf_name}
-        if array.size and (cdf_type := types.get(array.dtype.str[1:])):
-            return array.tolist(), cdf_type
-        value = "\\N ".join(map(str, array))  # CDF's way to hold several strings
-    elif isinstance(value, bytes):
-        value = value.decode(errors="replace")
-    elif isinstance(value, dict):
-        value = json.dumps(value, default=str)
-    return str(value) or " ", TEXT_TYPE
+def exactly_as(array: Array, dtype: np.dtype[Any]) -> Array | None:
+    """Return numbers in another dtype, if it holds them all as they are."""
+    if dtype.kind == "S" or (array.dtype.kind == "c") != (dtype.kind == "c"):
+        return None
+    with np.errstate(all="ignore"):
+        cast = array.astype(dtype)
+    return cast if np.array_equal(cast, array, equal_nan=True) else None
 
 
-def _free_number(used: Array, old_fill: Any) -> Any:
-    """Return the first of the old fill, ISTP's fill and any other that is not in use."""
+def _old_dtype(values: Array, mask: Array, old_type: str | None) -> Array:
+    """Undo the cast to floats that a ``Quantity`` makes of integers, if they are still those."""
+    dtype = DTYPES.get(old_type or "")
+    if dtype is None or dtype.kind not in "iu" or values.dtype.kind != "f":
+        return values
+    whole = exactly_as(np.where(mask, 0, values), dtype)
+    return values if whole is None else whole
+
+
+def _free_number(used: Array, old_fill: Any, needed: Any) -> Any:
+    """Return the first unused one of the old fill, ISTP's fill and, if one is needed, any other."""
     number = used.dtype.type
     if used.dtype.kind == "f":
-        choices = [-1e31, np.nan, np.finfo(number).min]
+        choices = [ISTP_FILL, np.nan, np.finfo(number).min]
     else:
         limits = np.iinfo(number)
         choices = [limits.min, limits.max] if limits.min else [limits.max]
-    if isinstance(old_fill, np.generic) and old_fill.dtype == used.dtype:
-        choices.insert(0, old_fill)
+    choices = choices if needed else choices[:1]
+    # A trip through ECSV loses a number's width. 1e-31 is a common slip for the standard fill.
+    family = float | np.floating if used.dtype.kind == "f" else int | np.integer
+    sound = isinstance(old_fill, family) and not 0 < abs(float(old_fill)) < 1e-29
+    if sound and (old := exactly_as(np.ravel(old_fill), used.dtype)) is not None:
+        choices.insert(0, old[0])
     for fill in map(number, choices):
         if not (np.isnan(used) if fill != fill else used == fill).any():
             return fill
+    if not needed:
+        return None
     taken = np.unique(used)
     gaps = taken[:-1][taken[:-1] + 1 < taken[1:]]
     return number(gaps[0] + 1) if gaps.size else number(0) if taken[0] > 0 else None
 
 
-def _storable_text(values: Array, mask: Array) -> tuple[Array, str | None]:
+def _storable_text(values: Array, mask: Array, old_fill: Any) -> tuple[Array, str | None]:
     if values.dtype.kind != "S":
         encoded = [text.encode() for text in values.ravel().tolist()]
         values = np.array(encoded, bytes).reshape(values.shape)
+    values = values.astype(f"S{max(values.itemsize, 1)}")
+    used = set(np.char.rstrip(values[~mask]).tolist())
+    fill = (old_fill.encode() if isinstance(old_fill, str) else b"") or b" "
     if not mask.any():
-        return values.astype(f"S{max(values.itemsize, 1)}"), None
-    used, fill = set(np.char.rstrip(values[~mask]).tolist()), b" "
+        return values, None if fill.rstrip() in used else fill.decode()
     while fill.rstrip() in used:
         fill = fill.rstrip() + b"?"
     return np.where(mask, fill, values), fill.decode()

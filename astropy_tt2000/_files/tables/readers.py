@@ -1,178 +1,202 @@
-"""One time axis and its variables as an Astropy table."""
+"""CDF files as a ``Table``, a ``TimeSeries`` or a ``BinnedTimeSeries``."""
 
-from collections.abc import Iterable
-from contextlib import suppress
+import functools
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Column, MaskedColumn, Table
-from astropy.time import Time, TimeDelta
+from astropy.table import Table
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
 
-from ..._attributes.unit_names import unit_from
-from ..._core.arrays.messages import plural, quote
-from ..._core.times.cdf_types import type_of
-from ..._routines.text_and_fields import encode
-from ..container.cdf_file import CdfFile, Variable, open_cdf
-from ..meaning.bin_widths import bin_halves, width_unit, width_variables
-from ..meaning.fill_values import read_masked
-from ..meaning.time_axes import Axes, Axis
-from ..meaning.time_variables import read_axis
+from ..._core.arrays.messages import DoubtfulTimeWarning, quote, warn
+from ..._time.exact_arithmetic import shifted
+from ..container.cdf_file import CdfFile, Variable
+from ..joining.file_lists import ReadLater, is_many, read_each
+from ..meaning.time_axes import Axes, Axis, UnclearAxis
+from ..meaning.time_range import range_between
+from ..meaning.time_variables import Selection
+from .meta_keys import CONSTANTS, LEFT_OUT, OWN_NAME
+from .one_file import BIN_HALVES, Part, PartReader
+from .stacking import stacked
 
-LEFT_OUT = "cdf_variables_left_out"
-"""The key in a table's ``meta`` for variables that claim its axis and do not fit it."""
-OWN_NAME = "cdf_variable"
-"""The key in a column's ``meta`` for its variable's name, where the column needs another."""
-LIMITS = ("VALIDMIN", "VALIDMAX", "SCALEMIN", "SCALEMAX")
+_KEYWORDS = ("time", "variables", "start", "stop", "drop_missing", "errors", "correct_leap_seconds")
 
 
-def read_table(
-    path: Any,
-    time: str | None = None,
-    variables: Iterable[str] | None = None,
-    *,
-    correct_leap_seconds: bool = False,
-) -> Table:
-    """Read one time axis of a CDF file, and the variables that depend on it.
+def read_table(path: Any, *args: Any, **kwargs: Any) -> Table:
+    """Read one time axis of CDF files, and the variables that depend on it.
 
     Parameters
     ----------
-    path : path-like or binary file object
-        The file.
+    path : path-like, bytes, binary file object, glob pattern, or list of them
+        The files, in any order. They may be gzipped. A pattern needs ``format="cdf"``.
     time : str, optional
         The time variable, or a variable that depends on it. The default is the axis of
-        ``variables``, or else the file's only one.
+        ``variables``, or else each file's only one.
     variables : list of str, optional
         The variables to read. The default is all that depend on the axis.
-    correct_leap_seconds : bool
-        As for `astropy_tt2000.read_time`.
+    start, stop : str, datetime, datetime64, Time or raw CDF value, optional
+        Read only the rows from ``start`` up to, and not including, ``stop``.
+    drop_missing : bool, default False
+        Whether to leave out rows without a time, as a range does.
+    errors : {"raise", "warn"}
+        Whether a file that cannot be read is an error, or is skipped with a warning.
+    correct_leap_seconds : bool, default False
+        Whether to add the leap seconds that a file's writer did not know to TT2000 values.
+
+    Examples
+    --------
+    >>> from astropy.table import Table
+    >>> from astropy_tt2000 import to_time
+    >>> Table({"Epoch": to_time(["2020-01-01", "2020-01-02"]), "x": [1, 2]}).write("x.cdf")
+    >>> Table.read("x.cdf", start="2020-01-02")["x"].tolist()
+    [2]
     """
-    with open_cdf(path) as file:
-        return _read(Axes(file), time, variables, correct_leap_seconds)[0]
+    return _as_table(_read(False, path, *args, **kwargs))
 
 
+def _series_reader(read: Callable[..., Any]) -> Callable[..., Any]:
+    """A time series takes any TypeError to mean that there is no reader, and hides the cause."""
+
+    @functools.wraps(read)
+    def reader(*args: Any, **kwargs: Any) -> Any:
+        try:
+            return read(*args, **kwargs)
+        except TypeError as error:
+            raise ValueError(str(error)) from error
+
+    reader.__doc__ = read_table.__doc__
+    return reader
+
+
+@_series_reader
 def read_time_series(path: Any, *args: Any, **kwargs: Any) -> TimeSeries:
-    table = read_table(path, *args, **kwargs)
+    part = _read(False, path, *args, **kwargs)
+    _one_time_a_row(part)
+    table = _as_table(part)
     _rename_axis(table, "time", reserved=["time"])
+    _warn_of_missing(table["time"], "a time")
     return TimeSeries(table, copy=False)
 
 
-def read_binned(
+@_series_reader
+def read_binned(path: Any, *args: Any, **kwargs: Any) -> BinnedTimeSeries:
+    part = _read(True, path, *args, **kwargs)
+    _one_time_a_row(part)
+    before, after = (np.array(part.columns.pop(name)) for name in BIN_HALVES)
+    if part.time.info.meta.get("DELTA_PLUS_VAR") == "time_bin_size":
+        part.columns.pop("time_bin_size", None)  # We wrote this file from a BinnedTimeSeries.
+    # Astropy reads a masked size as days, so a bin of unknown width has its start masked instead.
+    unknown = np.isnan(before + after)
+    before[unknown] = after[unknown] = 0
+    if before.max(initial=0) > 2**63 / 1e9:
+        raise ValueError(f"{part.name}: a bin of {quote(part.axis)} is centuries wide")
+    stamps, part.time = part.time, shifted(part.time, -np.rint(before * 1e9).astype(np.int64))
+    if unknown.any() and not kwargs.get("drop_missing"):
+        part.time[unknown] = np.ma.masked
+    part.time.info.meta, part.time.info.description = stamps.info.meta, stamps.info.description
+
+    table, size = _as_table(part), (before + after) * u.s
+    _rename_axis(table, "time_bin_start", reserved=["time_bin_start", "time_bin_size"])
+    if kwargs.get("drop_missing") and unknown.any():
+        table, size = table[~unknown], size[~unknown]
+    _warn_of_missing(table["time_bin_start"], "a time or a bin width")
+    return BinnedTimeSeries(table, time_bin_size=size, copy=False)
+
+
+def _read(
+    binned: bool,
     path: Any,
     time: str | None = None,
     variables: Iterable[str] | None = None,
     *,
+    start: Any = None,
+    stop: Any = None,
+    drop_missing: bool = False,
+    errors: str = "raise",
     correct_leap_seconds: bool = False,
-) -> BinnedTimeSeries:
-    with open_cdf(path) as file:
-        table, axis = _read(Axes(file), time, variables, correct_leap_seconds)
-        before, after = bin_halves(file, axis, len(table))
-    _, own_size = width_variables(file, axis)
-    if own_size and own_size.name == "time_bin_size" and own_size.name in table.colnames:
-        table.remove_column(own_size.name)  # We wrote this file from a BinnedTimeSeries.
-    _rename_axis(table, "time_bin_start", reserved=["time_bin_start", "time_bin_size"])
-    stamps = table["time_bin_start"]
-    # Astropy reads a masked size as days, so a bin of unknown width has its start masked instead.
-    unknown = np.isnan(before + after)
-    before[unknown] = after[unknown] = 0 * u.s
-    start = stamps - TimeDelta(before)
-    if unknown.any():
-        start[unknown] = np.ma.masked
-    start.info.meta, start.info.description = stamps.info.meta, stamps.info.description
-    table.replace_column("time_bin_start", start)
-    return BinnedTimeSeries(table, time_bin_size=before + after, copy=False)
+    **unknown: Any,
+) -> Part:
+    if unknown:
+        raise TypeError(
+            f"the CDF reader has no keyword {quote(min(unknown))}. It takes: {', '.join(_KEYWORDS)}"
+        )
+    selection = Selection(range_between(start, stop), drop_missing, "utc", correct_leap_seconds)
+    names = [variables] if isinstance(variables, str) else variables and list(variables)
+    unseen = list(names or [])
+    parts: list[Part] = []
+    axis_name = None
+
+    def read(file: CdfFile) -> None:
+        nonlocal axis_name
+        axes = Axes(file)
+        lookup = file.find if is_many(path) else axes.named
+        found = {name: variable for name in names or [] if (variable := lookup(name))}
+        wanted = None if names is None else list(found.values())
+        if names and not wanted:
+            axis = axes.choose(time, "time") if time else _axis_without_variables(axes, axis_name)
+        else:
+            axis = _axis_of(axes, time, wanted or [])
+            axis_name = axis.variable.name
+        reader = PartReader(axes, axis, selection)
+        # Outside the range, a file is opened further only to learn what the columns are.
+        if len(reader.rows) or not (selection.span and parts) or set(unseen) & set(found):
+            parts.append(reader.read(wanted, binned))
+        unseen[:] = [name for name in unseen if name not in found]
+
+    read_each(path, errors, read)
+    if unseen:
+        raise ValueError(f"none of these files has a variable {quote(unseen[0])}")
+    if selection.span and names is None:
+        parts = [part for part in parts if len(part.time)] or parts
+    return stacked(parts)
 
 
-read_time_series.__doc__ = read_binned.__doc__ = read_table.__doc__
-
-
-def _read(
-    axes: Axes, time: str | None, names: Iterable[str] | None, correct: bool
-) -> tuple[Table, Axis]:
-    file = axes.file
-    names = [names] if isinstance(names, str) else names
-    wanted = None if names is None else [axes.named(name) for name in names]
+def _axis_of(axes: Axes, time: str | None, wanted: list[Variable]) -> Axis:
     if time is None and wanted:
         declared = (axes.of_data(variable) or axes.of_time(variable) for variable in wanted)
-        time = next((axis.variable.name for axis in declared if axis), wanted[0].name)
-    axis = axes.choose(time, "time")
-    columns = {axis.variable.name: _time_column(file, axis, correct)}
-
-    widths = width_variables(file, axis)
-    left_out = {}
-    for variable in axes.dependents(axis) if wanted is None else wanted:
-        if variable is axis.variable:
-            continue
-        if misfit := _misfit(axes, axis, variable):
-            if wanted is not None:
-                raise ValueError(f"{file.name}: {quote(variable.name)} {misfit}")
-            left_out[variable.name] = misfit
-        elif variable in widths:  # a duration, even if its type is a time
-            columns[variable.name] = _data_column(variable, str(width_unit(axis, variable)))
-        elif variable.kind and (own_axis := axes.of_time(variable)):
-            columns[variable.name] = _time_column(file, own_axis, correct)
-        else:
-            columns[variable.name] = _data_column(variable, variable.attr("UNITS"))
-    meta = file.global_attrs() | ({LEFT_OUT: left_out} if left_out else {})
-    return Table(columns, meta=meta, copy=False), axis
+        varying = (variable.name for variable in wanted if variable.length is not None)
+        time = next((axis.variable.name for axis in declared if axis), next(varying, None))
+    return axes.choose(time, "time")
 
 
-def _misfit(axes: Axes, axis: Axis, variable: Variable) -> str | None:
-    owner, name = axes.of_data(variable), quote(axis.variable.name)
-    if owner not in (None, axis) and owner != axes.of_time(variable):
-        return f"depends on {quote(owner.variable.name)}, not on {name}"
-    own_axis = axes.of_time(variable) if variable.kind else None
-    lengths = [(own_axis.counts if own_axis else variable).length, axis.counts.length]
-    if lengths[0] != lengths[1] or (lengths[0] is None and not variable.is_written):
-        has, needs = (
-            "one value for all records" if n is None else plural(n, "record") for n in lengths
+def _axis_without_variables(axes: Axes, time: str | None) -> Axis:
+    """Return the axis of a file that has none of the wanted variables. Others may name it."""
+    try:
+        return axes.choose(time if axes.file.find(time) else None, "time")
+    except UnclearAxis as error:
+        raise ReadLater(str(error)) from None
+
+
+def _as_table(part: Part) -> Table:
+    notes = {CONSTANTS: part.constants, LEFT_OUT: part.left_out}
+    meta = part.attrs | {key: found for key, found in notes.items() if found}
+    return Table({part.axis: part.time, **part.columns}, meta=meta, copy=False)
+
+
+def _one_time_a_row(part: Part) -> None:
+    if set(part.time.shape[1:]) - {1}:
+        raise ValueError(
+            f"{part.name}: {quote(part.axis)} has several times in each record, and a time series "
+            "needs one: read it with QTable.read"
         )
-        return f"has {has}, and {name} has {needs}"
-    return None
+    if part.time.ndim > 1:
+        part.time = part.time[(slice(None),) + (0,) * (part.time.ndim - 1)]
 
 
-def _time_column(file: CdfFile, axis: Axis, correct: bool) -> Time:
-    time = read_axis(file, axis, "utc", correct).replicate("isot")
-    if axis.counts.length is None and time.size:
-        time = time[np.newaxis]
-    meta = dict(axis.variable.attrs)
-    for name, value in meta.items():
-        # As text, limits keep their meaning if the times are written as another type.
-        is_time = np.ndim(value) == 0 and type_of(np.asarray(value)) is axis.variable.kind
-        if name.upper() in LIMITS and axis.variable.kind and is_time:
-            with suppress(ValueError):
-                meta[name] = encode(value)
-    time.info.meta, time.info.description = meta, _description(axis.variable)
-    return time
-
-
-def _data_column(variable: Variable, units: Any) -> Column:
-    values, mask = read_masked(variable)
-    if variable.length is None:
-        values, mask = values[np.newaxis], mask[np.newaxis]
-    unit = unit_from(units) if isinstance(units, str) and values.dtype.kind != "U" else None
-    if values.dtype == np.int64 and ((values > 2**53) | (values < -(2**53)))[~mask].any():
-        unit = None  # A QTable would round these to floats.
-    about = {"unit": unit, "description": _description(variable), "meta": dict(variable.attrs)}
-    if mask.any():
-        return MaskedColumn(values, mask=mask, fill_value=values[mask][0], copy=False, **about)
-    return Column(values, copy=False, **about)
-
-
-def _description(variable: Variable) -> str | None:
-    texts = map(variable.attr, ("CATDESC", "DESCRIPTION", "FIELDNAM"))
-    return next((text.strip() for text in texts if isinstance(text, str) and text.strip()), None)
+def _warn_of_missing(time: Any, what: str) -> None:
+    if count := time.masked and int(time.mask.sum()):
+        warn(
+            f"{count:,} of {len(time):,} rows lack {what}. Astropy's index cannot place them, so "
+            ".loc may return them for any range, and aggregate_downsample fails. "
+            "Read with drop_missing=True to leave them out.",
+            DoubtfulTimeWarning,
+        )
 
 
 def _rename_axis(table: Table, name: str, reserved: list[str]) -> None:
     """Give the first column the name that a time series needs, moving others out of its way."""
     axis = table.colnames[0]
-    if table[axis].ndim != 1:
-        raise ValueError(
-            f"{quote(axis)} has several times in each record, and a time series needs one: "
-            "read it with QTable.read"
-        )
     for old in set(reserved).intersection(table.colnames[1:]):
         new = old
         while new in table.colnames:

@@ -1,0 +1,113 @@
+"""A path, bytes or a stream, as a file on disk that holds the CDF itself."""
+
+import errno
+import gzip
+import io
+import os
+import re
+import tempfile
+import zlib
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ..._core.arrays.messages import printable
+from .decompression import PIECE_BYTES
+from .refusals import MAX_UNPACKED_BYTES, BadFile, check_limit, naming
+
+SUFFIXES = (".cdf", ".cdf.gz")
+
+_URL = re.compile(r"[A-Za-z][\w+.:-]+://")
+_GZIP_MAGIC = b"\x1f\x8b"
+
+
+def path_in(source: Any) -> str | None:
+    """Return the path that a source is, or None if it is a stream or a file's content."""
+    if isinstance(source, bytes):  # Content has a NUL in its first bytes, and a path has none.
+        named = os.path.exists(source) or source.lower().endswith(b".cdf")
+        return os.fsdecode(source) if named and b"\0" not in source else None
+    is_path = isinstance(source, str | os.PathLike) and not hasattr(source, "read")
+    return os.fsdecode(source) if is_path else None
+
+
+def is_url(path: str) -> bool:
+    """Tell whether a path is really an address on a network."""
+    return bool(_URL.match(path))
+
+
+def name_of(source: Any) -> str:
+    """Return what a message calls a source."""
+    if (path := path_in(source)) is not None:
+        return printable(path)
+    name = getattr(source, "name", None) or getattr(source, "path", None)  # fsspec has the latter.
+    if isinstance(name, str | bytes | os.PathLike):
+        return printable(os.fsdecode(name))
+    return "the file object" if hasattr(source, "read") else "the bytes"
+
+
+def open_source(source: Any, name: str, stack: ExitStack) -> BinaryIO:
+    """Return an open file with a real path. ``stack`` closes it, and deletes any copy."""
+    if isinstance(source, bytes | bytearray | memoryview) and path_in(source) is None:
+        source = io.BytesIO(source)
+    if (path := path_in(source) or _own_path(source)) is not None:
+        file = stack.enter_context(_open_regular(path))
+    elif isinstance(source, io.TextIOBase):
+        raise ValueError(f"{name} is open as text: open it with the mode 'rb'")
+    elif hasattr(source, "read"):
+        file = _copied(source, name, stack)
+    else:
+        raise TypeError(
+            f"a CDF file is a path, bytes or a binary file object, not {type(source).__name__}"
+        )
+    file.seek(0)
+    if file.read(2) == _GZIP_MAGIC:
+        file.seek(0)
+        return _copied(stack.enter_context(gzip.GzipFile(fileobj=file)), name, stack)
+    return file
+
+
+def scratch_file(stack: ExitStack) -> BinaryIO:
+    """Return a new file that lasts as long as ``stack``."""
+    folder = stack.enter_context(tempfile.TemporaryDirectory())
+    return stack.enter_context(open(Path(folder, "copy.cdf"), "w+b"))
+
+
+def _own_path(stream: Any) -> str | None:
+    """Return a stream's name if that is the very file: a zip member's is not."""
+    if not isinstance(raw := getattr(stream, "raw", stream), io.FileIO):
+        return None
+    stream.flush()
+    named = isinstance(raw.name, str | os.PathLike) and os.path.isfile(raw.name)
+    if named and os.path.samestat(os.fstat(raw.fileno()), os.stat(raw.name)):
+        return os.path.abspath(raw.name)
+    return None
+
+
+def _copied(stream: Any, name: str, stack: ExitStack) -> BinaryIO:
+    file = scratch_file(stack)
+    with suppress(AttributeError, OSError, ValueError):  # Else the file starts where it stands.
+        stream.seek(0)
+    with naming(name):
+        try:
+            while piece := stream.read(PIECE_BYTES):
+                check_limit(file.tell() + len(piece), MAX_UNPACKED_BYTES, "it unpacks to")
+                file.write(piece)
+        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+            raise BadFile(f"the compressed file is cut off or damaged ({error})") from None
+    file.flush()
+    return file
+
+
+def _open_regular(text: str) -> BinaryIO:
+    if is_url(text):
+        raise ValueError(
+            f"{printable(text)} is a URL, and this package does not use the network. "
+            "Pass an open file: with fsspec.open(url) as file: read_time(file)"
+        )
+    path = Path(text).expanduser()
+    if path.is_dir():
+        cause = "This is a folder, not a CDF file (try a pattern such as 'folder/*.cdf')"
+        raise IsADirectoryError(errno.EISDIR, cause, str(path))
+    if path.exists() and not path.is_file():  # Opening a pipe would wait for ever.
+        raise OSError(errno.EINVAL, "This is not a regular file", str(path))
+    return open(path, "rb")

@@ -1,0 +1,39 @@
+"""The time of each row, in a form that compares exactly."""
+
+import math
+
+import numpy as np
+from astropy.time import Time
+
+from ..._core.arrays.block_loop import Array, blockwise
+from ..._time.hook import make_time
+from ..._time.julian_dates import current_scales
+from ..._time.raw_conversion import dates_of
+
+NEVER = complex(np.inf)
+
+
+def instant_keys(time: Time) -> Array:
+    """Return the TAI day plus 1j times its nanosecond, which NumPy orders. Missing is infinite."""
+    dates, scales = dates_of(time), current_scales()
+
+    def keys(jd1: Array, jd2: Array) -> Array:
+        tai = scales.tai(jd1, jd2, dates.scale, False).shifted(0)
+        return tai.marked(tai.day + 1j * tai.ns, [NEVER] * 3)
+
+    return blockwise(keys, dates[:2], [np.complex128])[0]
+
+
+def bare_if_whole(time: Time) -> Time:
+    """Drop a mask that hides nothing, with which Astropy would still treat the time as masked."""
+    if not time.masked or time.mask.any():
+        return time
+    return make_time(np.asarray(time.jd1), np.asarray(time.jd2), None, time.scale, time.format)
+
+
+def row_stamps(time: Time) -> Time:
+    """Return one time for each row: where a row has several, the first that is not missing."""
+    if time.ndim == 1:
+        return time
+    flat = time.reshape(len(time), math.prod(time.shape[1:]))
+    return flat[np.arange(len(flat)), np.broadcast_to(flat.mask, flat.shape).argmin(axis=1)]

@@ -1,0 +1,82 @@
+"""The ``start`` and ``stop`` of a read."""
+
+import math
+from typing import Any
+
+import numpy as np
+from astropy.time import Time
+
+from ..._core.arrays.block_loop import Array, Ints
+from ..._core.times.cdf_types import EPOCH, TT2000, CdfType
+from ..._core.times.daytime import DAY_NS
+from ..._core.times.gregorian import J2000_DAY
+from ..._routines.conversions import to_epoch, to_epoch16, to_time
+from ..._routines.text_and_fields import encode
+from .instants import NEVER, instant_keys
+
+_MARGIN_MS = 2000  # EPOCH rolls a leap second over, and EPOCH16 is compared by its whole seconds.
+
+
+class TimeRange:
+    """From ``start``, up to but not including ``stop``. Either may be None."""
+
+    def __init__(self, start: Any, stop: Any) -> None:
+        self._given = start, stop
+        self._times = first, last = _one_time(start, "start"), _one_time(stop, "stop")
+        self._keys = (
+            np.complex128(-NEVER) if first is None else instant_keys(first),
+            np.complex128(NEVER) if last is None else instant_keys(last),
+        )
+        if self._keys[0] > self._keys[1]:
+            raise ValueError(f"start, {encode(first)}, comes after stop, {encode(last)}")
+        self._rough: dict[CdfType, tuple[float, float]] = {}
+
+    def rows_near(self, values: Array, kind: CdfType) -> Ints:
+        """Return the rows whose raw values are in the range or near it, at little cost."""
+        if kind not in self._rough:
+            self._rough[kind] = self._raw_bound(0, kind), self._raw_bound(1, kind)
+        low, high = self._rough[kind]
+        if values.real.max() < low or values.real.min() > high:
+            return np.empty(0, np.int64)
+        inside = (values.real >= low) & (values.real <= high)
+        return np.flatnonzero(inside.any(tuple(range(1, inside.ndim))))
+
+    def holds(self, time: Time, epoch16: Array | None = None) -> Array:
+        """Mark the times in the range. Where they were EPOCH16, its picoseconds count too."""
+        keys = instant_keys(time)
+        reached = [keys >= key for key in self._keys]
+        for side, (given, bound) in enumerate(zip(self._given, self._times, strict=True)):
+            finer = not (epoch16 is None or given is None or isinstance(given, Time))
+            if finer and ":60." not in encode(bound):  # EPOCH16 cannot name a leap second.
+                reached[side] = epoch16 >= to_epoch16(given)
+        return reached[0] & ~reached[1] & (keys != NEVER)
+
+    def _raw_bound(self, side: int, kind: CdfType) -> float:
+        """Return the raw value of the start or the stop, or one a little further out."""
+        key = complex(self._keys[side])
+        if math.isinf(key.real):
+            return key.real
+        if kind is TT2000:
+            ns = (int(key.real) - J2000_DAY) * DAY_NS + int(key.imag) - TT2000.zero_tai_ns
+            return min(max(ns, -(2**63)), 2**63 - 1)
+        ms = to_epoch(self._times[side]) + (-_MARGIN_MS, _MARGIN_MS)[side]
+        return ms if kind is EPOCH else ms / 1000
+
+
+def range_between(start: Any, stop: Any) -> TimeRange | None:
+    """Return the range that two arguments give, if either is given."""
+    return None if start is None and stop is None else TimeRange(start, stop)
+
+
+def _one_time(given: Any, name: str) -> Time | None:
+    if given is None:
+        return None
+    try:
+        time = to_time(given, scale=given.scale if isinstance(given, Time) else "utc")
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{name}{str(error).removeprefix('times')}") from None
+    if not time.isscalar:
+        raise ValueError(f"{name} must be one time, not an array of shape {time.shape}")
+    if time.mask:
+        raise ValueError(f"{name} is a missing time: give None for a range with no {name}")
+    return time

@@ -1,0 +1,208 @@
+"""The columns, constants and attributes of one file, on one of its time axes."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.table import Column, MaskedColumn
+from astropy.time import Time
+
+from ..._attributes import spellings
+from ..._attributes.unit_names import unit_from
+from ..._core.arrays.block_loop import Array
+from ..._core.arrays.messages import quote
+from ..._core.times.cdf_types import type_of
+from ..._routines.text_and_fields import encode
+from ..._time.numeric_input import Raw
+from ..container.cdf_file import Variable
+from ..container.cdflib_calls import Value
+from ..container.data_types import NUMBER_TYPES, TEXT_TYPE, TIME_TYPES
+from ..container.stored_values import Rows
+from ..meaning.bin_widths import bin_halves, width_unit, width_variables
+from ..meaning.fill_values import read_masked
+from ..meaning.pointers import is_pointer
+from ..meaning.rows_of_axis import read_rows
+from ..meaning.time_axes import Axes, Axis
+from ..meaning.time_variables import Selection
+from ..meaning.variable_roles import Roles
+from .constants import Constant
+from .meta_keys import LIMITS, OWN_TYPE, TIME_ATTRIBUTES, WAS_CONSTANT
+
+BIN_HALVES = ("\0before", "\0after")
+"""Columns of seconds, on their way to a BinnedTimeSeries. No variable can have these names."""
+
+
+@dataclass
+class Part:
+    """What one file, or several joined, give to a table."""
+
+    name: str
+    axis: str
+    time: Time
+    attrs: dict[str, Any] = field(default_factory=dict)
+    columns: dict[str, Any] = field(default_factory=dict)
+    constants: dict[str, Constant] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict)
+
+
+class PartReader:
+    """Reads the variables of one file at some rows of an axis."""
+
+    def __init__(self, axes: Axes, axis: Axis, selection: Selection) -> None:
+        self._file, self._axes, self._axis, self._selection = axes.file, axes, axis, selection
+        self._widths = width_variables(axes.file, axis)
+        self._time, self.rows = selection.read(axes.file, axis)
+
+    def read(self, wanted: list[Variable] | None, binned: bool) -> Part:
+        """Read these variables, of which none may fail, or else all that can be read."""
+        file, axis, roles = self._file, self._axis, Roles(self._axes, self._axis)
+        part = Part(file.name, axis.variable.name, self._described(self._time, axis))
+        if wanted is None:
+            columns, constants, part.left_out = roles.of_all()
+        else:
+            columns, constants = self._check(roles, wanted)
+
+        def add(found: dict[str, Any], variable: Variable, rows: Rows | None) -> None:
+            try:
+                found[variable.name] = self._variable(variable, rows)
+                part.left_out.pop(variable.name, None)
+            except ValueError as error:
+                if wanted and variable in wanted:
+                    raise
+                cause = str(error).removeprefix(f"{variable.place}: ")
+                part.left_out[variable.name] = f"cannot be read: {cause}"
+
+        for variable in columns:
+            add(part.columns, variable, self.rows)
+        present = [axis.variable, *constants, *(v for v in columns if v.name in part.columns)]
+        for variable in dict.fromkeys([*constants, *roles.pointed_at_by(present)]):
+            if variable not in columns:
+                add(part.constants, variable, None)
+        if binned:
+            halves = zip(BIN_HALVES, bin_halves(file, axis, self.rows), strict=True)
+            part.columns |= {name: Column(half, unit=u.s) for name, half in halves}
+
+        attrs = file.global_attrs()
+        for name, entries in attrs.items():
+            values = [entry.value for entry in entries]
+            part.attrs[name] = values[0] if len(values) == 1 else values
+        part.attrs |= _time_types(attrs)
+        return part
+
+    def _check(self, roles: Roles, wanted: list[Variable]) -> tuple[list[Variable], list[Variable]]:
+        columns, constants = [], []
+        for variable in wanted:
+            if variable is self._axis.variable:
+                continue
+            if not (misfit := roles.misfit(variable)):
+                columns.append(variable)
+            elif variable.length is None and variable.is_written:
+                constants.append(variable)
+            else:
+                raise ValueError(f"{self._file.name}: {quote(variable.name)} {misfit}")
+        return columns, constants
+
+    def _variable(self, variable: Variable, rows: Rows | None) -> Any:
+        """Return a column, or a constant if no rows are given."""
+        if rows is None:
+            values, mask = read_masked(variable, range(1))
+            about = self._about(variable, values, mask)
+            return Constant(_with_nan(values, mask)[0, ...], name=variable.name, **about)
+        own = self._axes.of_time(variable)
+        if own and variable.kind and variable not in self._widths:  # A width is no instant.
+            time = self._selection.read_rows(self._file, own, self._axis, rows)
+            return self._described(time, own)
+        values, mask = read_rows(variable, self._axis, rows)
+        about = self._about(variable, values, mask) | {"copy": False}
+        about["meta"] |= self._constancy(variable)
+        if mask is None:
+            return Column(values, **about)
+        fill = values.flat[mask.argmax()]
+        return MaskedColumn(_with_nan(values, mask), mask=mask, fill_value=fill, **about)
+
+    def _about(self, variable: Variable, values: Array, mask: Array | None) -> dict[str, Any]:
+        meta, unit = self._meta(variable), None
+        if variable in self._widths:
+            unit = width_unit(self._axis, variable)
+        elif not variable.is_text:
+            if (text := spellings.scalar(variable.attr("UNITS"))) is None and (
+                text := self._common_unit(variable)
+            ):
+                meta["UNITS"] = text
+            unit = unit_from(text) if isinstance(text, str) else None
+        if not isinstance(unit, u.UnitBase | u.FunctionUnitBase) or variable.is_text:
+            unit = None
+        elif values.dtype == np.int64:
+            present = values if mask is None else values[~mask]
+            if max(int(present.max(initial=0)), -int(present.min(initial=0))) > 2**53:
+                unit = None  # A QTable would round these to floats.
+        usual = variable.cdf_type in (*NUMBER_TYPES.values(), TEXT_TYPE)
+        if not usual or (unit is not None and values.dtype.kind in "iu"):
+            meta[OWN_TYPE] = variable.cdf_type
+        return {"unit": unit, "description": _description(variable), "meta": meta}
+
+    def _common_unit(self, variable: Variable) -> str | None:
+        """Return the text that ``UNIT_PTR`` gives to every component, if it gives one."""
+        units = self._axes.target(variable, "UNIT_PTR")
+        if units and units.is_text and units.length is None and units.is_written:
+            with suppress(ValueError):
+                (text,) = set(np.char.strip(units.read(range(1))[0]).flat)
+                return str(text)
+        return None
+
+    def _described(self, time: Time, axis: Axis) -> Time:
+        variable, time = axis.variable, time.replicate("isot")
+        meta = self._meta(variable) | self._constancy(variable)
+        for name, value in meta.items():
+            # As text, limits keep their meaning if the times are written as another type.
+            if variable.kind and name.strip().upper() in LIMITS and np.ndim(value) == 0:
+                kind = TIME_TYPES.get(variable.typed_attrs[name].cdf_type, variable.kind)
+                if type_of(np.asarray(value)) is kind:
+                    with suppress(ValueError):
+                        meta[name] = str(encode(Raw(kind, np.asarray(value))))
+        if axis.counts.kind:
+            meta[OWN_TYPE] = axis.counts.cdf_type
+        time.info.meta, time.info.description = meta, _description(variable)
+        return time
+
+    def _meta(self, variable: Variable) -> dict[str, Any]:
+        """Return the attributes, with each pointer spelled as its target's name is."""
+        meta = variable.attrs
+        for name, value in meta.items():
+            if is_pointer(name, value) and (target := self._file.find(value)):
+                meta[name] = target.name
+        # FILLVAL and the limits take the type of their variable when they are written.
+        others = {
+            name: [entry]
+            for name, entry in variable.typed_attrs.items()
+            if name.strip().upper() not in ("FILLVAL", *LIMITS)
+        }
+        return meta | _time_types(others)
+
+    def _constancy(self, variable: Variable) -> dict[str, bool]:
+        return {WAS_CONSTANT: True} if variable.length is None and self._axis.length == 1 else {}
+
+
+def _time_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:
+    """Return the note of which entries are times, if any is. vstack would double a list."""
+    types: dict[str, dict[int, str]] = {}
+    for name, entries in attrs.items():
+        for position, entry in enumerate(entries):
+            if entry.cdf_type in TIME_TYPES:
+                types.setdefault(name, {})[position] = entry.cdf_type
+    return {TIME_ATTRIBUTES: types} if types else {}
+
+
+def _with_nan(values: Array, mask: Array | None) -> Array:
+    """Put NaN under the mask of floats, since SciPy and much of NumPy ignore masks."""
+    if mask is not None and values.dtype.kind == "f":
+        np.putmask(values, mask, np.nan)
+    return values
+
+
+def _description(variable: Variable) -> str | None:
+    texts = map(variable.attr, ("CATDESC", "DESCRIPTION", "FIELDNAM"))
+    return next((text.strip() for text in texts if isinstance(text, str) and text.strip()), None)
