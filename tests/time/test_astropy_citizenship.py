@@ -1,4 +1,5 @@
 import copy
+import copyreg
 import pickle
 from pathlib import Path
 
@@ -75,6 +76,38 @@ def test_a_time_series_with_masks_survives_pickling(time):
     assert_holds(back.time, [0, 1, 2], time.format)
     assert (back["B"].unit, back["B"].mask.tolist()) == (u.nT, [False, False, True])
     assert back["B"].info.meta == {"CATDESC": "field"}
+
+
+@pytest.mark.parametrize("plain", [np.arange(2.0), np.arange(2.0) * u.nT])
+def test_a_pickle_loses_nothing_of_other_peoples_masked_arrays(plain):
+    array = Masked(plain, [False, True])
+    array.origin, array.info.name, array.info.serialize_method["ecsv"] = "mine", "B", "data_mask"
+    Path("array.pkl").write_bytes(pickle.dumps(array))
+    code = "import pickle, pathlib, sys; a = pickle.loads(pathlib.Path('array.pkl').read_bytes())\n"
+    code += "print(a, a.origin, a.info.name, a.info.serialize_method['ecsv'],"
+    code += "'astropy_tt2000' in sys.modules)"
+    assert python(code) == f"{array} mine B data_mask False"
+
+
+def test_astropy_pickles_a_masked_quantity_itself_where_it_can():
+    assert not (minversion(astropy, "8.0") and Masked(u.Quantity) in copyreg.dispatch_table)
+
+
+def test_our_utc_is_astropys_before_and_after_its_first_change_of_scale():
+    code = """
+import warnings, erfa, astropy_tt2000
+from astropy.time import Time
+from astropy.utils import iers
+from unittest import mock
+erfa.leap_seconds.set(erfa.leap_seconds.get()[:-1])
+warnings.simplefilter("ignore", astropy_tt2000.LeapSecondWarning)
+iers.conf.auto_max_age = -10**4  # Every file on disk looks too old.
+with mock.patch.object(iers.iers, "download_file") as download:
+    ours = Time(631368069184000000, format="cdf_tt2000", scale="utc")
+    print(ours.isot == Time(631368069184000000, format="cdf_tt2000").utc.isot)
+print(download.called, iers.conf.auto_download)
+"""
+    assert python(code).split() == ["True", "False", "True"]
 
 
 def test_what_version_0_1_stored_still_opens():

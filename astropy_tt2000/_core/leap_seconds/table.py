@@ -2,16 +2,19 @@
 
 import datetime
 import os
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Self
 
+import astropy
 import erfa
 import numpy as np
 from astropy.table import Table
 from astropy.time import Time
+from astropy.utils import minversion
 from astropy.utils.state import ScienceState
 
 from ..arrays.messages import printable, quote
@@ -20,6 +23,8 @@ from .table_rows import Row, format_rows, make_row, numbers_of, read_rows
 from .tai_minus_utc import Offsets, offsets_for
 
 ENVIRONMENT_VARIABLE = "CDF_LEAPSECONDSTABLE"
+
+_REFRESHING = threading.Lock()  # Overlapping threads would restore the wrong settings.
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -64,6 +69,7 @@ class LeapSecondTable:
     @classmethod
     def from_erfa(cls) -> Self:
         """Return the table that Astropy is using now."""
+        _let_astropy_refresh_erfa()
         return cls._from_erfa(erfa.leap_seconds.get().tobytes())
 
     @classmethod
@@ -190,6 +196,23 @@ def resolve(table: TableLike) -> LeapSecondTable:
 def offsets_of(table: LeapSecondTable) -> Offsets:
     """Return a table's day-by-day form, which is not part of its public face."""
     return table._offsets
+
+
+@cache
+def _let_astropy_refresh_erfa() -> None:
+    """Up to 7.1, Astropy updates ERFA's table at its first change of scale from or to UTC.
+
+    Bring that moment forward, offline, or times made before and after it could disagree.
+    """
+    if not minversion(astropy, "7.2.dev"):
+        from astropy.utils import iers
+
+        with (
+            _REFRESHING,
+            iers.conf.set_temp("auto_download", False),
+            iers.conf.set_temp("auto_max_age", None),
+        ):
+            Time(Time("2000-01-01"), scale="tai")
 
 
 @lru_cache(maxsize=4)
