@@ -44,7 +44,7 @@ def compare(a: Any, b: Any, *, table: TableLike = None) -> Any:
     >>> compare("2016-12-31T23:59:60.5", ["2016-12-31", "2017-01-01"]).tolist()
     [1, -1]
     """
-    return apply(partial(_between, True, Call(table)), a, b)
+    return apply(partial(_between, True, Call(table)), a, b, masks=True)
 
 
 def diff(a: Any, b: Any, *, table: TableLike = None) -> Any:
@@ -70,7 +70,7 @@ def diff(a: Any, b: Any, *, table: TableLike = None) -> Any:
     >>> diff("2017-01-01", "2016-12-31T23:59:59")
     2000000000
     """
-    return apply(partial(_between, False, Call(table)), a, b)
+    return apply(partial(_between, False, Call(table)), a, b, masks=True)
 
 
 @dataclass(frozen=True, eq=False)

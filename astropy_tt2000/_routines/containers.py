@@ -5,25 +5,26 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from astropy.time import Time
 
 from .._core.arrays.block_loop import Array, Fault
 from .._core.arrays.messages import PrecisionWarning, warn
-from .._core.arrays.unwrapping import is_instance, plain, unit_of
+from .._core.arrays.unwrapping import is_instance, plain, specimen, unit_of
+from .time_kinds import time_in
 
 Routine = Callable[..., list[Array]]
 
 
-def apply(routine: Routine, *args: Any, outputs: int = 1) -> Any:
+def apply(routine: Routine, *args: Any, outputs: int = 1, masks: bool = False) -> Any:
     """Call an elementwise routine, and give each result the kind and labels of the arguments.
 
     ``routine`` must be picklable and have its leap-second table bound, since dask may run
     it later and elsewhere. Returns the result, or a tuple if there are several ``outputs``.
+    ``masks`` says that it gives a masked array where a time is missing.
     """
     if any(is_instance(arg, "xarray", "DataArray") for arg in args):
         return _apply_xarray(routine, args, outputs)
     if any(is_instance(arg, "dask.array", "Array") for arg in args):
-        results = _apply_dask(routine, args)
+        results = _apply_dask(partial(_always_masked, routine) if masks else routine, args)
     elif labelled := [arg for arg in args if is_instance(arg, "pandas", "Series", "Index")]:
         results = _apply_pandas(routine, args, labelled)
     else:
@@ -86,6 +87,11 @@ def _mask_to_nan(result: Array) -> Array:
     return np.where(result.mask, np.nan, result.data)
 
 
+def _always_masked(routine: Routine, *args: Any) -> list[Array]:
+    """dask drops the mask when it joins parts of masked chunks with parts of plain ones."""
+    return [np.ma.array(result, mask=np.ma.getmaskarray(result)) for result in routine(*args)]
+
+
 def _refusing_masks(routine: Routine, *args: Any) -> list[Array]:
     """A lazy DataArray is bound to its dtype before any missing time can be seen."""
     results = routine(*args)
@@ -106,15 +112,23 @@ def _apply_dask(routine: Routine, args: tuple[Any, ...]) -> list[Any]:
             arrays[position] = arg
         elif unit_of(arg) is not None:
             raise TypeError("an argument beside a dask array has a unit: pass plain numbers")
-        elif np.ndim(arg):
-            data, mask = plain(arg.cdf_tt2000 if isinstance(arg, Time) else arg, "times")
-            arrays[position] = da.from_array(data if mask is None else np.ma.array(data, mask=mask))
+        elif (time := time_in(arg)) is not None:
+            if time.shape:  # Records say that they are TT2000, and hold fill under the mask.
+                arrays[position] = da.from_array(
+                    np.asarray(time.cdf_tt2000).view([("nseconds", "i8")])
+                )
+        else:
+            data, mask = plain(arg, "times")
+            if data.ndim:
+                arrays[position] = da.from_array(
+                    data if mask is None else np.ma.array(data, mask=mask)
+                )
     scalars = [None if position in arrays else arg for position, arg in enumerate(args)]
     task = partial(_run_chunk, routine, scalars, list(arrays))
     chunked = da.broadcast_arrays(*arrays.values()) if len(arrays) > 1 else list(arrays.values())
 
     # No values are needed to learn the result's dtype, or that an option is wrong.
-    meta = task(*(np.empty((0,), array.dtype) for array in chunked))
+    meta = task(*(np.empty_like(specimen(array), array.dtype, shape=(0,)) for array in chunked))
     lazy = da.map_blocks(
         task, *chunked, dtype=meta.dtype, meta=meta.reshape((0,) * max(chunked[0].ndim, 1))
     )

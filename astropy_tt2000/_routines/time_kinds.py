@@ -11,7 +11,8 @@ from numpy.typing import DTypeLike
 
 from .._core.arrays.block_loop import Array, blockwise, refuse
 from .._core.arrays.messages import quote
-from .._core.arrays.unwrapping import family_of, filled, plain, unit_of, wrong_element
+from .._core.arrays.python_objects import family_of, wrong_element
+from .._core.arrays.unwrapping import filled, plain, specimen, unit_of
 from .._core.leap_seconds.table import LeapSecondTable, offsets_of
 from .._core.text import parsing
 from .._core.times import datetime64
@@ -135,9 +136,9 @@ def source_of(
         )
     if (time := time_in(times)) is not None:
         return TimeSource(time, table)
-    if isinstance(times, u.Quantity | TimeDelta):
+    if isinstance(inner := specimen(times), u.Quantity | TimeDelta):
         raise TypeError(
-            f"{name} is a {type(times).__name__}, which does not say what it counts from: "
+            f"{name} is a {type(inner).__name__}, which does not say what it counts from: "
             "pass raw values, or use Time(..., format=...) or TimeAttributes.to_time"
         )
 

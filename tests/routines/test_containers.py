@@ -1,6 +1,9 @@
+import astropy.units as u
 import dask.array as da
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 import xarray as xr
 from astropy.time import Time
@@ -115,3 +118,107 @@ def test_the_table_at_the_call_reaches_other_processes():
 def test_a_masked_dask_array_keeps_its_mask_in_a_time():
     lazy = da.from_array(np.ma.array([LEAP, 5], mask=[0, 1]))
     assert tt.to_time(lazy).mask.tolist() == [False, True]
+
+
+@pytest.mark.parametrize("routine", [tt.diff, tt.compare])
+def test_a_lazy_result_keeps_its_mask_when_indexed(routine):
+    values = np.array([LEAP, LEAP, FILL, LEAP])
+    lazy = routine(da.from_array(values, chunks=1), LEAP)
+    for index in [0, 2], slice(None, None, -1), slice(1, 3), [3, 2, 0]:
+        assert lazy[index].compute().tolist() == np.array([0, 0, None, 0])[index].tolist()
+    assert lazy.min().compute() == 0
+
+
+@pytest.mark.parametrize("listed", [False, True])
+def test_times_beside_a_dask_array_are_not_doubted(listed):
+    other = Time([10**9, FILL], format="cdf_tt2000")
+    other = list(other) if listed else other
+    assert tt.diff(da.from_array(VALUES[:2]), other).compute().tolist() == [LEAP - 2 * S + 1, None]
+
+
+def test_a_zoned_coordinate_is_exact():
+    index = pd.DatetimeIndex(STAMPS).tz_localize("UTC").tz_convert("Asia/Tokyo")
+    coordinate = xr.DataArray([1, 2, 3], {"time": index}).time
+    assert np.asarray(tt.to_time(coordinate).cdf_tt2000).tolist() == VALUES.tolist()
+    assert tt.to_tt2000(coordinate).values.tolist() == VALUES.tolist()
+    assert tt.to_time(coordinate[0]).cdf_tt2000 == VALUES[0]
+
+
+NULLABLE = [*VALUES[:2].tolist(), None]
+ON_TT2000S_CLOCK = tt.TimeAttributes.for_type("cdf_tt2000")
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        xr.DataArray(pd.array(NULLABLE, "Int64")),
+        xr.Variable("x", pd.array(NULLABLE, "Int64")),
+        pl.Series(NULLABLE),
+        pa.array(NULLABLE),
+        pa.array(NULLABLE).dictionary_encode(),
+        pa.chunked_array([NULLABLE[:1], NULLABLE[1:]]),
+    ],
+    ids=lambda values: type(values).__name__,
+)
+def test_integers_with_a_null_are_exact_at_every_entry_point(values):
+    for time in (
+        tt.to_time(values),
+        Time(values, format="cdf_tt2000"),
+        ON_TT2000S_CLOCK.to_time(values),
+    ):
+        assert np.asarray(time.cdf_tt2000).tolist() == VALUES.tolist()
+    np.testing.assert_array_equal(tt.to_datetime64(values), STAMPS)
+
+
+@pytest.mark.parametrize("column", [pl.Series, pa.array])
+def test_other_arrow_columns(column):
+    for values in column([*TEXTS, None]), column(STAMPS):
+        assert tt.to_tt2000(values).tolist() == VALUES.tolist()
+    assert tt.to_tt2000(column([None, None])).tolist() == [FILL] * 2
+    assert tt.diff(da.from_array(VALUES), column(NULLABLE)).compute().tolist() == [0, 0, None]
+
+
+@pytest.mark.parametrize("wrap", [xr.DataArray, da.from_array, lambda q: xr.DataArray(q).chunk(1)])
+def test_a_quantity_keeps_its_unit_in_a_container(wrap):
+    values = wrap([5, 6] * u.s)
+    assert Time(values, format="cdf_tt2000").value.tolist() == [5 * S, 6 * S]
+    assert ON_TT2000S_CLOCK.to_time(values).cdf_tt2000.tolist() == [5 * S, 6 * S]
+    assert np.asarray(tt.from_unix(wrap([1] * u.day))) == tt.parse("1970-01-02")
+    for routine in tt.to_time, tt.encode, tt.compute:
+        with pytest.raises(TypeError, match="is a Quantity"):
+            routine(values)
+
+
+def scalar_of_pycdfpp(name, **fields):
+    """pycdfpp's scalars are plain objects with the fields of its structured arrays."""
+    return type(name, (), {"__module__": "pycdfpp._pycdfpp", **fields})()
+
+
+@pytest.mark.parametrize(
+    ("scalar", "kind", "value"),
+    [
+        (scalar_of_pycdfpp("tt2000_t", nseconds=S + 1), "cdf_tt2000", S + 1),
+        (scalar_of_pycdfpp("epoch", mseconds=6e13), "cdf_epoch", 6e13),
+        (scalar_of_pycdfpp("epoch16", seconds=6e10, picoseconds=1e3), "cdf_epoch16", 6e10 + 1e3j),
+    ],
+)
+def test_the_scalars_of_pycdfpp(scalar, kind, value):
+    assert tt.to_time(scalar).value == Time(scalar, format=kind).value == value
+    assert tt.to_time([scalar, None]).mask.tolist() == [False, True]
+
+
+class Endless:
+    """Like the time classes of spacepy and Skyfield, it gives its own kind when indexed."""
+
+    def __len__(self):
+        return 2
+
+    def __getitem__(self, index):
+        return Endless()
+
+
+@pytest.mark.parametrize("stranger", [Endless(), [LEAP, Endless()], {"a": 1}, iter([LEAP])])
+@pytest.mark.parametrize("routine", [tt.to_time, tt.parse, tt.from_unix, ON_TT2000S_CLOCK.to_time])
+def test_a_stranger_is_named_with_its_module(routine, stranger):
+    with pytest.raises(TypeError, match=r"a (\S*containers\.Endless|dict|list_iterator) is not"):
+        routine(stranger)

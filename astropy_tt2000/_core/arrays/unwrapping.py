@@ -1,6 +1,5 @@
 """Anything array-like to a plain NumPy array and a mask, without losing a digit."""
 
-import datetime
 import sys
 from typing import Any
 
@@ -8,19 +7,8 @@ import astropy.units as u
 import numpy as np
 from astropy.utils.masked import Masked
 
-from ..text.date_patterns import MAX_LENGTH
-from .block_loop import Array, place
-from .messages import quote
-
-_FAMILIES: dict[str, tuple[type, ...]] = {
-    "b": (bool, np.bool_),
-    "m": (np.timedelta64,),
-    "i": (int, np.integer),
-    "f": (float, np.floating),
-    "c": (complex, np.complexfloating),
-    "U": (str, bytes),
-    "M": (datetime.date, np.datetime64),
-}
+from .block_loop import Array
+from .python_objects import from_objects, wrong_element
 
 
 def plain(values: Any, name: str) -> tuple[Array, Array | None]:
@@ -30,6 +18,7 @@ def plain(values: Any, name: str) -> tuple[Array, Array | None]:
     for int64, stays an object array: NumPy would turn it into floats or text.
     """
     mask: Any = None
+    values = contents(values)
     if is_instance(values, "dask.array", "Array"):  # np.asarray would drop its mask.
         values = values.compute()
     if isinstance(values, list | tuple):
@@ -42,13 +31,20 @@ def plain(values: Any, name: str) -> tuple[Array, Array | None]:
         values, "pandas.api.extensions", "ExtensionArray"
     ):
         data, mask = _from_pandas(values)
+    elif is_instance(values, "polars", "Series"):
+        data, mask = _around_nulls(values.drop_nulls(), values.is_null())
+    elif is_instance(values, "pyarrow", "Array", "ChunkedArray"):
+        data, mask = _around_nulls(values.drop_null(), values.is_null())
+    elif _holds_only_its_like(values):
+        data = np.empty((), object)
+        data[()] = values
     else:
         data = np.asarray(values, np.int64 if type(values) is int and abs(values) < 2**63 else None)
 
     if mask is not None and mask.dtype.names:
         mask = np.any([mask[field] for field in mask.dtype.names], axis=0)
     if data.dtype.kind in "OT":
-        data, mask = _from_objects(data.astype(object, copy=False), mask, name)
+        data, mask = from_objects(data.astype(object, copy=False), mask, name)
     if data.dtype.kind == "b" and data.size:
         raise wrong_element(data, 0, name, "a boolean is not a time")
     return data, mask if mask is not None and mask.any() else None
@@ -65,9 +61,20 @@ def filled(data: Array, mask: Array | None, fill: Any) -> Array:
     return np.where(mask, fill, data)
 
 
+def contents(values: Any) -> Any:
+    """Return the array inside an xarray object, whose ``values`` lose zones, nulls and units."""
+    return values.data if is_instance(values, "xarray", "DataArray", "Variable") else values
+
+
+def specimen(values: Any) -> Any:
+    """Return something of the class and unit that `plain` will meet, without computing it."""
+    values = contents(values)
+    return values._meta if is_instance(values, "dask.array", "Array") else values
+
+
 def unit_of(values: Any) -> u.UnitBase | None:
-    """Return the unit of a ``Quantity`` or ``Column``."""
-    unit = getattr(values, "unit", None)
+    """Return the unit of a ``Quantity`` or ``Column``, in any container."""
+    unit = getattr(specimen(values), "unit", None)
     return unit if isinstance(unit, u.UnitBase) else None
 
 
@@ -75,17 +82,6 @@ def is_instance(value: Any, module: str, *classes: str) -> bool:
     """Test for classes of an optional package without importing it."""
     package = sys.modules.get(module)
     return isinstance(value, tuple(getattr(package, name, ()) for name in classes))
-
-
-def wrong_element(data: Array, position: int, name: str, cause: str) -> TypeError:
-    """Return the error for an element of the wrong type, given its flat position."""
-    index = np.unravel_index(position, data.shape)
-    return TypeError(f"{place(name, index)} = {quote(data[index])}: {cause}")
-
-
-def family_of(cls: type) -> str:
-    """Return the dtype kind that objects of a class belong in, or 'O'."""
-    return next((kind for kind, bases in _FAMILIES.items() if issubclass(cls, bases)), "O")
 
 
 def _from_sequence(values: list[Any] | tuple[Any, ...], name: str) -> tuple[Array, Array | None]:
@@ -117,61 +113,27 @@ def _from_pandas(values: Any) -> tuple[Array, Array | None]:
     return np.asarray(values.astype(object)), mask
 
 
-def _from_objects(data: Array, mask: Array | None, name: str) -> tuple[Array, Array | None]:
-    items = data.ravel()
-    absent = np.zeros(items.size, bool) if mask is None else mask.ravel()
-    classes = set(map(type, items))
-    if not classes <= {int, str}:
-        absent = absent | np.fromiter(map(_is_absent, items), bool, items.size)
-    fallback = "f" if "f" in map(family_of, classes) else "i"
-    if absent.any():
-        items = items[~absent]
-        classes = set(map(type, items))
-    families = set(map(family_of, classes)) or {fallback}
-    if "b" in families:
-        position = next(i for i, item in enumerate(data.flat) if family_of(type(item)) == "b")
-        raise wrong_element(data, position, name, "a boolean is not a time")
+def _around_nulls(present: Any, nulls: Any) -> tuple[Array, Array]:
+    """An Arrow column of integers would come out as floats if it had its nulls in it."""
+    values, mask = np.asarray(present), np.asarray(nulls, bool)
+    if not mask.any():
+        return values, mask
+    data = np.zeros(mask.shape + values.shape[1:], values.dtype)
+    data[~mask] = values
+    return data, np.broadcast_to(mask, data.T.shape).T
 
-    family = families.pop() if len(families) == 1 else "O"
+
+def _holds_only_its_like(values: Any) -> bool:
+    """Find other packages' time classes, which NumPy would index without end."""
+    if (
+        isinstance(values, str | bytes)
+        or hasattr(values, "__array__")
+        or not hasattr(values, "__getitem__")
+    ):
+        return False
     try:
-        typed = _typed(items, family)
-    except OverflowError:
-        if family == "M":
-            raise ValueError(f"{name} mixes units, and some dates do not fit the finest") from None
-        typed = items
-    result = np.zeros(data.size, typed.dtype)
-    result[~absent] = typed
-    return result.reshape(data.shape), absent.reshape(data.shape)
-
-
-def _is_absent(item: Any) -> bool:
-    if isinstance(item, float):
-        return item != item
-    return item is None or item is np.ma.masked or type(item).__name__ in ("NAType", "NaTType")
-
-
-def _typed(items: Array, family: str) -> Array:
-    if family == "i":
-        return np.array([int(item) for item in items], np.int64)
-    if family == "U":
-        # One endless text must not widen every element. Whoever reads it refuses it.
-        texts = [t if isinstance(t, str) else t.decode(errors="replace") for t in items]
-        return np.array(texts, f"U{max(1, min(max(map(len, texts)), MAX_LENGTH + 1))}")
-    if family == "M":
-        stamps = [_datetime64(item) for item in items]
-        common = np.array(stamps)
-        if len({stamp.dtype for stamp in stamps}) > 1 and not (
-            common.dtype.kind == "M"
-            and np.array_equal(common.astype("M8[s]"), np.array(stamps, "M8[s]"), equal_nan=True)
-        ):
-            raise OverflowError
-        return common
-    return np.array(items.tolist()) if family in "fc" else items
-
-
-def _datetime64(item: Any) -> np.datetime64:
-    if hasattr(item, "to_datetime64"):  # A pandas Timestamp has nanoseconds.
-        item = item.to_datetime64()
-    if isinstance(item, datetime.datetime) and (offset := item.utcoffset()) is not None:
-        return np.datetime64(item.replace(tzinfo=None)) - np.timedelta64(offset)
-    return np.datetime64(item)
+        return type(values[0]) is type(values)
+    except IndexError:
+        return False
+    except (TypeError, KeyError):
+        return True

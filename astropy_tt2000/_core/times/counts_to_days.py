@@ -9,7 +9,8 @@ import astropy.units as u
 import numpy as np
 
 from ..arrays.block_loop import Array, Ints, blockwise, refuse
-from ..arrays.unwrapping import unit_of, wrong_element
+from ..arrays.python_objects import wrong_element
+from ..arrays.unwrapping import unit_of
 from ..text.date_patterns import MAX_LENGTH
 from .daytime import DAY_PS, split
 
