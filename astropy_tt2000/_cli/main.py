@@ -12,7 +12,9 @@ from typing import Any, NoReturn
 from .. import __version__, cross_check, leap_second_table
 from .._core.arrays.messages import printable
 from .check_command import check
-from .convert_command import TYPES, convert
+from .complaints import show_warning
+from .convert_command import convert
+from .notations import TYPES
 
 _EXAMPLES = {
     "convert": """examples:
@@ -21,6 +23,8 @@ _EXAMPLES = {
   tt2000 convert --from epoch --to tt2000 63650426400000
   tt2000 convert --from utc 20161231120000  a date that looks like a number
   tt2000 convert --input times.txt > utc.txt
+  tt2000 convert --from unix --to tt2000 1577836800.123456789
+  tt2000 convert --input table.csv --column start --dayfirst --keep > new.csv
 """,
     "leapseconds": """examples:
   tt2000 leapseconds
@@ -56,22 +60,37 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         table = args.table if "table" in args else leap_second_table.get()
         with warnings.catch_warnings(), leap_second_table.set(table):
-            warnings.showwarning = _show_warning
+            warnings.showwarning = show_warning
             status: int = args.run(args)
             sys.stdout.flush()
             return status
     except BrokenPipeError:
-        # The reader has all that it wants. Python must not flush into the pipe again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()  # The reader has all that it wants.
         return 0
     except KeyboardInterrupt:
         return 130
-    except (OSError, ValueError, ImportError) as error:
-        message = str(error)
-        if isinstance(error, OSError) and error.filename is not None:
-            message = f"{error.filename}: {error.strerror}"
-        print(f"tt2000: error: {printable(message)}", file=sys.stderr)
-        return 2
+    except (OSError, ValueError, ImportError, MemoryError) as error:
+        message = _describe(error)
+    # Only here has the traceback let go of the memory that it held.
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _drop_output()
+    print(f"tt2000: error: {printable(message)}", file=sys.stderr)
+    return 2
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return f"out of memory. {error}".rstrip(". ")
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
+    return str(error)
+
+
+def _drop_output() -> None:
+    """Keep Python from flushing into a closed pipe or a full disk again at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _leapseconds(args: argparse.Namespace) -> int:
@@ -79,10 +98,6 @@ def _leapseconds(args: argparse.Namespace) -> int:
     # Comments keep the output a valid table file.
     print(table, f"; Last update: {table.last_updated}", f"; {result}", sep="\n")
     return 0 if result.ok else 1
-
-
-def _show_warning(message: Any, *args: Any, **kwargs: Any) -> None:
-    print(f"tt2000: warning: {printable(message)}", file=sys.stderr)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -118,13 +133,32 @@ def _parser() -> argparse.ArgumentParser:
 
     command = add("convert", convert, "print numbers as UTC, and dates as TT2000")
     command.add_argument("values", nargs="*", metavar="VALUE", help="default: lines of stdin")
-    command.add_argument("--input", metavar="FILE", help="read lines from a file")
+    command.add_argument("--input", metavar="FILE", help="read a list or a table from a file")
     kinds: dict[str, Any] = {
         "choices": TYPES,
+        "metavar": "TYPE",
         "type": lambda name: name.lower().removeprefix("cdf_").removeprefix("time_"),
     }
-    command.add_argument("--from", dest="source", help="default: tt2000 or utc, by looks", **kinds)
-    command.add_argument("--to", dest="target", help="default: utc, or tt2000 for dates", **kinds)
+    command.add_argument(
+        "--from",
+        dest="source",
+        help=f"{', '.join(TYPES)} (default: tt2000 or utc, by looks)",
+        **kinds,
+    )
+    command.add_argument(
+        "--to", dest="target", help="the same types (default: utc, or tt2000 for dates)", **kinds
+    )
+    command.add_argument(
+        "--column", metavar="NAME", help="the column of times, by name or by number from 1"
+    )
+    command.add_argument(
+        "--keep", action="store_true", help="print the whole table, with that column converted"
+    )
+    order = command.add_mutually_exclusive_group()
+    for flag, dayfirst, day in ("--dayfirst", True, "3 April"), ("--monthfirst", False, "4 March"):
+        order.add_argument(
+            flag, dest="dayfirst", action="store_const", const=dayfirst, help=f"03/04/2021 is {day}"
+        )
 
     add("leapseconds", _leapseconds, "print the leap-second table, and whether Astropy agrees")
 

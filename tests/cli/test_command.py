@@ -1,5 +1,6 @@
-import io
+import errno
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,96 +10,7 @@ from astropy.table import Table
 from support import FILL, LEAP, S, table_with, tt2000
 
 import astropy_tt2000 as tt
-from astropy_tt2000._cli import lines
-from astropy_tt2000._cli.main import main
-
-TEXT = "2016-12-31T23:59:60.000000001"
-LIST = f"{LEAP + 1}\n{TEXT}\n"
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*args):
-        try:
-            status = main(list(map(str, args)))
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
-
-
-@pytest.mark.parametrize(
-    ("args", "lines"),
-    [
-        ([LEAP + 1, TEXT, -S], [TEXT, LEAP + 1, "2000-01-01T11:58:54.816000000"]),
-        (["--from", "utc", "20161231235960"], [LEAP]),
-        (
-            ["--from", "epoch", "63650426400000.5", "-1e31"],
-            ["2016-12-31T18:00:00.000", "9999-12-31T23:59:59.999"],
-        ),
-        (["--from", "cdf_epoch16", "--to", "tt2000", "63650448000+1000j"], [LEAP + S + 1]),
-        (["--to", "epoch16", LEAP + 1, FILL], ["63650448000+1000j", "-1e+31-1e+31j"]),
-        (["--to", "epoch", "2016-12-31 18:00:00.0005"], ["63650426400000.5"]),
-        ([LEAP, "--to", "tt2000", -5], [LEAP, -5]),
-        (["--to", "utc", "2016-366"], ["2016-12-31T00:00:00.000000000"]),
-    ],
-)
-def test_convert(run, args, lines):
-    assert run("convert", *args) == (0, "".join(f"{line}\n" for line in lines), "")
-
-
-@pytest.mark.parametrize("chunk_bytes", [64, 2**19])
-@pytest.mark.parametrize(
-    "content",
-    [
-        LIST.encode("utf-8-sig"),
-        LIST.encode("utf-16"),
-        LIST.encode("utf-16-le"),
-        LIST.replace("\n", "\r\n\r\n").encode(),
-        LIST.replace("\n", "\r").rstrip().encode(),
-        f'"Epoch (TT2000)"\n"{LEAP + 1}",,\n \'{TEXT}\' \n'.encode(),
-        f"# from a log, 2016\nZeit für\n{LEAP + 1} # first\n{TEXT}".encode("cp1252"),
-    ],
-    ids=range(7),
-)
-def test_lists_as_people_save_them(run, monkeypatch, content, chunk_bytes):
-    monkeypatch.setattr(lines, "_CHUNK_BYTES", chunk_bytes)
-    Path("list.txt").write_bytes(content)
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
-    assert (
-        run("convert") == run("convert", "--input", "list.txt") == (0, f"{TEXT}\n{LEAP + 1}\n", "")
-    )
-
-
-@pytest.mark.parametrize(
-    ("line", "cause"),
-    [
-        ("5.36501E+17", "spreadsheet"),
-        ("63650426400000.0", "--from"),
-        ("9223372036854775808", "outside the range"),
-        ("2015-12-31T23:59:60", "no leap second"),
-        ("03/04/2016", "ambiguous"),
-        ("#N/A", "known form"),
-        ("1,2", "one column"),
-        ("\x1b[2J", "\\x1b"),
-        ("7" * 2**21, "too long"),
-    ],
-    ids=range(9),
-)
-def test_a_bad_line_is_named_after_the_good_ones_are_printed(run, line, cause):
-    Path("list.txt").write_text(f"time\n\n{LEAP + 1}\n{line}\n0\n")
-    status, out, err = run("convert", "--input", "list.txt")
-    assert (status, out, err.count("\n")) == (2, f"{TEXT}\n", 1)
-    assert "list.txt, line 4: " in err
-    assert cause in err
-
-
-@pytest.mark.parametrize("content", ["junk\n", "NaN\n0\n", "O536500868\n0\n", "Dec 32 2016\n0\n"])
-def test_a_bad_first_line_does_not_pass_for_a_header(run, content):
-    Path("list.txt").write_text(content)
-    status, out, err = run("convert", "--input", "list.txt")
-    assert (status, out, "line 1" in err) == (2, "", True)
+from astropy_tt2000._cli import main
 
 
 @pytest.mark.parametrize(
@@ -120,13 +32,35 @@ def test_help_has_examples(run, command):
     assert "examples:\n  tt2000 " in run(*command, "--help")[1]
 
 
-def test_a_closed_pipe_ends_quietly():
-    Path("list.txt").write_text("0\n" * 500_000)
-    command = [sys.executable, "-m", "astropy_tt2000", "convert", "--input", "list.txt"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        assert process.stdout.readline().startswith(b"2000-01-01T11:58:55.816")
-        process.stdout.close()
-        assert (process.stderr.read(), process.wait()) == (b"", 0)
+@pytest.mark.parametrize("command", [["convert", "0"], ["leapseconds"], ["check", "a.cdf"]])
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [
+        (MemoryError(), "out of memory"),
+        (MemoryError("Unable to allocate 8 GiB"), "out of memory. Unable to allocate 8 GiB"),
+        (OSError(errno.ENOSPC, "No space left on device"), "No space left on device"),
+    ],
+)
+def test_running_out_of_room_is_one_line(run, monkeypatch, command, error, message):
+    def fail(args):
+        raise error
+
+    for name in "convert", "_leapseconds", "check":
+        monkeypatch.setattr(main, name, fail)
+    assert run(*command) == (2, "", f"tt2000: error: {message}\n")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize("command", [["convert", "--keep"], ["leapseconds"]])
+def test_output_to_a_full_disk_is_one_line(command):
+    with open("/dev/full", "wb") as full:
+        done = subprocess.run(
+            [sys.executable, "-m", "astropy_tt2000", *command],
+            input=b"0\n",
+            stdout=full,
+            stderr=subprocess.PIPE,
+        )
+    assert (done.returncode, done.stderr) == (2, b"tt2000: error: No space left on device\n")
 
 
 def test_leapseconds_and_the_table_option(run):

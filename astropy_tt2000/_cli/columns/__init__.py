@@ -1,0 +1,1 @@
+"""Finding and reading the column of times in a list or a table."""
