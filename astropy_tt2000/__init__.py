@@ -2,6 +2,10 @@
 
 Importing this package registers the ``Time`` formats ``cdf_tt2000``, ``cdf_epoch`` and
 ``cdf_epoch16``, and the table format ``cdf``.
+
+>>> import astropy_tt2000 as tt
+>>> tt.to_time(536500868684000001).isot
+'2016-12-31T23:59:60.500000001'
 """
 
 from . import _former_homes

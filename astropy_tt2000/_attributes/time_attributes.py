@@ -28,6 +28,27 @@ class TimeAttributes:
     Every field takes the spellings that real files use, and holds the standard one. A value
     that is not understood is kept as written, and a method that needs it raises `ValueError`.
 
+    Parameters
+    ----------
+    time_base : str or date, optional
+        What the count starts from, read on the clock itself: ``0 AD``, ``1900``, ``1970``,
+        ``J2000``, ``4714 BC`` or a date.
+    time_scale : str
+        ``TT``, ``TAI``, ``UTC``, ``TDB``, ``GPS``, ``UT1``, ``TCB``, ``TCG`` or ``EME1950``.
+    reference_position : str, optional
+        ``Topocenter``, ``Geocenter``, ``Rotating Earth Geoid`` or a spacecraft.
+    leap_seconds_included : str, optional
+        The steps that a UTC clock took, as in ``[1961JAN01+1.42282s,...,1972JUL01+1s]``.
+        Without it, the clock took them all.
+    units : str or unit, optional
+        The unit of time that the numbers count.
+    resolution : str, number or Quantity, optional
+        The smallest difference that the clock can show, such as ``"15258 ns"`` or ``"PT0.5S"``.
+    absolute_error, relative_error : str, number or Quantity, optional
+        The systematic and the random error. A bare number is in ``units``.
+    bin_location : float
+        Where the stamp sits in its bin, from 0 at the start to 1 at the end.
+
     Examples
     --------
     >>> from astropy_tt2000 import TimeAttributes
@@ -37,23 +58,14 @@ class TimeAttributes:
     """
 
     time_base: str | None = None
-    """``0 AD``, ``1900``, ``1970``, ``J2000``, ``4714 BC`` or a date, read on the clock itself."""
     time_scale: str = "UTC"
-    """``TT``, ``TAI``, ``UTC``, ``TDB``, ``GPS``, ``UT1``, ``TCB``, ``TCG`` or ``EME1950``."""
     reference_position: str | None = None
-    """``Topocenter``, ``Geocenter``, ``Rotating Earth Geoid`` or a spacecraft."""
     leap_seconds_included: str | None = None
-    """The steps that a UTC clock took. Without it, the clock took them all."""
     units: Any = None
-    """The unit of time that the numbers count."""
     resolution: Any = None
-    """The smallest difference that the clock can show, as a quantity."""
     absolute_error: Any = None
-    """The systematic error, as a quantity. A bare number is in ``units``."""
     relative_error: Any = None
-    """The random error, as a quantity. A bare number is in ``units``."""
     bin_location: float = 0.5
-    """Where the stamp sits in its bin, from 0 at the start to 1 at the end."""
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -68,14 +80,47 @@ class TimeAttributes:
 
     @classmethod
     def from_dict(cls, attrs: Mapping[str, Any]) -> Self:
-        """Pick the time attributes out of a variable's attributes, in any letter case."""
+        """Pick the time attributes out of a variable's attributes, in any letter case.
+
+        Parameters
+        ----------
+        attrs : mapping
+            Names and values. Blanks and underscores in names do not count, numbers may be text,
+            and other attributes are ignored.
+
+        Returns
+        -------
+        TimeAttributes
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import TimeAttributes
+        >>> TimeAttributes.from_dict({"Time_Scale": "Terrestrial Time (TT)"}).time_scale
+        'TT'
+        """
         names = {field.name.replace("_", ""): field.name for field in dataclasses.fields(cls)}
         keys = {key: re.sub(r"[\s_]", "", str(key)).lower() for key in attrs}
         return cls(**{names[bare]: attrs[key] for key, bare in keys.items() if bare in names})
 
     @classmethod
     def for_type(cls, name: str) -> Self:
-        """Return the attributes of ``cdf_tt2000``, ``cdf_epoch`` or ``cdf_epoch16``."""
+        """Return the attributes that describe one of the CDF time types.
+
+        Parameters
+        ----------
+        name : {"cdf_tt2000", "cdf_epoch", "cdf_epoch16"}
+            The type.
+
+        Returns
+        -------
+        TimeAttributes
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import TimeAttributes
+        >>> TimeAttributes.for_type("cdf_epoch").time_base
+        '0 AD'
+        """
         kind = type_named(name)
         if kind is TT2000:
             return cls("J2000", "TT", "Rotating Earth Geoid", units=u.ns, resolution=1 * u.ns)
@@ -84,7 +129,19 @@ class TimeAttributes:
         return cls("0 AD", "UTC", leap_seconds_included=steps, units=unit, resolution=1 * unit)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the attributes that are set, under their upper-case ISTP names."""
+        """Return the attributes that are set, under their upper-case ISTP names.
+
+        Returns
+        -------
+        dict
+            Text and numbers, ready for a CDF writer.
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import TimeAttributes
+        >>> TimeAttributes("1970", units="sec").to_dict()
+        {'TIME_BASE': '1970', 'TIME_SCALE': 'UTC', 'UNITS': 's', 'BIN_LOCATION': 0.5}
+        """
         attrs = {}
         for field in dataclasses.fields(self):
             value = getattr(self, field.name)
@@ -102,9 +159,24 @@ class TimeAttributes:
     def to_time(self, values: Any) -> Time:
         """Turn numbers on this clock into a `~astropy.time.Time`, exactly for integers.
 
-        Every day of the count has 86,400 s. The result is on the clock's own scale, which
-        is TAI for GPS and TDB for EME1950. NaN and CDF's fill and pad values are masked.
-        A unit on ``values`` outranks ``units``.
+        Every day of the count has 86,400 s. An unknown base, scale or unit raises `ValueError`.
+
+        Parameters
+        ----------
+        values : number or array-like
+            Counts from ``time_base``. A unit on them outranks ``units``.
+
+        Returns
+        -------
+        astropy.time.Time
+            On the clock's own scale, which is TAI for GPS and TDB for EME1950. NaN and CDF's
+            fill and pad values are masked.
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import TimeAttributes
+        >>> TimeAttributes("1980-01-06", "GPS", units="s").to_time(1167264017.5).utc.isot
+        '2016-12-31T23:59:60.500000000'
         """
         base, scale = self.time_base, self.time_scale
         if scale not in spellings.SCALES:
@@ -122,7 +194,28 @@ class TimeAttributes:
         return Clock(origin_of(base), unit_in_ps(unit), scale.lower(), steps).to_time(values)
 
     def bin_edges(self, time: Time, width: u.Quantity | TimeDelta) -> tuple[Time, Time]:
-        """Return the start and end of the bins of this ``width`` that ``time`` stamps."""
+        """Return the start and end of the bins in which times sit at ``bin_location``.
+
+        Parameters
+        ----------
+        time : astropy.time.Time
+            The stamps.
+        width : Quantity or TimeDelta
+            The elapsed time in each bin, leap seconds included. It broadcasts against ``time``.
+
+        Returns
+        -------
+        start, end : astropy.time.Time
+            In the scale and format of ``time``, and masked where it or ``width`` is.
+
+        Examples
+        --------
+        >>> import astropy.units as u
+        >>> from astropy_tt2000 import TimeAttributes, to_time
+        >>> start, end = TimeAttributes(bin_location=1).bin_edges(to_time("2017-01-01"), 2 * u.s)
+        >>> start.isot, end.isot
+        ('2016-12-31T23:59:59.000000000', '2017-01-01T00:00:00.000000000')
+        """
         if not (isinstance(self.bin_location, float) and 0 <= self.bin_location <= 1):
             raise ValueError(f"BIN_LOCATION = {quote(self.bin_location)} is not from 0 to 1")
         if not isinstance(time, Time):

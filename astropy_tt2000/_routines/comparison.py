@@ -75,12 +75,24 @@ def diff(a: Any, b: Any, *, table: TableLike = None) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class CrossCheck:
-    """The result of `cross_check`."""
+    """The result of `cross_check`: how Astropy's UTC and a CDF table's stand to each other.
+
+    Attributes
+    ----------
+    difference : array of int64
+        Astropy's UTC minus the CDF table's, in ns. Missing times count as 0.
+    max_difference : int
+        The largest magnitude in ``difference``.
+
+    Examples
+    --------
+    >>> from astropy_tt2000 import cross_check
+    >>> print(cross_check("2020-01-01"))
+    Astropy and the CDF leap-second table (built-in) agree at 1 time.
+    """
 
     difference: Ints = field(repr=False)
-    """Astropy's UTC minus the CDF table's, in ns. Missing times count as 0."""
     max_difference: int
-    """The largest magnitude in ``difference``."""
     _summary: str
 
     @property

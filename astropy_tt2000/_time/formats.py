@@ -39,7 +39,16 @@ class CdfFormat(HookedFormat):
 
 
 class TimeCdfTT2000(CdfFormat):
-    """CDF_TIME_TT2000: SI nanoseconds since 2000-01-01T12:00:00 TT, as int64."""
+    """CDF_TIME_TT2000: SI nanoseconds since 2000-01-01T12:00:00 TT, as int64.
+
+    The default scale is TT. Fill, pad and illegal values are masked.
+
+    Examples
+    --------
+    >>> from astropy.time import Time
+    >>> Time(536500868684000001, format="cdf_tt2000").utc.isot
+    '2016-12-31T23:59:60.500000001'
+    """
 
     name = "cdf_tt2000"
     kind, default_scale = TT2000, "tt"
@@ -53,7 +62,16 @@ class TimeCdfTT2000(CdfFormat):
 
 
 class TimeCdfEpoch(CdfFormat):
-    """CDF_EPOCH: milliseconds since 0000-01-01 UTC in days of 86,400 s, as float64."""
+    """CDF_EPOCH: milliseconds since 0000-01-01 UTC in days of 86,400 s, as float64.
+
+    The default scale is UTC. Fill, pad and NaN are masked.
+
+    Examples
+    --------
+    >>> from astropy.time import Time
+    >>> Time(63650426400000.5, format="cdf_epoch").isot
+    '2016-12-31T18:00:00.000500000'
+    """
 
     name = "cdf_epoch"
     kind, default_scale = EPOCH, "utc"
@@ -66,7 +84,16 @@ class TimeCdfEpoch(CdfFormat):
 
 
 class TimeCdfEpoch16(CdfFormat):
-    """CDF_EPOCH16: seconds as in CDF_EPOCH plus 1j times picoseconds, as complex128."""
+    """CDF_EPOCH16: seconds since 0000-01-01 UTC plus 1j times picoseconds, as complex128.
+
+    Every day has 86,400 s. The default scale is UTC. Fill, pad and NaN are masked.
+
+    Examples
+    --------
+    >>> from astropy.time import Time
+    >>> Time(63650426400 + 1000j, format="cdf_epoch16").isot
+    '2016-12-31T18:00:00.000000001'
+    """
 
     name = "cdf_epoch16"
     kind, default_scale = EPOCH16, "utc"
@@ -77,6 +104,14 @@ def register() -> None:
 
     Importing the package does this. Call it again only if a warning says that other code
     has taken those names. Calling it twice is harmless.
+
+    Examples
+    --------
+    >>> from astropy.time import Time
+    >>> from astropy_tt2000 import register
+    >>> register()
+    >>> Time(536500868684000001, format="cdf_tt2000").value
+    536500868684000001
     """
     install([TimeCdfTT2000, TimeCdfEpoch, TimeCdfEpoch16])
 

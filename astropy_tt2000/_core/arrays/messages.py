@@ -10,15 +10,60 @@ _NOT_THE_USER = ("astropy.", "astropy_tt2000.", "contextlib")
 
 
 class LeapSecondWarning(AstropyUserWarning):
-    """Two accounts of the leap seconds disagree about the times at hand."""
+    """Two accounts of the leap seconds disagree about the times at hand.
+
+    A `~astropy.time.Time` follows Astropy's table, raw values follow the CDF table, and a file
+    follows the table that its writer had. The message says how many times differ, and why.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from astropy_tt2000 import LeapSecondWarning, parse, to_time
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", LeapSecondWarning)
+    ...     to_time(parse("1965-06-01"))
+    Traceback (most recent call last):
+    astropy_tt2000.LeapSecondWarning: Astropy and the CDF leap-second table give different UTC ...
+    """
 
 
 class PrecisionWarning(AstropyUserWarning):
-    """Values are held in floats that are too short for all their digits."""
+    """Values are held in floats that are too short for all their digits.
+
+    The digits were lost before this package saw them, or will be in a result that has to be
+    float. Keep TT2000 values as int64, or as pandas' ``Int64`` if some are missing.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from astropy.time import Time
+    >>> from astropy_tt2000 import PrecisionWarning
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", PrecisionWarning)
+    ...     Time(6.3e17, format="cdf_tt2000")
+    Traceback (most recent call last):
+    astropy_tt2000.PrecisionWarning: TT2000 values above 2**53 were given as floats, ...
+    """
 
 
 class DoubtfulTimeWarning(AstropyUserWarning):
-    """Times are probably not what the caller takes them for."""
+    """Times are probably not what the caller takes them for.
+
+    A routine gives it once if plain numbers look like those of another clock: floats that as
+    EPOCH all lie before the year 100, or integers that all lie from 10**8 to 10**14. `compute`
+    gives it for a list of fields in place of the year, and a reader for a time series that has
+    rows without a time. The result is unchanged, and the message says what to call instead.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from astropy_tt2000 import DoubtfulTimeWarning, encode
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", DoubtfulTimeWarning)
+    ...     encode(1577836800.0)
+    Traceback (most recent call last):
+    astropy_tt2000.DoubtfulTimeWarning: floats were taken as CDF_EPOCH, ...
+    """
 
 
 def warn(message: str, category: type[Warning] = AstropyUserWarning) -> None:

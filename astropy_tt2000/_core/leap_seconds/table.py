@@ -34,6 +34,13 @@ class LeapSecondTable:
     Get one from `builtin`, `read` or `from_erfa`. A table is immutable, and two are
     equal if their rows are.
 
+    Parameters
+    ----------
+    rows : iterable of six numbers each
+        Year, month, day, offset (s), drift origin (MJD) and drift (s a day), in order of date.
+    source : str
+        Where the rows came from, for messages.
+
     Examples
     --------
     >>> from astropy_tt2000 import LeapSecondTable
@@ -57,18 +64,58 @@ class LeapSecondTable:
     @classmethod
     @cache
     def builtin(cls) -> Self:
-        """Return the table that ships with this package."""
+        """Return the table that ships with this package.
+
+        Returns
+        -------
+        LeapSecondTable
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import LeapSecondTable
+        >>> LeapSecondTable.builtin()
+        <LeapSecondTable: built-in, 42 rows, last 2017-01-01>
+        """
         rows = read_rows(Path(__file__).with_name("CDFLeapSeconds.txt"))
         return cls(map(numbers_of, rows), "built-in")
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a file in the format of ``CDFLeapSeconds.txt``."""
+        """Read a file in the format of ``CDFLeapSeconds.txt``.
+
+        Parameters
+        ----------
+        path : path-like
+            Text with a row of year, month, day, offset, drift origin and drift for each step.
+            ``;`` starts a comment. A bad row raises `ValueError`, with its line number.
+
+        Returns
+        -------
+        LeapSecondTable
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import LeapSecondTable
+        >>> LeapSecondTable.builtin().write("leaps.txt")
+        >>> LeapSecondTable.read("leaps.txt")
+        <LeapSecondTable: leaps.txt, 42 rows, last 2017-01-01>
+        """
         return cls(map(numbers_of, read_rows(os.path.expanduser(path))), os.fspath(path))
 
     @classmethod
     def from_erfa(cls) -> Self:
-        """Return the table that Astropy is using now."""
+        """Return the table that Astropy is using now.
+
+        Returns
+        -------
+        LeapSecondTable
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import LeapSecondTable
+        >>> LeapSecondTable.from_erfa() == LeapSecondTable.builtin()
+        True
+        """
         _let_astropy_refresh_erfa()
         return cls._from_erfa(erfa.leap_seconds.get().tobytes())
 
@@ -92,22 +139,71 @@ class LeapSecondTable:
             ) from None
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the table in the format of ``CDFLeapSeconds.txt``, replacing any old file."""
+        """Write the table in the format of ``CDFLeapSeconds.txt``, replacing any old file.
+
+        Parameters
+        ----------
+        path : path-like
+            The file, which NASA's library reads if ``CDF_LEAPSECONDSTABLE`` names it.
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import LeapSecondTable
+        >>> LeapSecondTable.builtin().until("2009-01-01").write("leaps.txt")
+        >>> LeapSecondTable.read("leaps.txt").last_updated
+        datetime.date(2009, 1, 1)
+        """
         Path(path).expanduser().write_text(format_rows(self._rows), encoding="ascii")
 
     def until(self, date: str | datetime.date | np.datetime64 | Time) -> Self:
-        """Return the table without the rows after a date, such as ``"2009-01-01"``."""
+        """Return the table of a mission that stopped adding leap seconds after a date.
+
+        Parameters
+        ----------
+        date : str, datetime.date, numpy.datetime64 or Time
+            The last UTC date whose row is kept. Text is YYYY-MM-DD.
+
+        Returns
+        -------
+        LeapSecondTable
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import LeapSecondTable
+        >>> LeapSecondTable.builtin().until("2010-01-01")
+        <LeapSecondTable: built-in, until 2010-01-01, 39 rows, last 2009-01-01>
+        """
         last = _as_date(date)
         rows = [numbers_of(row) for row in self._rows if row.date <= last]
         return type(self)(rows, f"{self.source}, until {last}")
 
     @property
     def last_updated(self) -> datetime.date:
-        """The date of the last row."""
+        """The date of the last row.
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import LeapSecondTable
+        >>> LeapSecondTable.builtin().last_updated
+        datetime.date(2017, 1, 1)
+        """
         return self._rows[-1].date
 
     def to_table(self) -> Table:
-        """Return the rows as an Astropy table."""
+        """Return the rows as an Astropy table.
+
+        Returns
+        -------
+        astropy.table.Table
+            The columns ``year``, ``month``, ``day``, ``offset``, ``drift_origin`` and ``drift``.
+            From a row's date on, TAI-UTC is ``offset + (MJD - drift_origin) * drift`` seconds.
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import LeapSecondTable
+        >>> float(LeapSecondTable.builtin().to_table()["offset"][-1])
+        37.0
+        """
         return Table(
             rows=[numbers_of(row) for row in self._rows],
             names=("year", "month", "day", "offset", "drift_origin", "drift"),
@@ -116,7 +212,19 @@ class LeapSecondTable:
         )
 
     def leap_seconds_included(self) -> str:
-        """Return the ``LEAP_SECONDS_INCLUDED`` attribute of a clock that follows this table."""
+        """Return the ``LEAP_SECONDS_INCLUDED`` attribute of a clock that follows this table.
+
+        Returns
+        -------
+        str
+            The date and size of each step from 1961.
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import LeapSecondTable
+        >>> LeapSecondTable.builtin().until("1961-12-31").leap_seconds_included()
+        '[1961JAN01+1.42282s,1961AUG01-0.05s]'
+        """
         steps, total_s = [], 0.0
         for date, offset_s, *_ in self._rows:
             if date.year > 1960:  # The standard list starts with the whole offset of 1961.
@@ -164,7 +272,19 @@ class leap_second_table(ScienceState):
 
     @classmethod
     def get(cls) -> LeapSecondTable:
-        """Return the table in force."""
+        """Return the table in force.
+
+        Returns
+        -------
+        LeapSecondTable
+            What `set` gave, else the file named by ``CDF_LEAPSECONDSTABLE``, else the built-in one.
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import leap_second_table
+        >>> leap_second_table.get().source
+        'built-in'
+        """
         if (table := cls._value) is not None:
             return table
         if not (path := os.environ.get(ENVIRONMENT_VARIABLE)):
@@ -179,8 +299,47 @@ class leap_second_table(ScienceState):
             raise ValueError(f"{error} (the file named by {ENVIRONMENT_VARIABLE})") from None
 
     @classmethod
+    def set(cls, value: TableLike) -> Any:
+        """Put a table in force, for the whole process.
+
+        Parameters
+        ----------
+        value : LeapSecondTable, path-like or None
+            The table or its file. None goes back to the default.
+
+        Returns
+        -------
+        context manager
+            In a ``with`` block, it restores the former table at the end.
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import LeapSecondTable, encode, leap_second_table
+        >>> with leap_second_table.set(LeapSecondTable.builtin().until("2016-01-01")):
+        ...     encode(536500868684000000)
+        '2017-01-01T00:00:00.500000000'
+        """
+        return super().set(value)
+
+    @classmethod
     def validate(cls, value: TableLike) -> LeapSecondTable | None:
-        """Read the table if ``value`` is a path."""
+        """Return the table that a value stands for, without putting it in force.
+
+        Parameters
+        ----------
+        value : LeapSecondTable, path-like or None
+            A table or None, which is returned as it is, or a file, which is read.
+
+        Returns
+        -------
+        LeapSecondTable or None
+
+        Examples
+        --------
+        >>> from astropy_tt2000 import LeapSecondTable, leap_second_table
+        >>> leap_second_table.validate(LeapSecondTable.builtin()).source
+        'built-in'
+        """
         if value is None or isinstance(value, LeapSecondTable):
             return value
         if isinstance(value, str | os.PathLike):
