@@ -31,14 +31,16 @@ def tt2000_to_tt(values: Ints, jd1: Floats, jd2: Floats, mask: Array) -> bool:
     low, high = int(values.min()), int(values.max())
     if low < -_SAFE_NS or high > _SAFE_NS:
         return False
-    days = _nearest_noon(low)
+    # Until jd1 gets its own numbers it holds those of each step, which keeps them in the cache.
+    ns = np.add(values, DAY_NS // 2, out=jd1.view(np.int64))
+    days: Any = _nearest_noon(low)
     if days != _nearest_noon(high):
-        days = _nearest_noon(values)
-    np.add(days, J2000_JD, out=jd1)
-    days *= DAY_NS
-    days -= DAY_NS // 2
-    jd2[:] = values - days
-    days_from_noon(jd2)
+        days = ns // DAY_NS
+    ns -= days * DAY_NS
+    jd2[:] = ns
+    days_from_noon(jd2, scratch=jd1)
+    days += int(J2000_JD)
+    jd1[:] = days
     give_midnight_to_even_days(jd1, jd2)
     mask[:] = False
     return True
@@ -88,5 +90,5 @@ def _one_julian(day: int, ns: int) -> tuple[float, float]:
     return NOON_JD + day, (60 * minutes + ns / SECOND_NS) / DAY_S - 0.5
 
 
-def _nearest_noon(values: Any) -> Any:
-    return (values + DAY_NS // 2) // DAY_NS
+def _nearest_noon(value: int) -> int:
+    return (value + DAY_NS // 2) // DAY_NS

@@ -36,13 +36,15 @@ def to_julian(reading: DayTime, day_lengths: ByDay | None = None) -> Julian:
     return jd1, jd2
 
 
-def days_from_noon(ns: Floats, ps: Ints | None = None, length_ns: Ints | None = None) -> None:
+def days_from_noon(
+    ns: Floats, ps: Ints | None = None, length_ns: Ints | None = None, scratch: Floats | None = None
+) -> None:
     """Turn nanoseconds from midnight into jd2, in place.
 
     ``Time`` compares its floats exactly, so this rounds at each step where Astropy's parser
     does: ``(60 * minutes + seconds) / day length - 0.5``.
     """
-    start = ns * (1 / _MINUTE_NS)
+    start = np.multiply(ns, 1 / _MINUTE_NS, out=scratch)
     np.floor(start, out=start)
     if length_ns is not None and start.max() > 1439:  # A leap second stays in 23:59.
         np.minimum(start, 1439, out=start)
