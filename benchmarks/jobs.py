@@ -14,6 +14,8 @@ import astropy_tt2000 as tt
 
 FEW = 20_000
 """Values for a peer that loops in Python."""
+MANY = 10**7
+"""From so many values the second core counts, and some targets differ."""
 
 
 class CdflibTT2000(epochs_astropy.CDFTT2000):
@@ -88,7 +90,8 @@ def time_jobs(values: NDArray[np.int64], order: str) -> Iterator[Job]:
 
 
 def datetime64_jobs(values: NDArray[np.int64], order: str) -> Iterator[Job]:
-    size, target = values.size, 1 if order == "ordered" else 1 / 2.5
+    size = values.size
+    target = 1 / 2.5 if order == "shuffled" else 1 / 1.3 if size >= MANY else 1
     records, stamps = values.view([("nseconds", "i8")]), tt.to_datetime64(values)
     for name, ours, peer in (
         ("to_datetime64", lambda: tt.to_datetime64(values), lambda: pycdfpp.to_datetime64(records)),
@@ -108,7 +111,7 @@ def text_jobs(values: NDArray[np.int64]) -> Iterator[Job]:
         "compute": lambda: cdflib.cdfepoch.compute(rows),
     }
     for name, ours, peer_name, peer_size, target in (
-        ("encode", lambda: tt.encode(values), "pycdfpp", size, 1 / 2.5),
+        ("encode", lambda: tt.encode(values), "pycdfpp", size, 1 if size >= MANY else 1 / 2.5),
         ("parse", lambda: tt.parse(text), "NumPy", 10**6, 4),
         ("breakdown", lambda: tt.breakdown(values), "cdflib", 10**6, 3),
         ("compute", lambda: tt.compute(*fields), "cdflib", FEW, 50),

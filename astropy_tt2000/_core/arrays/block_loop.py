@@ -1,12 +1,14 @@
 """Iteration in cache-sized blocks, and errors that name an element."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .messages import quote
+from .threads import share, thread_count
 
 Array = NDArray[Any]
 Ints = NDArray[np.int64]
@@ -14,6 +16,9 @@ Floats = NDArray[np.float64]
 
 BLOCK_SIZE = 2**16
 BLOCK_BYTES = 2**21
+SHARED_FROM = 2**19
+"""The size from which threads share the blocks."""
+_BLOCKS_AT_A_TIME = 4  # so that two threads seldom wait for one new page of a result
 
 
 class BadElement(Exception):
@@ -70,6 +75,7 @@ def blockwise(
     kernel
         Takes one non-empty 1-d block of each input, and must not write to them.
         Returns a block, or a tuple of them if there are several ``dtypes``.
+        On large arrays it runs in several threads at once, on blocks in any order.
     inputs
         Arrays that broadcast against each other.
     dtypes
@@ -85,24 +91,33 @@ def blockwise(
         inputs = np.broadcast_arrays(*inputs)
         shape = inputs[0].shape
     size = inputs[0].size
-    flat = [_flat(array) for array in inputs]
     results = [np.empty(size, dtype) for dtype in dtypes]
     step = min(BLOCK_SIZE, BLOCK_BYTES // (inputs[0].itemsize + 1) + 1)
 
-    for start in range(0, size, step):
-        part = slice(start, start + step)
-        blocks = [array[part] for array in flat]
-        if shortcut and shortcut(*blocks, *[result[part] for result in results]):
-            continue
-        try:
-            found = kernel(*blocks)
-        except BadElement as refusal:
-            first = first_refusal(kernel, blocks, refusal)
-            index = tuple(map(int, np.unravel_index(start + first.index, shape)))
-            value = show(*(block[first.index] for block in blocks))
-            raise Fault(name, index, value, first.cause).error() from None
-        for result, block in zip(results, [found] if len(results) == 1 else found, strict=True):
-            result[part] = block
+    def run(first: int, count: int) -> None:
+        flat = [_flat(array) for array in inputs]  # Threads cannot share an iterator.
+        for start in range(first, min(first + count, size), step):
+            part = slice(start, start + step)
+            blocks = [array[part] for array in flat]
+            if shortcut and shortcut(*blocks, *[result[part] for result in results]):
+                continue
+            try:
+                found = kernel(*blocks)
+            except BadElement as refusal:
+                bad = first_refusal(kernel, blocks, refusal)
+                index = tuple(map(int, np.unravel_index(start + bad.index, shape)))
+                value = show(*(block[bad.index] for block in blocks))
+                raise Fault(name, index, value, bad.cause).error() from None
+            for result, block in zip(results, [found] if len(results) == 1 else found, strict=True):
+                result[part] = block
+
+    # Python objects hold the GIL, so threads would gain nothing on them.
+    large = size >= SHARED_FROM and not any(array.dtype.hasobject for array in inputs)
+    if large and (threads := thread_count()) > 1:
+        count = step * _BLOCKS_AT_A_TIME
+        share(partial(run, count=count), range(0, size, count), threads)
+    else:
+        run(0, size)
     return [result.reshape(shape + result.shape[1:]) for result in results]
 
 
