@@ -1,0 +1,1 @@
+"""Tables resampled, or handed to pandas and xarray."""

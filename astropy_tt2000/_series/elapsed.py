@@ -1,0 +1,126 @@
+"""Times and durations as SI nanoseconds in int64."""
+
+import datetime
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Self
+
+import astropy.units as u
+import numpy as np
+from astropy.time import Time, TimeDelta
+
+from .._core.arrays.block_loop import Array, Floats, Ints, blockwise, refuse
+from .._core.arrays.messages import quote
+from .._core.times.daytime import DAY_NS, FILL, SAFE_DAYS, SECOND_NS, DayTime, split
+from .._core.times.gregorian import J2000_DAY
+from .._time.julian_dates import NOON_JD, current_scales, to_julian
+from .._time.raw_conversion import dates_of, show_julian, utc_to_dates
+
+NO_TIME = -(2**63)
+"""Stands for a missing time. It comes before all others."""
+REACH_NS = SAFE_DAYS * DAY_NS
+TOO_FAR = "over 292 years from the middle of the series, which int64 nanoseconds cannot count"
+DURATIONS = (u.Quantity, TimeDelta, np.timedelta64, datetime.timedelta)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A count from one midnight of TAI. Unlike TT2000, it can be laid over any century."""
+
+    day: int
+
+    @classmethod
+    def around(cls, time: Time) -> Self:
+        """Return the count that starts in the middle of these times."""
+        days = np.asarray(time.jd1)[~time.mask] if time.masked else np.asarray(time.jd1)
+        return cls(int((days.min() + days.max()) / 2 - NOON_JD) if days.size else J2000_DAY)
+
+    def count(self, time: Time, name: str, *, skip_far: bool = False) -> Ints:
+        """Return the counts of times. Those out of reach are refused, or taken as missing."""
+        dates, scales = dates_of(time), current_scales()
+
+        def convert(jd1: Floats, jd2: Floats) -> Ints:
+            tai = scales.tai(jd1, jd2, dates.scale, False)
+            days = tai.day - self.day
+            ns = tai.marked(days * DAY_NS + tai.ns, [NO_TIME] * 3)
+            if days.min() < -SAFE_DAYS or days.max() >= SAFE_DAYS:
+                far = (np.abs(days) >= SAFE_DAYS) & (ns != NO_TIME)
+                refuse(far & (not skip_far), TOO_FAR)
+                ns[far] = NO_TIME
+            return ns
+
+        def within_one_day(jd1: Floats, jd2: Floats, out: Ints) -> bool:
+            """Count from that day's noon, rounding as the general path does."""
+            day, in_utc = float(jd1[0]) - NOON_JD, dates.scale == "utc"
+            if not (day.is_integer() and abs(day - self.day) < SAFE_DAYS - 2):
+                return False
+            if (jd1 != jd1[0]).any() or not -0.5 <= jd2.min() <= jd2.max() <= 0.5:
+                return False
+            if in_utc and day < scales.offsets.steady_from:
+                return False
+            ns = jd2 * (scales.day_length_ns.on(int(day)) if in_utc else DAY_NS)
+            out[:] = np.floor(np.add(ns, 0.51, out=ns), out=ns) if in_utc else np.rint(ns, out=ns)
+            out += convert(jd1[:1], np.zeros(1))
+            return True
+
+        (counts,) = blockwise(
+            convert, dates[:2], [np.int64], name=name, show=show_julian, shortcut=within_one_day
+        )
+        return counts
+
+    def utc(self, ns: Ints) -> DayTime:
+        """Return the UTC readings of a block of counts."""
+        absent = ns == NO_TIME
+        days, rest = split(np.where(absent, 0, ns), DAY_NS)
+        utc = current_scales().utc(*to_julian(DayTime(days + self.day, rest)), "tai", False)
+        return utc._replace(missing=FILL * absent if absent.any() else None)
+
+    def time(self, ns: Ints) -> Time:
+        """Return counts as a ``Time`` in UTC."""
+        return utc_to_dates(self.utc, ns, "utc", "times").as_time("isot")
+
+
+def apart(earlier: Ints, later: Ints) -> Array:
+    """Return ``later - earlier`` without a sign, so that it cannot overflow."""
+    return (later - earlier).view(np.uint64)
+
+
+def duration_ns(duration: Any, name: str) -> int:
+    """Return one duration of any kind to the nearest nanosecond, and at most ``2**64 - 1``."""
+    if hasattr(duration, "to_timedelta64"):  # A pandas Timedelta has nanoseconds.
+        duration = duration.to_timedelta64()
+    if isinstance(duration, datetime.timedelta):
+        duration = np.timedelta64(duration)
+    if isinstance(duration, np.timedelta64):
+        if np.datetime_data(duration.dtype)[0] in ("Y", "M", "generic"):
+            raise ValueError(f"{name} = {quote(duration)} has no fixed length: give it in days")
+        if duration >= np.timedelta64(0):  # Its ticks are exact, and floats of seconds are not.
+            tick = np.ones((), duration.dtype) / np.timedelta64(1, "ns")
+            return min(round(int(duration.astype(np.int64)) * Fraction(tick)), 2**64 - 1)
+        duration = duration / np.timedelta64(1, "s") * u.s
+    if not isinstance(duration, DURATIONS):
+        raise TypeError(f"{name} = {quote(duration)} needs a unit of time, as in 60 * u.s")
+    seconds = in_seconds(duration, name)
+    if seconds.ndim or not seconds >= 0:
+        raise ValueError(f"{name} = {quote(duration)} must be one duration, and not negative")
+    return int(whole_ns(seconds)) if seconds < REACH_NS / SECOND_NS else 2**64 - 1
+
+
+def in_seconds(durations: Any, name: str) -> Floats:
+    """Return a ``Quantity`` or ``TimeDelta`` in seconds, with NaN where it is masked."""
+    if isinstance(durations, TimeDelta):
+        values, factor = np.asarray(durations.sec), 1.0
+    elif durations.unit.is_equivalent(u.s):
+        values, factor = np.asarray(durations), durations.unit.to(u.s)
+    else:
+        raise TypeError(f"{name} is in '{durations.unit}', which is no unit of time")
+    if values.dtype.kind == "f" and values.itemsize < 8:  # float32's 0.15 was meant as 0.15
+        distinct, places = np.unique(values, return_inverse=True)
+        values = distinct.astype(str).astype(np.float64)[places].reshape(values.shape)
+    return np.where(getattr(durations, "mask", False), np.nan, values * np.float64(factor))
+
+
+def whole_ns(seconds: Floats) -> Ints:
+    """Return the nearest nanoseconds. One product would round the whole seconds too."""
+    fraction, whole = np.modf(seconds)
+    return whole.astype(np.int64) * SECOND_NS + np.rint(fraction * SECOND_NS).astype(np.int64)

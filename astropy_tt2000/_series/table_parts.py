@@ -1,0 +1,74 @@
+"""A table's time axis, and the values and attributes of its columns."""
+
+from collections.abc import Collection, Container
+from typing import Any
+
+import numpy as np
+from astropy.table import Table
+from astropy.time import Time
+
+from .._core.arrays.block_loop import Array
+from .._core.arrays.messages import quote
+
+WIDTHS = ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR")
+
+
+def axis_name(table: Any, argument: str) -> str:
+    """Return the column that is the time axis: the first ``Time``, or else the first datetime64."""
+    if not isinstance(table, Table):
+        raise TypeError(f"{argument} must be an Astropy table, not a {type(table).__name__}")
+    names = [name for name, column in table.columns.items() if isinstance(column, Time)] or [
+        name for name, column in table.columns.items() if kind_of(column) == "M"
+    ]
+    if not names:
+        raise ValueError(
+            f"{argument} has no time axis: it needs a column of Time or datetime64 (see to_time)"
+        )
+    if table[names[0]].ndim != 1:
+        raise ValueError(
+            f"{argument}[{quote(names[0])}] has several times in each row, and an axis needs one"
+        )
+    return names[0]
+
+
+def kind_of(column: Any) -> str:
+    """Return the kind of an array's dtype, or '' for a column that is no array."""
+    return column.dtype.kind if isinstance(column, np.ndarray) else ""
+
+
+def missing_in(column: Any) -> Array:
+    """Return where a column is masked, NaN or NaT. The result must not be written to."""
+    mask = np.asarray(getattr(column, "mask", False))
+    if mask.dtype.names:
+        mask = np.any([mask[field] for field in mask.dtype.names], axis=0)
+    if kind_of(column) in ("f", "c", "m", "M"):
+        undefined = np.isnan(np.asarray(column))
+        return undefined | mask if mask.ndim else undefined
+    return np.broadcast_to(mask, column.shape)
+
+
+def attributes_of(column: Any) -> dict[str, Any]:
+    """Return the attributes of a column or constant, without blanks around their names."""
+    meta = getattr(column, "meta", None) or getattr(getattr(column, "info", None), "meta", None)
+    return {str(name).strip(): value for name, value in (meta or {}).items()}
+
+
+def text_attribute(column: Any, name: str) -> str:
+    """Return an attribute in any letter case, or '' if it is absent or no text."""
+    found = (value for key, value in attributes_of(column).items() if key.upper() == name)
+    return next((value.strip() for value in found if isinstance(value, str)), "")
+
+
+def pointed_to(column: Any, pointer: str, names: Collection[str]) -> str | None:
+    """Return the variable that an attribute names, if it is there. Names may be padded."""
+    wanted = text_attribute(column, pointer)
+    if wanted in names:
+        return wanted
+    return next((name for name in names if wanted and name.strip() == wanted), None)
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """Return a name, with underscores at its end if it is taken."""
+    while name in taken:
+        name += "_"
+    return name
