@@ -1,0 +1,104 @@
+"""A table as a pandas ``DataFrame``."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+from astropy.table import Table
+
+from .._core.arrays.block_loop import Array
+from .handover import optional_package, plain_values, unit_name, variables_of
+from .table_parts import axis_name, pointed_to, unused
+
+
+def to_dataframe(table: Table, *, leap: str = "clamp") -> Any:
+    """Copy a table into a pandas ``DataFrame`` that is indexed by UTC.
+
+    A vector ``B`` becomes ``B_x``, ``B_y`` and so on if its ``LABL_PTR_1`` names the labels,
+    and otherwise ``B_0``, ``B_1``. Further dimensions add further parts to the name. A name
+    that is taken gets underscores at its end.
+
+    Parameters
+    ----------
+    table : astropy.table.Table
+        Any table whose time axis is its first column of `~astropy.time.Time` or, failing
+        that, of datetime64.
+    leap : {"clamp", "roll", "nat", "raise"}
+        What a time inside a leap second becomes: 23:59:59.999999999, which keeps times in
+        order; the first second of the next day; NaT; or an error.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its index and any other times are UTC as datetime64[ns], with no time zone. Missing
+        times are NaT, missing floats are NaN, and integers with gaps are nullable.
+        ``attrs["units"]`` has the unit of each column that has one, as text.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from astropy.timeseries import TimeSeries
+    >>> from astropy_tt2000 import to_dataframe, to_time
+    >>> time = to_time(["2016-12-31T23:59:60.5", "2017-01-01"], scale="tt")
+    >>> frame = to_dataframe(TimeSeries(time=time, data={"B": [[1, 2], [3, 4]] * u.nT}))
+    >>> frame
+                                   B_0  B_1
+    time
+    2016-12-31 23:59:59.999999999  1.0  2.0
+    2017-01-01 00:00:00.000000000  3.0  4.0
+    >>> frame.attrs
+    {'units': {'B_0': 'nT', 'B_1': 'nT'}}
+    """
+    pd = optional_package("pandas", "to_dataframe")
+    axis = axis_name(table, "table")
+    index = pd.DatetimeIndex(plain_values(table[axis], axis, leap)[0], name=axis, copy=False)
+
+    variables = variables_of(table)
+    taken = {name for name, column in table.columns.items() if len(column.shape) == 1}
+    data, units = {}, {}
+    for name, column in table.columns.items():
+        if name == axis:
+            continue
+        values, mask = plain_values(column, name, leap)
+        shape = values.shape[1:]
+        labels = [_labels(table, variables, column, n, size) for n, size in enumerate(shape, 1)]
+        unit, own_units = unit_name(column), _texts(table, variables, column, "UNIT_PTR")
+        if unit or len(own_units) != math.prod(shape):
+            own_units = [unit] * math.prod(shape)
+        parts = zip(np.ndindex(shape), itertools.product(*labels), own_units, strict=True)
+        for place, label, unit in parts:
+            key = unused("_".join([name, *label]), taken) if shape else name
+            taken.add(key)
+            part = (slice(None), *place)
+            data[key] = values[part] if mask is None else _nullable(pd, values[part], mask[part])
+            if unit:
+                units[key] = unit
+    frame = pd.DataFrame(data, index=index, columns=None if data else [], copy=True)
+    frame.attrs["units"] = units
+    return frame
+
+
+def _labels(table: Table, variables: dict[str, Any], column: Any, n: int, size: int) -> list[str]:
+    """Return the file's labels for one dimension if they tell its parts apart, else indices."""
+    labels = _texts(table, variables, column, f"LABL_PTR_{n}")
+    fit = len(labels) == len(set(labels) - {""}) == size
+    return labels if fit else list(map(str, range(size)))
+
+
+def _texts(table: Table, variables: dict[str, Any], column: Any, pointer: str) -> list[str]:
+    """Return the texts that an attribute points to, unless they change with time."""
+    if (name := pointed_to(column, pointer, variables)) is None:
+        return []
+    values = plain_values(variables[name], name, "clamp")[0]
+    if name in table.colnames:
+        values = values[:1] if (values == values[:1]).all() else values[:0]
+    return [str(value).strip() for value in values.flat]
+
+
+def _nullable(pd: Any, values: Array, mask: Array) -> Any:
+    if values.dtype.kind in "iu":
+        return pd.arrays.IntegerArray(values, mask)
+    if values.dtype.kind == "b":
+        return pd.arrays.BooleanArray(values, mask)
+    return np.where(mask, np.array(None), values.astype(object))

@@ -1,0 +1,74 @@
+"""A table as an xarray ``Dataset``."""
+
+from typing import Any
+
+import numpy as np
+from astropy.table import Table
+
+from .._core.arrays.block_loop import Array
+from .._core.arrays.messages import PrecisionWarning, quote, warn
+from .dimensions import Dimensions
+from .handover import optional_package, plain_values
+from .netcdf_forms import encoding_for, global_attributes, variable_attributes
+from .table_parts import axis_name
+
+
+def to_dataset(table: Table, *, leap: str = "clamp") -> Any:
+    """Copy a table into an xarray ``Dataset`` whose first dimension is UTC.
+
+    The variables that ``DEPEND_n`` names become coordinates, whether they are constants of the
+    file or vary in time. Other constants, such as labels, become variables without time.
+    A dimension with no coordinate is named for its length: all 3-vectors share ``index_3``.
+
+    Parameters
+    ----------
+    table : astropy.table.Table
+        Any table whose time axis is its first column of `~astropy.time.Time` or, failing
+        that, of datetime64. That column gives the dimension its name.
+    leap : {"clamp", "roll", "nat", "raise"}
+        What a time inside a leap second becomes: 23:59:59.999999999, which keeps times in
+        order; the first second of the next day; NaT; or an error.
+
+    Returns
+    -------
+    xarray.Dataset
+        Times are UTC as datetime64[ns], with NaT where missing. Missing numbers are NaN, so
+        integers with gaps become floats, and missing text is empty. Attributes are kept in
+        forms that netCDF can store, and each unit is text in ``attrs["units"]``.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from astropy.timeseries import TimeSeries
+    >>> from astropy_tt2000 import to_dataset, to_time
+    >>> series = TimeSeries(time=to_time(["2020-01-01", "2020-01-02"]))
+    >>> series["counts"] = [[5, 3, 1], [6, 4, 2]]
+    >>> series["counts"].info.meta["DEPEND_1"] = "energy"
+    >>> series.meta["cdf_constants"] = {"energy": [10, 100, 1000] * u.eV}
+    >>> dataset = to_dataset(series)
+    >>> dataset["counts"].sel(energy=100).values
+    array([3, 4])
+    >>> dataset["energy"].attrs
+    {'units': 'eV'}
+    """
+    xr = optional_package("xarray", "to_dataset")
+    axis = axis_name(table, "table")
+    dimensions = Dimensions(table, axis)
+    variables = {}
+    for name, source in dimensions.variables.items():
+        values = _without_mask(*plain_values(source, name, leap), name)
+        attrs = variable_attributes(source)
+        variables[name] = xr.Variable(dimensions.of(name), values, attrs, encoding_for(values))
+    coordinates = {n: variables.pop(n) for n in list(variables) if n in dimensions.coordinates}
+    return xr.Dataset(variables, coordinates, global_attributes(table))
+
+
+def _without_mask(values: Array, mask: Array | None, name: str) -> Array:
+    """Return a copy in which missing values show by themselves, since xarray has no masks."""
+    if mask is None:
+        return values.copy()
+    if values.dtype.kind not in "iub":
+        return np.where(mask, np.array(None if values.dtype == object else ""), values)
+    if values.itemsize == 8 and (np.abs(values[~mask].astype(float)) >= 2**53).any():
+        warn(f"gaps make {quote(name)} float64, which rounds above 2**53", PrecisionWarning)
+    return np.where(mask, np.nan, values.astype(np.float64))
