@@ -1,37 +1,48 @@
+import contextlib
 import tempfile
-from pathlib import Path
 
 import astropy.units as u
+import matplotlib.dates
 import matplotlib.pyplot as plt
 import numpy as np
-from astropy.time import Time
 from astropy.timeseries import TimeSeries
-from astropy.visualization import time_support
 
 import astropy_tt2000 as tt
 
 
-def fly(path: Path, time_type: str, step_s: int, shock_s: int, lost: slice) -> None:
-    """Write two minutes of made-up data."""
-    seconds = np.arange(0, 120, step_s)
-    time = Time("2016-12-31T23:59:10") + seconds * u.s
-    time[lost] = np.ma.masked
-    field = (10 + step_s * np.tanh((seconds - shock_s) / 4)) * u.nT
-    TimeSeries(time=time, data={"B": field}).write(path, time_type=time_type)
+def fly(mission: str, time_type: str, step_s: float, shock_s: int, lost: slice) -> None:
+    """Write an hour of made-up data around midnight, in one file for each day."""
+    seconds = np.delete(np.arange(step_s / 2, 3600, step_s), lost)
+    time = tt.to_time(tt.parse("2016-12-31T23:30") + (seconds * 10**9).astype(np.int64))
+    noise = np.random.default_rng(shock_s).normal(0, 0.4, seconds.size)
+    field = (8 + 3 * np.tanh((seconds - shock_s) / 30) + noise) * u.nT
+    series = TimeSeries(time=time, data={"B": field})
+    for day, rows in ("20161231", seconds < 1801), ("20170101", seconds >= 1801):
+        series[rows].write(f"{mission}_{day}.cdf", time_type=time_type)
 
 
-with tempfile.TemporaryDirectory() as folder:
-    fly(Path(folder, "a.cdf"), "cdf_tt2000", 1, shock_s=60, lost=slice(15, 30))
-    fly(Path(folder, "b.cdf"), "cdf_epoch", 4, shock_s=80, lost=slice(0))
-    a, b = (TimeSeries.read(Path(folder, name)) for name in ("a.cdf", "b.cdf"))
+with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    fly("alpha", "cdf_tt2000", 0.25, shock_s=1860, lost=slice(5500, 5900))
+    fly("beta", "cdf_epoch", 4, shock_s=1980, lost=slice(0))
 
-shock_a, shock_b = (series.time[np.argmax(series["B"] >= 10 * u.nT)] for series in (a, b))
-delay_s = tt.diff(shock_b, shock_a) / 1e9
+    # Read each mission's files for the same 20 minutes.
+    span = {"start": "2016-12-31T23:50", "stop": "2017-01-01T00:10"}
+    alpha = TimeSeries.read("alpha_*.cdf", format="cdf", **span)
+    beta = TimeSeries.read("beta_*.cdf", format="cdf", **span)
 
-with time_support(scale="utc", format="isot"):
-    figure, axes = plt.subplots(figsize=(7, 3.5), layout="constrained")
-    axes.plot(a.time, a["B"].value, ".-", label="A (TT2000)")
-    axes.plot(b.time, b["B"].value, "o-", label="B (EPOCH)")
-    axes.set(ylabel="B (nT)", title=f"The shock reaches B {delay_s:.0f} s after A")
-    axes.tick_params("x", labelsize="small", labelrotation=10)
-    axes.legend()
+# Put them on one axis: average the fast one around the times of the slow one.
+alpha = tt.resample(alpha, beta, method="mean")
+difference = alpha["B"] - beta["B"]
+
+# Plot both, and their difference.
+utc = tt.to_datetime64(beta.time, leap="clamp")
+figure, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7, 4.5), layout="constrained")
+top.plot(utc, alpha["B"].value, label="Alpha (TT2000), averaged", zorder=3)
+top.plot(utc, beta["B"].value, label="Beta (EPOCH)", linewidth=0.8)
+top.set_ylabel("B (nT)")
+top.legend()
+bottom.plot(utc, difference.value, color="black")
+bottom.set(xlabel="UTC", ylabel="Alpha \N{MINUS SIGN} Beta (nT)")
+bottom.xaxis.set_major_formatter(
+    matplotlib.dates.ConciseDateFormatter(bottom.xaxis.get_major_locator())
+)
