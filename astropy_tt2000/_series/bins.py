@@ -10,7 +10,7 @@ from .._core.times.daytime import DAY_NS, SECOND_NS, DayTime, split
 from .._core.times.gregorian import UNIX_DAY
 from .._routines.text_and_fields import encode
 from .._time.julian_dates import current_scales
-from .._time.raw_conversion import utc_to_dates
+from .._time.raw_conversion import Dates
 from .elapsed import NO_TIME, REACH_NS, TOO_FAR, Timeline, apart, in_seconds, whole_ns
 
 MAX_BINS = 10**9
@@ -87,15 +87,12 @@ def clock_bins(times: Ints, cadence: int, line: Timeline) -> Bins:
     if max(-start, start + (count - 1) * cadence, cadence) >= REACH_NS:
         raise ValueError(f"a cadence of {duration(cadence)} makes bins that reach {TOO_FAR}")
 
-    def read(ticks: Ints) -> DayTime:
-        day, ns = split(ticks, DAY_NS)
-        day += line.day
-        skipped = ns >= current_scales().day_length_ns(day)  # by a negative step of UTC
-        return DayTime(day + skipped, ns * ~skipped)
-
-    ticks = start + np.arange(count, dtype=np.int64) * cadence
-    edges = line.count(utc_to_dates(read, ticks, "utc", "edges").as_time("jd"), "edges")
-    edges = _filled_in(edges, cadence)
+    day, ns = split(start + np.arange(count, dtype=np.int64) * cadence, DAY_NS)
+    day += line.day
+    scales = current_scales()
+    skipped = ns >= scales.day_length_ns(day)  # by a negative step of UTC
+    ticks = Dates(*scales.utc_to_julian(DayTime(day + skipped, ns * ~skipped), "utc"), None, "utc")
+    edges = _filled_in(line.count(ticks.as_time("jd"), "edges"), cadence)
     low, high = np.searchsorted(edges, times[[0, -1]], "right")
     return Bins.between(edges[max(low - 1, 0) : high + 1])
 

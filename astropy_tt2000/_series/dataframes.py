@@ -9,7 +9,7 @@ from astropy.table import Table
 
 from .._core.arrays.block_loop import Array
 from .handover import optional_package, plain_values, unit_name, variables_of
-from .table_parts import axis_name, pointed_to, unused
+from .table_parts import pointed_to, time_axis, unused
 
 
 def to_dataframe(table: Table, *, leap: str = "clamp") -> Any:
@@ -51,11 +51,11 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> Any:
     {'units': {'B_0': 'nT', 'B_1': 'nT'}}
     """
     pd = optional_package("pandas", "to_dataframe")
-    axis = axis_name(table, "table")
-    index = pd.DatetimeIndex(plain_values(table[axis], axis, leap)[0], name=axis, copy=False)
+    axis, times = time_axis(table, "table")
+    index = pd.DatetimeIndex(plain_values(times, axis, leap)[0], name=axis, copy=False)
 
     variables = variables_of(table)
-    taken = {name for name, column in table.columns.items() if len(column.shape) == 1}
+    taken = {name for name, column in table.columns.items() if len(column.shape) == 1} | {axis}
     data, units = {}, {}
     for name, column in table.columns.items():
         if name == axis:

@@ -10,7 +10,6 @@ from .._core.arrays.messages import PrecisionWarning, quote, warn
 from .dimensions import Dimensions
 from .handover import optional_package, plain_values
 from .netcdf_forms import encoding_for, global_attributes, variable_attributes
-from .table_parts import axis_name
 
 
 def to_dataset(table: Table, *, leap: str = "clamp") -> Any:
@@ -52,8 +51,7 @@ def to_dataset(table: Table, *, leap: str = "clamp") -> Any:
     {'units': 'eV'}
     """
     xr = optional_package("xarray", "to_dataset")
-    axis = axis_name(table, "table")
-    dimensions = Dimensions(table, axis)
+    dimensions = Dimensions(table)
     variables = {}
     for name, source in dimensions.variables.items():
         values = _without_mask(*plain_values(source, name, leap), name)

@@ -3,7 +3,7 @@
 from astropy.table import Table
 
 from .handover import variables_of
-from .table_parts import WIDTHS, pointed_to, unused
+from .table_parts import WIDTHS, pointed_to, time_axis, unused
 
 
 class Dimensions:
@@ -13,9 +13,10 @@ class Dimensions:
     is absent or of the wrong length is ignored.
     """
 
-    def __init__(self, table: Table, axis: str) -> None:
+    def __init__(self, table: Table) -> None:
+        axis, times = time_axis(table, "table")
         self._columns, self._axis = set(table.colnames), axis
-        self.variables = variables_of(table)
+        self.variables = variables_of(table) | {axis: times}
         self._depends = {name: self._depends_of(name) for name in self.variables}
         self.coordinates = {axis}.union(*(found.values() for found in self._depends.values()))
         """The variables that serve as coordinates."""

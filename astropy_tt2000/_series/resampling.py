@@ -16,7 +16,7 @@ from .bins import Bins, clock_bins, halfway_bins, sized_bins
 from .column_resampler import ColumnResampler
 from .elapsed import DURATIONS, NO_TIME, Timeline, apart, duration_ns
 from .sampling import Targets
-from .table_parts import WIDTHS, attributes_of, axis_name, pointed_to, unused
+from .table_parts import WIDTHS, attributes_of, pointed_to, time_axis, unused
 
 _METHODS = ("linear", "nearest", "mean")
 
@@ -72,8 +72,8 @@ def resample(series: Table, to: Any, *, method: str = "linear", max_gap: Any = N
     if method not in _METHODS:
         raise ValueError(f"method must be one of {', '.join(_METHODS)}, not {quote(method)}")
     gap = None if max_gap is None else duration_ns(max_gap, "max_gap")
-    axis = axis_name(series, "series")
-    old_time = _as_time(series[axis])
+    axis, old_axis = time_axis(series, "series")
+    old_time = _as_time(old_axis)
     line = Timeline.around(old_time)
     times = line.count(old_time, f"series[{quote(axis)}]")
     axis_names = [axis]
@@ -91,7 +91,7 @@ def resample(series: Table, to: Any, *, method: str = "linear", max_gap: Any = N
     resampler = ColumnResampler(rows, times, targets, method)
 
     # All else that the old axis said of itself, such as its bins, is untrue of the new one.
-    time.info.meta = {OWN_NAME: attributes_of(series[axis]).get(OWN_NAME, axis)}
+    time.info.meta = {OWN_NAME: attributes_of(old_axis).get(OWN_NAME, axis)}
     result = _series_on(time, stamps)
     for name, column in series.columns.items():
         if name not in axis_names:
@@ -103,7 +103,7 @@ def resample(series: Table, to: Any, *, method: str = "linear", max_gap: Any = N
     result.meta = deepcopy(series.meta)
     constants = result.meta.get(CONSTANTS, {})
     for pointer in WIDTHS:
-        constants.pop(pointed_to(series[axis], pointer, constants), None)
+        constants.pop(pointed_to(old_axis, pointer, constants), None)
     return result
 
 
@@ -133,7 +133,7 @@ def _new_times(
         starts = line.count(to.time_bin_start, "to.time_bin_start")
         bins = sized_bins(starts, to.time_bin_size, "to.time_bin_size")
     else:
-        time = _as_time(to[axis_name(to, "to")] if isinstance(to, Table) else to)
+        time = _as_time(time_axis(to, "to")[1] if isinstance(to, Table) else to)
         if time.ndim > 1:
             raise ValueError(f"to has the shape {time.shape}, and a time axis has one dimension")
         time = time.flatten()  # a copy

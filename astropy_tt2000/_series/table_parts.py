@@ -13,8 +13,8 @@ from .._core.arrays.messages import quote
 WIDTHS = ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR")
 
 
-def axis_name(table: Any, argument: str) -> str:
-    """Return the column that is the time axis: the first ``Time``, or else the first datetime64."""
+def time_axis(table: Any, argument: str) -> tuple[str, Any]:
+    """Return the name and times of the first ``Time`` column, or else of the first datetime64."""
     if not isinstance(table, Table):
         raise TypeError(f"{argument} must be an Astropy table, not a {type(table).__name__}")
     names = [name for name, column in table.columns.items() if isinstance(column, Time)] or [
@@ -24,11 +24,12 @@ def axis_name(table: Any, argument: str) -> str:
         raise ValueError(
             f"{argument} has no time axis: it needs a column of Time or datetime64 (see to_time)"
         )
-    if table[names[0]].ndim != 1:
+    times = table[names[0]]
+    if set(times.shape[1:]) - {1}:
         raise ValueError(
             f"{argument}[{quote(names[0])}] has several times in each row, and an axis needs one"
         )
-    return names[0]
+    return names[0], times if times.ndim == 1 else times.reshape(-1)
 
 
 def kind_of(column: Any) -> str:

@@ -143,6 +143,12 @@ def test_no_rows_and_no_columns(convert):
 
 
 @both
+def test_an_axis_of_one_time_in_each_row(convert):
+    found = axis_of(convert(Table({"Epoch": tt.to_time(TWO_TIMES)[:, None], "x": [1, 2]})))
+    np.testing.assert_array_equal(found, np.array(TWO_TIMES, "M8[ns]"), strict=True)
+
+
+@both
 def test_the_result_is_a_copy(convert):
     table = table_of(x=[1.0, 2], n=MaskedColumn([1, 2], mask=[0, 1]))
     result = convert(table)

@@ -14,7 +14,7 @@ from astropy.timeseries import BinnedTimeSeries, TimeSeries
 from astropy.utils.masked import Masked
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import DAY, FILL, LEAP, S, any_year, epoch, tt2000
+from support import DAY, FILL, LEAP, S, any_year, before_1972, epoch, tt2000
 
 import astropy_tt2000 as tt
 from astropy_tt2000 import resample
@@ -130,7 +130,7 @@ def test_mms_field_in_the_bins_of_the_ions(shared, pycdf):
     assert np.array_equal(result[name].mask.any(axis=1), ~filled)
     wanted = [rows.mean(axis=0, dtype=float) for rows in inside if len(rows)]
     np.testing.assert_allclose(result[name].unmasked[filled].to_value(u.nT), wanted, rtol=1e-7)
-    assert np.abs(result.time.cdf_tt2000 - starts - 75_000_000).max() <= 3  # The width is float32.
+    assert np.array_equal(result.time.cdf_tt2000, starts + 75_000_000)
 
 
 @pytest.mark.parametrize(
@@ -150,6 +150,28 @@ def test_a_cadence_follows_the_utc_clock(cadence, stamps, means):
     result = resample(table, cadence, method="mean")
     assert [text[11:23] for text in result.time.isot] == stamps
     assert listed(result["x"]) == means
+
+
+@before_1972
+def test_a_cadence_leaves_out_what_a_step_of_utc_cut_from_the_day():
+    # 1968-01-31 ended at 23:59:59.9.
+    time = Time(["1968-01-31T23:59:59.81", "1968-02-01T00:00:00.06"])
+    result = resample(Table({"t": time, "x": [1.0, 2]}), 50 * u.ms, method="mean")
+    assert listed(result["x"]) == [1, None, None, 2]
+    assert (result.time - time[0]).to_value(u.ms) == pytest.approx([15, 65, 115, 165], abs=1e-3)
+
+
+def test_the_stamps_of_a_cadence_equal_astropys_own():
+    time = resample(Table({"t": at(-86_400, 86_400)}), 2 * u.min).time
+    assert (time == Time(time.isot)).all()
+
+
+def test_a_files_integers_are_not_averaged_for_having_a_unit():
+    Table({"t": at(0, 1), "x": Column([1, 2], unit="ct", dtype="i2")}).write("counts.cdf")
+    series = TimeSeries.read("counts.cdf")
+    assert listed(resample(series, at(0.75))["x"]) == [2]
+    series["x"] /= 2
+    assert listed(resample(series, at(0.75))["x"]) == [0.875]
 
 
 def test_a_cadence_gives_two_series_the_same_bins():
@@ -187,6 +209,7 @@ def test_every_kind_of_cadence(cadence):
         lambda time: list(time.datetime),
         lambda time: pd.DatetimeIndex(time.datetime, tz="UTC").tz_convert("Asia/Tokyo"),
         lambda time: TimeSeries(time=time.tai),
+        lambda time: Table({"t": time[:, None]}),
         lambda time: Table({"n": [1, 2], "when": tt.to_datetime64(time)}),
     ],
 )
