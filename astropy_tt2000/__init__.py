@@ -33,6 +33,9 @@ from ._routines.other_clocks import (
     to_unix,
 )
 from ._routines.text_and_fields import breakdown, compute, encode, parse
+from ._series.dataframes import to_dataframe
+from ._series.datasets import to_dataset
+from ._series.resampling import resample
 from ._time import masked_pickles as _pickling
 from ._time.formats import register
 
@@ -58,6 +61,9 @@ __all__ = [
     "parse",
     "read_time",
     "register",
+    "resample",
+    "to_dataframe",
+    "to_dataset",
     "to_datenum",
     "to_datetime64",
     "to_epoch",

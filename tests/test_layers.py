@@ -3,7 +3,7 @@ from pathlib import Path
 
 import astropy_tt2000
 
-LAYERS = ["_core", "_time", "_routines", "_attributes", "_files", "_cli"]
+LAYERS = ["_core", "_time", "_routines", "_attributes", "_files", "_series", "_cli"]
 PACKAGE = Path(astropy_tt2000.__file__).parent
 
 
