@@ -183,7 +183,8 @@ class Records:
         """Whether floats have the other byte order. See `CdfFile` for the one case."""
         self._checksum_bytes = _CHECKSUM_BYTES if flags & 4 else 0
         # Descriptions of variables had 128 spare bytes until version 2.5.
-        self._spare_bytes = 128 if (version, release) < (2, 5) else 0
+        is_old = self._pointer == "i" and not (version == 2 and release >= 5)
+        self._spare_bytes = 128 if is_old else 0
         self._dimensions_at = 340 if self._pointer == "q" else 128 + self._spare_bytes
 
     def _index(self, head: int) -> Iterator[tuple[int, int, int]]:

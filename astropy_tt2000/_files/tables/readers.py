@@ -122,7 +122,8 @@ def _read(
             f"the CDF reader has no keyword {quote(min(unknown))}. It takes: {', '.join(_KEYWORDS)}"
         )
     selection = Selection(range_between(start, stop), drop_missing, "utc", correct_leap_seconds)
-    names = [variables] if isinstance(variables, str) else variables and list(variables)
+    variables = [variables] if isinstance(variables, str) else variables
+    names = None if variables is None else list(variables)
     unseen = list(names or [])
     parts: list[Part] = []
     axis_name = None
