@@ -33,9 +33,9 @@ from ._routines.other_clocks import (
     to_unix,
 )
 from ._routines.text_and_fields import breakdown, compute, encode, parse
-from ._series.dataframes import to_dataframe
-from ._series.datasets import to_dataset
-from ._series.resampling import resample
+from ._series.handover.pandas_frame import to_dataframe
+from ._series.handover.xarray_dataset import to_dataset
+from ._series.resampling.new_series import resample
 from ._time import masked_pickles as _pickling
 from ._time.formats import register
 

@@ -2,8 +2,8 @@
 
 from astropy.table import Table
 
-from .handover import variables_of
-from .table_parts import WIDTHS, pointed_to, time_axis, unused
+from ..table_parts import WIDTHS, pointed_to, time_axis, unused
+from .plain_arrays import variables_of
 
 
 class Dimensions:

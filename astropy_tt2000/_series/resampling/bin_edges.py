@@ -4,14 +4,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .._core.arrays.block_loop import Ints
-from .._core.arrays.messages import duration
-from .._core.times.daytime import DAY_NS, SECOND_NS, DayTime, split
-from .._core.times.gregorian import UNIX_DAY
-from .._routines.text_and_fields import encode
-from .._time.julian_dates import current_scales
-from .._time.raw_conversion import Dates
-from .elapsed import NO_TIME, REACH_NS, TOO_FAR, Timeline, apart, in_seconds, whole_ns
+from ..._core.arrays.block_loop import Ints
+from ..._core.arrays.messages import duration
+from ..._core.times.daytime import DAY_NS, SECOND_NS, DayTime, split
+from ..._core.times.gregorian import UNIX_DAY
+from ..._routines.text_and_fields import encode
+from ..._time.julian_dates import current_scales
+from ..._time.raw_conversion import Dates
+from ..elapsed_ns import NO_TIME, REACH_NS, TOO_FAR, Timeline, apart, in_seconds, whole_ns
 
 MAX_BINS = 10**9
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arrays.block_loop import BLOCK_SIZE, Array, Floats, Ints, blockwise
-from .bins import Bins
-from .elapsed import apart
+from ..._core.arrays.block_loop import BLOCK_SIZE, Array, Floats, Ints, blockwise
+from ..elapsed_ns import apart
+from .bin_edges import Bins
 
 
 class Targets(NamedTuple):

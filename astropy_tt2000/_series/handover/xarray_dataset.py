@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from astropy.table import Table
 
-from .._core.arrays.block_loop import Array
-from .._core.arrays.messages import PrecisionWarning, quote, warn
-from .dimensions import Dimensions
-from .handover import optional_package, plain_values
+from ..._core.arrays.block_loop import Array
+from ..._core.arrays.messages import PrecisionWarning, quote, warn
+from .dimension_names import Dimensions
 from .netcdf_forms import encoding_for, global_attributes, variable_attributes
+from .plain_arrays import optional_package, plain_values
 
 
 def to_dataset(table: Table, *, leap: str = "clamp") -> Any:

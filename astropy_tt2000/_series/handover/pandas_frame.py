@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from astropy.table import Table
 
-from .._core.arrays.block_loop import Array
-from .handover import optional_package, plain_values, unit_name, variables_of
-from .table_parts import pointed_to, time_axis, unused
+from ..._core.arrays.block_loop import Array
+from ..table_parts import pointed_to, time_axis, unused
+from .plain_arrays import optional_package, plain_values, unit_name, variables_of
 
 
 def to_dataframe(table: Table, *, leap: str = "clamp") -> Any:

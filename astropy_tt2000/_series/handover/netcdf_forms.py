@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from astropy.table import Table
 
-from .._attributes.unit_names import unit_from
-from .._core.arrays.block_loop import Array
-from .._files.tables.meta_keys import LEFT_OUT, LIMITS, OUR_KEYS
-from .handover import is_time, unit_name
-from .table_parts import attributes_of, text_attribute
+from ..._attributes.unit_names import unit_from
+from ..._core.arrays.block_loop import Array
+from ..._files.tables.meta_keys import LEFT_OUT, LIMITS, OUR_KEYS
+from ..table_parts import attributes_of, text_attribute
+from .plain_arrays import is_time, unit_name
 
 # These describe the numbers in the file, and would be untrue of UTC as datetime64.
 _OF_STORED_TIMES = re.compile(

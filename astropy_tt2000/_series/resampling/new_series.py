@@ -1,4 +1,4 @@
-"""A table on other times."""
+"""`resample`: the new time axis, and the table around it."""
 
 from copy import deepcopy
 from typing import Any
@@ -8,15 +8,15 @@ from astropy.table import Column, QTable, SortedArray, Table
 from astropy.time import Time
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
 
-from .._core.arrays.block_loop import Ints
-from .._core.arrays.messages import quote
-from .._files.tables.meta_keys import CONSTANTS, OWN_NAME
-from .._routines.conversions import to_time
-from .bins import Bins, clock_bins, halfway_bins, sized_bins
+from ..._core.arrays.block_loop import Ints
+from ..._core.arrays.messages import quote
+from ..._files.tables.meta_keys import CONSTANTS, OWN_NAME
+from ..._routines.conversions import to_time
+from ..elapsed_ns import DURATIONS, NO_TIME, Timeline, apart, duration_ns
+from ..table_parts import WIDTHS, attributes_of, pointed_to, time_axis, unused
+from .array_sampler import Targets
+from .bin_edges import Bins, clock_bins, halfway_bins, sized_bins
 from .column_resampler import ColumnResampler
-from .elapsed import DURATIONS, NO_TIME, Timeline, apart, duration_ns
-from .sampling import Targets
-from .table_parts import WIDTHS, attributes_of, pointed_to, time_axis, unused
 
 _METHODS = ("linear", "nearest", "mean")
 

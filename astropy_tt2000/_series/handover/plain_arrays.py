@@ -8,13 +8,13 @@ import numpy as np
 from astropy.table import Table
 from astropy.time import Time, TimeDelta
 
-from .._core.arrays.block_loop import Array, Fault
-from .._core.arrays.messages import quote
-from .._core.times.daytime import SECOND_NS
-from .._files.tables.meta_keys import CONSTANTS
-from .._routines.conversions import to_datetime64
-from .elapsed import REACH_NS, whole_ns
-from .table_parts import kind_of, missing_in, text_attribute
+from ..._core.arrays.block_loop import Array, Fault
+from ..._core.arrays.messages import quote
+from ..._core.times.daytime import SECOND_NS
+from ..._files.tables.meta_keys import CONSTANTS
+from ..._routines.conversions import to_datetime64
+from ..elapsed_ns import REACH_NS, whole_ns
+from ..table_parts import kind_of, missing_in, text_attribute
 
 
 def optional_package(name: str, user: str) -> ModuleType:

@@ -12,11 +12,11 @@ from astropy.table import Column, MaskedColumn
 from astropy.time import Time, TimeDelta
 from astropy.utils.masked import Masked
 
-from .._core.arrays.block_loop import Array, Ints
-from .._core.arrays.messages import quote
-from .._files.tables.meta_keys import OWN_TYPE
-from .sampling import Sampler, Targets
-from .table_parts import attributes_of, kind_of, missing_in
+from ..._core.arrays.block_loop import Array, Ints
+from ..._core.arrays.messages import quote
+from ..._files.tables.meta_keys import OWN_TYPE
+from ..table_parts import attributes_of, kind_of, missing_in
+from .array_sampler import Sampler, Targets
 
 
 class ColumnResampler:

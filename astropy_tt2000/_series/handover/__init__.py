@@ -1,0 +1,1 @@
+"""A table handed to pandas or xarray."""

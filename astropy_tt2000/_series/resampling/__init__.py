@@ -1,0 +1,1 @@
+"""A table on other times."""
