@@ -278,3 +278,17 @@ def test_a_long_read_shows_its_progress_on_a_terminal(day, monkeypatch, terminal
     monkeypatch.setattr(sys, "stderr", screen)
     assert len(tt.read_time(paths)) == 12
     assert ("100.00%" in screen.getvalue()) == terminal
+
+
+@pytest.mark.parametrize("seconds", [[0, 86_400, 90_000], [86_400, 0, 90_000], [0, 0, 86_400]])
+def test_a_series_that_was_read_selects_and_changes_as_astropys_own_does(day, seconds):
+    path = day("a", seconds)
+    ours = TimeSeries.read(path)
+    own = TimeSeries(time=ours.time.isot, data={"x": seconds})
+    for series in ours, own:
+        series.add_row({"time": Time("2020-01-01T01:00"), "x": 1})
+        series.time[2] = Time("2020-01-01T02:00")
+        series.remove_row(0)
+    for rows in slice(None), slice(1, None):
+        found, expected = (list(s[rows].loc["2020-01-01":"2020-01-03"]["x"]) for s in (ours, own))
+        assert found == expected

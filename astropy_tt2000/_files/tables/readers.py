@@ -19,6 +19,7 @@ from ..meaning.time_variables import Selection
 from .meta_keys import CONSTANTS, LEFT_OUT, OWN_NAME
 from .one_file import BIN_HALVES, Part, PartReader
 from .stacking import stacked
+from .time_index import series_on
 
 _KEYWORDS = ("time", "variables", "start", "stop", "drop_missing", "errors", "correct_leap_seconds")
 
@@ -76,7 +77,10 @@ def read_time_series(path: Any, *args: Any, **kwargs: Any) -> TimeSeries:
     table = _as_table(part)
     _rename_axis(table, "time", reserved=["time"])
     _warn_of_missing(table["time"], "a time")
-    return TimeSeries(table, copy=False)
+    series = series_on(table["time"])
+    series.add_columns(list(table.itercols())[1:], copy=False)
+    series.meta = table.meta
+    return series
 
 
 @_series_reader

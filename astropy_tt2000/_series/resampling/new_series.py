@@ -4,13 +4,14 @@ from copy import deepcopy
 from typing import Any
 
 import numpy as np
-from astropy.table import Column, QTable, SortedArray, Table
+from astropy.table import Table
 from astropy.time import Time
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
 
 from ..._core.arrays.block_loop import Ints
 from ..._core.arrays.messages import quote
 from ..._files.tables.meta_keys import CONSTANTS, OWN_NAME
+from ..._files.tables.time_index import series_on
 from ..._routines.conversions import to_time
 from ..elapsed_ns import DURATIONS, NO_TIME, Timeline, apart, duration_ns
 from ..table_parts import WIDTHS, attributes_of, pointed_to, time_axis, unused
@@ -92,7 +93,7 @@ def resample(series: Table, to: Any, *, method: str = "linear", max_gap: Any = N
 
     # All else that the old axis said of itself, such as its bins, is untrue of the new one.
     time.info.meta = {OWN_NAME: attributes_of(old_axis).get(OWN_NAME, axis)}
-    result = _series_on(time, stamps)
+    result = series_on(time)
     for name, column in series.columns.items():
         if name not in axis_names:
             new = resampler.resampled(column, name)
@@ -153,15 +154,3 @@ def _usual_gap(times: Ints) -> int:
     steps.partition(middle)
     below = steps[middle] if steps.size % 2 else steps[:middle].max()
     return min(5 * (int(below) + int(steps[middle])) // 2, 2**64 - 1)
-
-
-def _series_on(time: Time, stamps: Ints) -> TimeSeries:
-    """Return a series that has only its axis."""
-    if NO_TIME in stamps[:1] or not (stamps[1:] > stamps[:-1]).all():
-        return TimeSeries(time=time)
-    # Astropy would sort the times for the index of ``loc``, which takes longer than all our work.
-    series = TimeSeries()
-    QTable.add_column(series, time, name="time", copy=False)
-    keys = Table([time], names=["time"])
-    series.add_index("time", engine=SortedArray(keys, Column(np.arange(len(time)), copy=False)))
-    return series

@@ -1,0 +1,24 @@
+"""A ``TimeSeries`` without the cost of sorting times that are already in order."""
+
+import numpy as np
+from astropy.table import Column, QTable, SortedArray, Table
+from astropy.time import Time
+from astropy.timeseries import TimeSeries
+
+
+def series_on(time: Time) -> TimeSeries:
+    """Return a series that has only its axis, which it may share with the caller."""
+    if time.masked or not _is_rising(time):
+        return TimeSeries(time=time)
+    # Astropy's sort for the index of ``loc`` takes ten times as long as reading the file.
+    series = TimeSeries()
+    QTable.add_column(series, time, name="time", copy=False)
+    keys = Table([time], names=["time"])
+    series.add_index("time", engine=SortedArray(keys, Column(np.arange(len(time)), copy=False)))
+    return series
+
+
+def _is_rising(time: Time) -> bool:
+    jd1, jd2 = time.jd1, time.jd2
+    odd = np.flatnonzero((jd1[1:] != jd1[:-1]) | ~(jd2[1:] > jd2[:-1]))
+    return bool(((jd1[odd + 1] - jd1[odd]) + (jd2[odd + 1] - jd2[odd]) > 0).all())
