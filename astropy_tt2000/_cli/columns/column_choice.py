@@ -80,8 +80,8 @@ class Columns:
         ]
         if clocks and found and source in (None, "utc") and not whole:
             raise ValueError(
-                f"dates and times of day seem to be in separate columns, {self._list(found + clocks)}: "
-                "join them, or choose one with --column"
+                "dates and times of day seem to be in separate columns, "
+                f"{self._list(found + clocks)}: join them, or choose one with --column"
             )
         found += [c for c in self.all if c not in found and self._is_rival(c, found, source)]
         if len(found) > 1:
