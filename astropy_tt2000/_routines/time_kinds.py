@@ -62,7 +62,15 @@ class Source:
             return write(self.utc(*blocks, picoseconds=picoseconds))
 
         shortcut = partial(shift.fill, convert) if shift else None
-        return blockwise(convert, self.arrays, dtypes, name=name, show=self.show, shortcut=shortcut)
+        return blockwise(
+            convert,
+            self.arrays,
+            dtypes,
+            name=name,
+            show=self.show,
+            shortcut=shortcut,
+            light=bool(shift),
+        )
 
 
 class RawSource(Source):

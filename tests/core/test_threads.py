@@ -12,7 +12,7 @@ import astropy_tt2000 as tt
 from astropy_tt2000._core.arrays import threads
 from astropy_tt2000._core.arrays.block_loop import SHARED_FROM, blockwise, refuse
 
-SIZE = 2 * SHARED_FROM + 6
+SIZE = 4 * SHARED_FROM + 6
 PLACES = np.arange(SIZE)
 
 

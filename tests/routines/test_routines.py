@@ -360,3 +360,11 @@ with ThreadPoolExecutor(8) as pool:
     print(list(pool.map(work, range(8))))
 """
     assert python(code, env=os.environ | {"CDF_LEAPSECONDSTABLE": "table.txt"}) == str([True] * 8)
+
+
+@pytest.mark.parametrize("days", [1, 40, 4000])
+def test_text_is_the_same_however_often_the_dates_repeat(days):
+    stamps = np.datetime64("2020-01-01", "ns") + np.random.default_rng(0).integers(
+        0, days * 86_400 * S, 1000
+    ).astype("m8[ns]")
+    np.testing.assert_array_equal(tt.encode(stamps), stamps.astype(str))

@@ -18,7 +18,7 @@ BLOCK_SIZE = 2**16
 BLOCK_BYTES = 2**21
 SHARED_FROM = 2**19
 """The size from which threads share the blocks."""
-_BLOCKS_AT_A_TIME = 4  # so that two threads seldom wait for one new page of a result
+_BLOCKS_AT_A_TIME = 16  # at most, so that two threads seldom wait for one new page of a result
 
 
 class BadElement(Exception):
@@ -67,6 +67,7 @@ def blockwise(
     name: str = "times",
     show: Callable[..., str] = lambda first, *_: quote(first),
     shortcut: Callable[..., bool] | None = None,
+    light: bool = False,
 ) -> list[Array]:
     """Run an elementwise kernel over arrays, keeping its temporaries in the cache.
 
@@ -85,6 +86,9 @@ def blockwise(
     shortcut
         Tried first, on a block of each input and then of each result.
         Returns whether it has filled in the results.
+    light
+        Whether the work is little more than a copy, so that threads pay only on larger
+        arrays, and in larger blocks.
     """
     shape = inputs[0].shape
     if any(array.shape != shape for array in inputs):
@@ -92,7 +96,9 @@ def blockwise(
         shape = inputs[0].shape
     size = inputs[0].size
     results = [np.empty(size, dtype) for dtype in dtypes]
-    step = min(BLOCK_SIZE, BLOCK_BYTES // (inputs[0].itemsize + 1) + 1)
+    scale = 4 if light else 1
+    large = size >= scale * SHARED_FROM
+    step = min(BLOCK_SIZE, BLOCK_BYTES // (inputs[0].itemsize + 1) + 1) * (scale if large else 1)
 
     def run(first: int, count: int) -> None:
         flat = [_flat(array) for array in inputs]  # Threads cannot share an iterator.
@@ -112,9 +118,8 @@ def blockwise(
                 result[part] = block
 
     # Python objects hold the GIL, so threads would gain nothing on them.
-    large = size >= SHARED_FROM and not any(array.dtype.hasobject for array in inputs)
-    if large and (threads := thread_count()) > 1:
-        count = step * _BLOCKS_AT_A_TIME
+    if large and not any(a.dtype.hasobject for a in inputs) and (threads := thread_count()) > 1:
+        count = step * min(_BLOCKS_AT_A_TIME, size // (step * threads * 2) + 1)
         share(partial(run, count=count), range(0, size, count), threads)
     else:
         run(0, size)

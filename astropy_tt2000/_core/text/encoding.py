@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays.block_loop import Array
+from ..arrays.block_loop import Array, Ints
 from ..times.calendar_fields import to_fields
 from ..times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
 from ..times.daytime import DAY_PS, DAY_S, SECOND_NS, DayTime, split
@@ -49,17 +49,14 @@ def template_for(kind: CdfType, style: int | None) -> str:
 def write(utc: DayTime, kind: CdfType, template: str) -> Array:
     """Return a block of text, as one row of ASCII codes for each reading."""
     utc = utc.spelled_out(kind.digits)
-    year, month, day = to_dates(utc.day)
-    text = _repeat(template.encode(), len(year))
-    for letter, number in ("Y", year), ("M", month), ("D", day):
-        _put_decimal(text, template, letter, number)
-    if "b" in template:
-        names = _columns(text, template, "b+")[0].view("S3")
-        names[:, 0] = np.array(["", *MONTH_NAMES], "S3").take(month)
-        if kind is TT2000:
-            names[utc.day[: len(names)] == 0] = b"JAN"  # The library's pad is in capitals.
-    if len(text) < len(utc.day):  # The whole block has one date.
-        text = _repeat(text.tobytes(), len(utc.day))
+    first = utc.day.min()
+    count = utc.day.max() - first + 1
+    if count == 1:
+        text = _repeat(_dates(utc.day[:1], kind, template).tobytes(), len(utc.day))
+    elif count < len(utc.day) // 2:  # Writing each date once and copying it is faster.
+        text = _dates(first + np.arange(count), kind, template).take(utc.day - first, axis=0)
+    else:
+        text = _dates(utc.day, kind, template)
 
     if "d" in template:
         _put_decimal(text, template, "d", _day_fraction(utc, kind, template.count("d")))
@@ -71,6 +68,20 @@ def write(utc: DayTime, kind: CdfType, template: str) -> Array:
     if "f" in template:
         decimals = ns if kind is TT2000 else (ns * 1000 + utc.sub_ns) // 10 ** (12 - kind.digits)
         _put_decimal(text, template, "f", decimals)
+    return text
+
+
+def _dates(days: Ints, kind: CdfType, template: str) -> Array:
+    """Return the template for each day, with the date filled in."""
+    year, month, day = to_dates(days)
+    text = _repeat(template.encode(), len(days))
+    for letter, number in ("Y", year), ("M", month), ("D", day):
+        _put_decimal(text, template, letter, number)
+    if "b" in template:
+        names = _columns(text, template, "b+")[0].view("S3")
+        names[:, 0] = np.array(["", *MONTH_NAMES], "S3").take(month)
+        if kind is TT2000:
+            names[days == 0] = b"JAN"  # The library's pad is in capitals.
     return text
 
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays.block_loop import Array, BadElement, Ints
+from ..arrays.block_loop import BLOCK_SIZE, Array, BadElement, Ints
 from ..leap_seconds.tai_minus_utc import Offsets
 from .cdf_types import TT2000
 from .daytime import DAY_NS, SECOND_NS
@@ -47,8 +47,9 @@ class Shift:
         np.add(source, shifts, out=target)
         rest = np.flatnonzero(shifts == 0)
         try:
-            if rest.size:
-                out[rest] = general(values[rest])
+            for start in range(0, rest.size, BLOCK_SIZE):  # This path's own blocks are larger.
+                rows = rest[start : start + BLOCK_SIZE]
+                out[rows] = general(values[rows])
         except BadElement:
             return False  # The general path will find it again, and know its place.
         return True
