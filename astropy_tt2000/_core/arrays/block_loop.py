@@ -96,9 +96,7 @@ def blockwise(
         shape = inputs[0].shape
     size = inputs[0].size
     results = [np.empty(size, dtype) for dtype in dtypes]
-    scale = 4 if light else 1
-    large = size >= scale * SHARED_FROM
-    step = min(BLOCK_SIZE, BLOCK_BYTES // (inputs[0].itemsize + 1) + 1) * (scale if large else 1)
+    threads, step = _threads_and_step(inputs, light)
 
     def run(first: int, count: int) -> None:
         flat = [_flat(array) for array in inputs]  # Threads cannot share an iterator.
@@ -117,13 +115,22 @@ def blockwise(
             for result, block in zip(results, [found] if len(results) == 1 else found, strict=True):
                 result[part] = block
 
-    # Python objects hold the GIL, so threads would gain nothing on them.
-    if large and not any(a.dtype.hasobject for a in inputs) and (threads := thread_count()) > 1:
+    if threads > 1:
         count = step * min(_BLOCKS_AT_A_TIME, size // (step * threads * 2) + 1)
         share(partial(run, count=count), range(0, size, count), threads)
     else:
         run(0, size)
     return [result.reshape(shape + result.shape[1:]) for result in results]
+
+
+def _threads_and_step(inputs: Sequence[Array], light: bool) -> tuple[int, int]:
+    """Threads take larger blocks where each step is short, or they would queue for the GIL."""
+    fitting = BLOCK_BYTES // (inputs[0].itemsize + 1) + 1
+    scale = 4 if light else 1
+    if inputs[0].size < scale * SHARED_FROM or any(array.dtype.hasobject for array in inputs):
+        return 1, min(BLOCK_SIZE, fitting)  # Python objects never release the GIL.
+    threads = thread_count()
+    return threads, scale * min(BLOCK_SIZE, fitting * min(threads, 2))
 
 
 def _flat(array: Array) -> Any:
