@@ -20,6 +20,7 @@ from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType, from_record
 from .._core.times.datetime64_fast_path import Shift
 from .._core.times.daytime import DayTime
 from .._core.times.gregorian import LAST_DAY, OUTSIDE_CALENDAR
+from .._time.fast_paths import count_within_one_day
 from .._time.julian_dates import current_scales
 from .._time.numeric_input import Raw
 from .._time.raw_conversion import dates_of, show_julian
@@ -61,7 +62,7 @@ class Source:
         def convert(*blocks: Array) -> Any:
             return write(self.utc(*blocks, picoseconds=picoseconds))
 
-        shortcut = partial(shift.fill, convert) if shift else None
+        shortcut = partial(shift.fill, convert) if shift else self._shortcut(convert, dtypes)
         return blockwise(
             convert,
             self.arrays,
@@ -71,6 +72,10 @@ class Source:
             shortcut=shortcut,
             light=bool(shift),
         )
+
+    def _shortcut(self, convert: Callable[..., Array], dtypes: Any) -> Callable[..., bool] | None:
+        """Return this kind's own fast path to results of these types, if it has one."""
+        return None
 
 
 class RawSource(Source):
@@ -124,6 +129,10 @@ class TimeSource(Source):
 
     def show(self, *values: Any) -> str:
         return show_julian(*values)
+
+    def _shortcut(self, convert: Callable[..., Array], dtypes: Any) -> Callable[..., bool] | None:
+        counts_ns = dtypes == ("M8[ns]",)
+        return partial(count_within_one_day, convert, self._scale) if counts_ns else None
 
 
 def time_in(times: Any) -> Time | None:

@@ -1,9 +1,9 @@
 """Times and durations as SI nanoseconds in int64."""
 
 import datetime
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Self
+from functools import partial
+from typing import Any, NamedTuple, Self
 
 import astropy.units as u
 import numpy as np
@@ -13,6 +13,7 @@ from .._core.arrays.block_loop import Array, Floats, Ints, blockwise, refuse
 from .._core.arrays.messages import quote
 from .._core.times.daytime import DAY_NS, FILL, SAFE_DAYS, SECOND_NS, DayTime, split
 from .._core.times.gregorian import J2000_DAY
+from .._time.fast_paths import count_within_one_day
 from .._time.julian_dates import NOON_JD, current_scales, to_julian
 from .._time.raw_conversion import dates_of, show_julian, utc_to_dates
 
@@ -23,8 +24,7 @@ TOO_FAR = "over 292 years from the middle of the series, which int64 nanoseconds
 DURATIONS = (u.Quantity, TimeDelta, np.timedelta64, datetime.timedelta)
 
 
-@dataclass(frozen=True)
-class Timeline:
+class Timeline(NamedTuple):
     """A count from one midnight of TAI. Unlike TT2000, it can be laid over any century."""
 
     day: int
@@ -35,7 +35,7 @@ class Timeline:
         days = np.asarray(time.jd1)[~time.mask] if time.masked else np.asarray(time.jd1)
         return cls(int((days.min() + days.max()) / 2 - NOON_JD) if days.size else J2000_DAY)
 
-    def count(self, time: Time, name: str, *, skip_far: bool = False) -> Ints:
+    def counts(self, time: Time, name: str, *, skip_far: bool = False) -> Ints:
         """Return the counts of times. Those out of reach are refused, or taken as missing."""
         dates, scales = dates_of(time), current_scales()
 
@@ -49,22 +49,9 @@ class Timeline:
                 ns[far] = NO_TIME
             return ns
 
-        def within_one_day(jd1: Floats, jd2: Floats, out: Ints) -> bool:
-            """Count from that day's noon, rounding as the general path does."""
-            day, in_utc = float(jd1[0]) - NOON_JD, dates.scale == "utc"
-            if not (day.is_integer() and abs(day - self.day) < SAFE_DAYS - 2):
-                return False
-            if (jd1 != jd1[0]).any() or not -0.5 <= jd2.min() <= jd2.max() <= 0.5:
-                return False
-            if in_utc and day < scales.offsets.steady_from:
-                return False
-            ns = jd2 * (scales.day_length_ns.on(int(day)) if in_utc else DAY_NS)
-            out[:] = np.floor(np.add(ns, 0.51, out=ns), out=ns) if in_utc else np.rint(ns, out=ns)
-            out += convert(jd1[:1], np.zeros(1))
-            return True
-
+        shortcut = partial(count_within_one_day, convert, dates.scale)
         (counts,) = blockwise(
-            convert, dates[:2], [np.int64], name=name, show=show_julian, shortcut=within_one_day
+            convert, dates[:2], [np.int64], name=name, show=show_julian, shortcut=shortcut
         )
         return counts
 

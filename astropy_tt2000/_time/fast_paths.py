@@ -3,11 +3,12 @@
 TT2000 values and Julian dates in TT both count from noon, so one division relates them.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._core.arrays.block_loop import Array, Floats, Ints
+from .._core.arrays.block_loop import Array, BadElement, Floats, Ints
 from .._core.times.cdf_types import DAY_MS
 from .._core.times.daytime import DAY_NS, DAY_S, SAFE_DAYS, SECOND_NS
 from .._core.times.gregorian import J2000_DAY, LAST_DAY
@@ -62,6 +63,34 @@ def tt_to_tt2000(jd1: Floats, jd2: Floats, values: Ints) -> bool:
     ns += _ROUNDER
     values += ns.view(np.int64)
     values -= _BITS_AT_ZERO
+    return True
+
+
+def count_within_one_day(
+    general: Callable[[Floats, Floats], Array], scale: str, jd1: Floats, jd2: Floats, out: Array
+) -> bool:
+    """Fill in any count of nanoseconds, for Julian dates of one day that is far from a leap.
+
+    ``general`` gives the count at that day's noon. The rest is rounded as `from_julian` does.
+    """
+    day, scales = float(jd1[0]) - NOON_JD, current_scales()
+    if not (day.is_integer() and scales.offsets.steady_from + 1 < day < LAST_DAY):
+        return False
+    if any(scales.day_length_ns.on(int(day) + near) != DAY_NS for near in (-1, 0)):
+        return False
+    if (jd1 != jd1[0]).any() or not -0.5 <= jd2.min() <= jd2.max() <= 0.5:
+        return False
+    try:
+        start, noon, end = general(jd1[:1].repeat(3), np.array([-0.5, 0, 0.5])).view(np.int64)
+    except BadElement:
+        return False
+    if int(end) - int(start) != DAY_NS:  # The count ends within this day.
+        return False
+    ns, counts = jd2 * DAY_NS, out.view(np.int64)
+    counts[:] = (
+        np.floor(np.add(ns, 0.51, out=ns), out=ns) if scale == "utc" else np.rint(ns, out=ns)
+    )
+    counts += noon
     return True
 
 

@@ -13,7 +13,7 @@ from .._core.leap_seconds.table import TableLike, resolve
 from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
 from .._core.times.daytime import DAY_NS, DayTime
 from .._core.times.gregorian import OUTSIDE_CALENDAR
-from .fast_paths import COARSE_EPOCH_DAY, tt2000_to_tt, tt_to_tt2000
+from .fast_paths import COARSE_EPOCH_DAY, count_within_one_day, tt2000_to_tt, tt_to_tt2000
 from .hook import make_time, with_dates
 from .julian_dates import (
     DIRECT_SCALES,
@@ -135,7 +135,10 @@ def time_to_raw(time: Time, kind: CdfType, table: TableLike = None) -> Array:
             )
         return TT2000.from_tai(scales.tai(jd1, jd2, dates.scale, False))
 
-    shortcut = tt_to_tt2000 if kind is TT2000 and dates.scale == "tt" else None
+    shortcut: Callable[..., bool] | None = None
+    if kind is TT2000:
+        in_one_day = partial(count_within_one_day, convert, dates.scale)
+        shortcut = tt_to_tt2000 if dates.scale == "tt" else in_one_day
     (values,) = blockwise(
         convert, dates[:2], [kind.dtype], name="time", show=show_julian, shortcut=shortcut
     )

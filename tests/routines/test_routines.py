@@ -368,3 +368,15 @@ def test_text_is_the_same_however_often_the_dates_repeat(days):
         0, days * 86_400 * S, 1000
     ).astype("m8[ns]")
     np.testing.assert_array_equal(tt.encode(stamps), stamps.astype(str))
+
+
+@pytest.mark.parametrize("scale", ["utc", "tai", "tt"])
+@pytest.mark.parametrize("day", ["2016-12-30", "2016-12-31", "2017-01-01", "2017-01-02"])
+def test_a_time_within_one_day_converts_as_any_other_does(scale, day):
+    values = tt2000(day, 37) + np.random.default_rng(0).integers(-60 * S, 86_300 * S, 5000)
+    time = Time(values, format="cdf_tt2000", scale=scale)
+    one_day = time.jd1 == np.median(time.jd1)
+    np.testing.assert_array_equal(time[one_day].cdf_tt2000, values[one_day])
+    np.testing.assert_array_equal(
+        tt.to_datetime64(time[one_day]), tt.to_datetime64(values[one_day])
+    )

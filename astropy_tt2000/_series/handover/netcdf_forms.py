@@ -15,11 +15,11 @@ from ..table_parts import attributes_of, text_attribute
 from .plain_arrays import is_time, unit_name
 
 # These describe the numbers in the file, and would be untrue of UTC as datetime64.
-_OF_STORED_TIMES = re.compile(
+_OF_STORED_TIMES = (
     "TIME_?(BASE|SCALE)|LEAP_SECONDS_INCLUDED|UNITS|SI_CONVERSION|FORMAT|FILLVAL"
     "|DELTA_(MINUS|PLUS)|(ABSOLUTE|RELATIVE)_ERROR"
 )
-_OF_OLD_UNITS = re.compile("|".join([*LIMITS, "UNITS", "SI_CONVERSION", "DELTA_(MINUS|PLUS)"]))
+_OF_OLD_UNITS = "|".join([*LIMITS, "UNITS", "SI_CONVERSION", "DELTA_(MINUS|PLUS)"])
 
 
 def global_attributes(table: Table) -> dict[str, Any]:
@@ -33,7 +33,7 @@ def variable_attributes(column: Any) -> dict[str, Any]:
     unit, stated = getattr(column, "unit", None), unit_from(text_attribute(column, "UNITS"))
     if is_time(column) or (None not in (unit, stated) and unit != stated):
         stale = _OF_STORED_TIMES if is_time(column) else _OF_OLD_UNITS
-        attrs = {key: value for key, value in attrs.items() if not stale.fullmatch(key.upper())}
+        attrs = {key: value for key, value in attrs.items() if not re.fullmatch(stale, key.upper())}
     description = getattr(getattr(column, "info", None), "description", None)
     added = {
         "units": unit_name(column),

@@ -53,14 +53,17 @@ class Sampler:
             _, first, counts = np.unique(self._times, return_index=True, return_counts=True)
             values = np.repeat(_means(values, first, first + counts), counts, axis=0)
 
-        before, weight, _ = self._neighbours
-        new = np.empty((len(before), values.shape[1]), dtype)
         values, step = np.ascontiguousarray(values), BLOCK_SIZE // (values.shape[1] + 1) + 1
-        with np.errstate(invalid="ignore", over="ignore"):
-            for start in range(0, len(new), step):
+
+        def fill(before: Ints, weight: Floats, out: Array) -> bool:
+            for start in range(0, len(out), step):  # Wide rows need smaller blocks.
                 part = slice(start, start + step)
-                _interpolate(values, before[part], weight[part], new[part])
-        return new
+                _interpolate(values, before[part], weight[part], out[part])
+            return True
+
+        with np.errstate(invalid="ignore", over="ignore"):
+            row = (dtype, values.shape[1:])
+            return blockwise(fill, self._neighbours[:2], [row], shortcut=fill)[0]
 
     def mean(self, values: Array) -> Array:
         """Return the mean in each bin, and NaN in an empty one."""

@@ -92,7 +92,7 @@ def clock_bins(times: Ints, cadence: int, line: Timeline) -> Bins:
     scales = current_scales()
     skipped = ns >= scales.day_length_ns(day)  # by a negative step of UTC
     ticks = Dates(*scales.utc_to_julian(DayTime(day + skipped, ns * ~skipped), "utc"), None, "utc")
-    edges = _filled_in(line.count(ticks.as_time("jd"), "edges"), cadence)
+    edges = _filled_in(line.counts(ticks.as_time("jd"), "edges"), cadence)
     low, high = np.searchsorted(edges, times[[0, -1]], "right")
     return Bins.between(edges[max(low - 1, 0) : high + 1])
 

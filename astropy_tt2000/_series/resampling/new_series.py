@@ -76,7 +76,7 @@ def resample(series: Table, to: Any, *, method: str = "linear", max_gap: Any = N
     axis, old_axis = time_axis(series, "series")
     old_time = _as_time(old_axis)
     line = Timeline.around(old_time)
-    times = line.count(old_time, f"series[{quote(axis)}]")
+    times = line.counts(old_time, f"series[{quote(axis)}]")
     axis_names = [axis]
     if isinstance(series, BinnedTimeSeries):
         times = sized_bins(times, series.time_bin_size, "series.time_bin_size").centres()
@@ -131,7 +131,7 @@ def _new_times(
     elif to is None or (isinstance(to, int | float) and abs(to) < 10**8):  # no likely raw time
         raise TypeError(f"to = {quote(to)}: give times, or a cadence with a unit, as in 60 * u.s")
     elif isinstance(to, BinnedTimeSeries):
-        starts = line.count(to.time_bin_start, "to.time_bin_start")
+        starts = line.counts(to.time_bin_start, "to.time_bin_start")
         bins = sized_bins(starts, to.time_bin_size, "to.time_bin_size")
     else:
         time = _as_time(time_axis(to, "to")[1] if isinstance(to, Table) else to)
@@ -140,7 +140,7 @@ def _new_times(
         time = time.flatten()  # a copy
         time.info.description, time.info.indices = None, []
         # A far time is outside the data, but the bin around it need not be.
-        return time, line.count(time, "to", skip_far=not averaging), None
+        return time, line.counts(time, "to", skip_far=not averaging), None
     return line.time(bins.centres()), bins.centres(), bins
 
 
