@@ -13,7 +13,7 @@ from astropy.utils.console import ProgressBar
 
 from .._core.arrays.messages import duration, plural, printable
 from .._files.audit import FileReport, VariableReport, audit_file
-from .._files.container.file_sources import SUFFIXES
+from .._files.container.recognition import SUFFIXES
 
 
 def check(args: argparse.Namespace) -> int:

@@ -5,12 +5,6 @@ from typing import Any
 from astropy.time import Time
 
 from .._time.raw_conversion import check_scale
-from .container.cdf_file import CdfFile
-from .joining.file_lists import is_many, read_each
-from .joining.overlaps import Timeline, check_shapes, end_to_end, rows_to_keep
-from .meaning.time_axes import Axes
-from .meaning.time_range import range_between
-from .meaning.time_variables import Selection
 
 
 def read_time(
@@ -60,21 +54,11 @@ def read_time(
     >>> read_time("2020-*.cdf", start="2020-01-01T12", stop="2020-01-02T12").isot.tolist()
     ['2020-01-01T18:00:00.000000000', '2020-01-02T06:00:00.000000000']
     """
+    # These wait for the first file, which keeps importing the package quick.
+    from .joining.joined_times import read_times_of
+    from .meaning.time_range import range_between
+    from .meaning.time_variables import Selection
+
     span = range_between(start, stop)
     selection = Selection(span, drop_missing, check_scale(scale), correct_leap_seconds)
-    keeps_shape = not (is_many(path) or span or drop_missing)
-
-    def read(file: CdfFile) -> tuple[str, Time]:
-        axis = Axes(file).choose(variable, "variable")
-        time, _ = selection.read(file, axis)
-        is_scalar = axis.counts.length is None and not axis.is_folded and len(time) == 1
-        return file.name, time[0] if is_scalar and keeps_shape else time
-
-    found = read_each(path, errors, read)
-    found = [(name, time) for name, time in found if time.size] or found[:1]
-    if len(found) == 1:
-        return found[0][1]
-    check_shapes("the time", [(name, time.shape[1:]) for name, time in found])
-    files = sorted(((Timeline(*item), item[1]) for item in found), key=lambda f: f[0].order())
-    time, keep = end_to_end([time for _, time in files]), rows_to_keep([line for line, _ in files])
-    return time if keep.all() else time[keep]
+    return read_times_of(path, variable, selection, errors)

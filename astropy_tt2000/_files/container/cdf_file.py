@@ -82,7 +82,7 @@ class Variable:
     def slabs(self) -> Iterator[range]:
         """Yield all the records, in parts that are cheap to read one after another."""
         with naming(self.place):
-            step, count = 8 * self._stored.stride, self._about.records
+            step, count = 16 * self._stored.stride, self._about.records
         return (range(start, min(start + step, count)) for start in range(0, count, step))
 
     @property

@@ -13,21 +13,11 @@ from typing import Any, BinaryIO
 
 from ..._core.arrays.messages import printable
 from .decompression import PIECE_BYTES
+from .recognition import path_in
 from .refusals import MAX_UNPACKED_BYTES, BadFile, check_limit, naming
-
-SUFFIXES = (".cdf", ".cdf.gz")
 
 _URL = re.compile(r"[A-Za-z][\w+.:-]+://")
 _GZIP_MAGIC = b"\x1f\x8b"
-
-
-def path_in(source: Any) -> str | None:
-    """Return the path that a source is, or None if it is a stream or a file's content."""
-    if isinstance(source, bytes):  # Content has a NUL in its first bytes, and a path has none.
-        named = os.path.exists(source) or source.lower().endswith(b".cdf")
-        return os.fsdecode(source) if named and b"\0" not in source else None
-    is_path = isinstance(source, str | os.PathLike) and not hasattr(source, "read")
-    return os.fsdecode(source) if is_path else None
 
 
 def is_url(path: str) -> bool:

@@ -13,9 +13,9 @@ from functools import lru_cache
 from typing import BinaryIO, NamedTuple
 
 from .decompression import PIECE_BYTES, PLAIN, Packed
+from .recognition import MAGIC_NUMBERS
 from .refusals import BadFile, damaged, needs_converting
 
-MAGIC_NUMBERS = tuple(map(bytes.fromhex, ("cdf30001", "cdf26002", "0000ffff")))
 _UNCOMPRESSED = bytes.fromhex("0000ffff")
 _OTHER_FILES = {
     (b"CDF\1", b"CDF\2", b"CDF\5"): "it is netCDF, another format, which xarray reads",

@@ -33,25 +33,28 @@ class StoredValues:
         self._records, self._blocks, self._repeats = records, blocks, repeats
         self._dtype, self._shape = dtype, shape
         self._record_bytes = dtype.itemsize * math.prod(shape)
+        self._stored = sum(block.last - block.first + 1 for block in blocks)
         packed = [b.data.unpacked_size for b in blocks if b.data.method != PLAIN]
         self.stride: int = max([_WORTH_A_SEEK_BYTES, *packed]) // self._record_bytes + 1
         """Records this near to each other are best read in one go."""
 
     def read(self, rows: Rows) -> tuple[Array, Array | None]:
         """Return the records, and which have no value and are only zeros, if any are."""
-        stored = sum(block.last - block.first + 1 for block in self._blocks)
-        made_up = (len(rows) - stored) * self._record_bytes
+        made_up = (len(rows) - self._stored) * self._record_bytes
         check_limit(made_up, MAX_SPARSE_BYTES, "the gaps between its sparse records come to")
-        data, gaps = np.zeros((len(rows), self._record_bytes), np.uint8), np.ones(len(rows), bool)
+        data, gaps = np.empty((len(rows), self._record_bytes), np.uint8), np.ones(len(rows), bool)
         if isinstance(rows, range):
             self._fill(data, gaps, rows.start)
         elif rows.size:
             cuts = np.flatnonzero(np.diff(rows) > self.stride) + 1
             for near, out, absent in zip(*(np.split(a, cuts) for a in (rows, data, gaps))):  # noqa: B905
-                span = np.zeros((near[-1] + 1 - near[0], self._record_bytes), np.uint8)
+                span = np.empty((near[-1] + 1 - near[0], self._record_bytes), np.uint8)
                 self._fill(span, span_gaps := np.ones(len(span), bool), int(near[0]))
                 out[:], absent[:] = span[near - near[0]], span_gaps[near - near[0]]
-        return self._decoded(data), gaps if gaps.any() else None
+        if not gaps.any():
+            return self._decoded(data), None
+        data[gaps] = 0
+        return self._decoded(data), gaps
 
     def _fill(self, data: Array, gaps: Array, start: int) -> None:
         """Copy in the bytes of the records from ``start`` on, and clear their gaps."""

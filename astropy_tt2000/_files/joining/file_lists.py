@@ -13,7 +13,8 @@ from astropy.utils.console import ProgressBar
 
 from ..._core.arrays.messages import plural, printable, quote, warn
 from ..container.cdf_file import CdfFile, open_cdf
-from ..container.file_sources import is_url, name_of, path_in
+from ..container.file_sources import is_url, name_of
+from ..container.recognition import path_in
 
 T = TypeVar("T")
 

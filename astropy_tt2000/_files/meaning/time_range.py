@@ -36,9 +36,10 @@ class TimeRange:
         if kind not in self._rough:
             self._rough[kind] = self._raw_bound(0, kind), self._raw_bound(1, kind)
         low, high = self._rough[kind]
-        if values.real.max() < low or values.real.min() > high:
+        numbers = values.real
+        if numbers.max() < low if numbers.flat[0] < low else numbers.min() > high:
             return np.empty(0, np.int64)
-        inside = (values.real >= low) & (values.real <= high)
+        inside = (numbers >= low) & (numbers <= high)
         return np.flatnonzero(inside.any(tuple(range(1, inside.ndim))))
 
     def holds(self, time: Time, epoch16: Array | None = None) -> Array:

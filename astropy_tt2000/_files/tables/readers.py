@@ -1,7 +1,6 @@
 """CDF files as a ``Table``, a ``TimeSeries`` or a ``BinnedTimeSeries``."""
 
-import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import astropy.units as u
@@ -25,53 +24,12 @@ _KEYWORDS = ("time", "variables", "start", "stop", "drop_missing", "errors", "co
 
 
 def read_table(path: Any, *args: Any, **kwargs: Any) -> Table:
-    """Read one time axis of CDF files, and the variables that depend on it.
-
-    Parameters
-    ----------
-    path : path-like, bytes, binary file object, glob pattern, or list of them
-        The files, in any order. They may be gzipped. A pattern needs ``format="cdf"``.
-    time : str, optional
-        The time variable, or a variable that depends on it. The default is the axis of
-        ``variables``, or else each file's only one.
-    variables : list of str, optional
-        The variables to read. The default is all that depend on the axis.
-    start, stop : str, datetime, datetime64, Time or raw CDF value, optional
-        Read only the rows from ``start`` up to, and not including, ``stop``.
-    drop_missing : bool, default False
-        Whether to leave out rows without a time, as a range does.
-    errors : {"raise", "warn"}
-        Whether a file that cannot be read is an error, or is skipped with a warning.
-    correct_leap_seconds : bool, default False
-        Whether to add the leap seconds that a file's writer did not know to TT2000 values.
-
-    Examples
-    --------
-    >>> from astropy.table import Table
-    >>> from astropy_tt2000 import to_time
-    >>> Table({"Epoch": to_time(["2020-01-01", "2020-01-02"]), "x": [1, 2]}).write("x.cdf")
-    >>> Table.read("x.cdf", start="2020-01-02")["x"].tolist()
-    [2]
-    """
+    """Return the files as a table. The arguments are those of `_read`."""
     return _as_table(_read(False, path, *args, **kwargs))
 
 
-def _series_reader(read: Callable[..., Any]) -> Callable[..., Any]:
-    """A time series takes any TypeError to mean that there is no reader, and hides the cause."""
-
-    @functools.wraps(read)
-    def reader(*args: Any, **kwargs: Any) -> Any:
-        try:
-            return read(*args, **kwargs)
-        except TypeError as error:
-            raise ValueError(str(error)) from error
-
-    reader.__doc__ = read_table.__doc__
-    return reader
-
-
-@_series_reader
 def read_time_series(path: Any, *args: Any, **kwargs: Any) -> TimeSeries:
+    """Return the files as a series, with a warning if rows lack a time."""
     part = _read(False, path, *args, **kwargs)
     _one_time_a_row(part)
     table = _as_table(part)
@@ -83,8 +41,8 @@ def read_time_series(path: Any, *args: Any, **kwargs: Any) -> TimeSeries:
     return series
 
 
-@_series_reader
 def read_binned(path: Any, *args: Any, **kwargs: Any) -> BinnedTimeSeries:
+    """Return the files as a series of the bins that they state."""
     part = _read(True, path, *args, **kwargs)
     _one_time_a_row(part)
     before, after = (np.array(part.columns.pop(name)) for name in BIN_HALVES)

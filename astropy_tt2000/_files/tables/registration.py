@@ -1,25 +1,95 @@
-"""The format ``cdf`` in Astropy's ``read`` and ``write``."""
+"""The format ``cdf`` in Astropy's ``read`` and ``write``, and its help.
 
+The readers and the writer are imported at first use, which keeps importing the package quick.
+"""
+
+from functools import partial, update_wrapper
 from typing import Any
 
 from astropy.io import registry
 from astropy.table import Table
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
 
-from ..container.file_sources import SUFFIXES, path_in
-from ..container.internal_records import MAGIC_NUMBERS
-from .readers import read_binned, read_table, read_time_series
-from .writer import write_table
+from ..container.recognition import MAGIC_NUMBERS, SUFFIXES, path_in
 
 
 def register_table_format() -> None:
     """Register the readers, the writer and the identifier."""
-    readers = {Table: read_table, TimeSeries: read_time_series, BinnedTimeSeries: read_binned}
-    for cls, reader in readers.items():  # A netCDF-4 file called .cdf looks like HDF5 too.
+    for cls in Table, TimeSeries, BinnedTimeSeries:
+        reader = update_wrapper(partial(_read, cls), _read)
+        # The priority is for a netCDF-4 file called .cdf, which looks like HDF5 too.
         registry.register_reader("cdf", cls, reader, force=True, priority=1)
     # Subclasses inherit these. An identifier of their own would hide all of Table's.
-    registry.register_writer("cdf", Table, write_table, force=True)
+    registry.register_writer("cdf", Table, _write, force=True)
     registry.register_identifier("cdf", Table, _is_cdf, force=True)
+
+
+def _read(cls: type, path: Any, *args: Any, **kwargs: Any) -> Table:
+    """Read one time axis of CDF files, and the variables that depend on it.
+
+    Parameters
+    ----------
+    path : path-like, bytes, binary file object, glob pattern, or list of them
+        The files, in any order. They may be gzipped. A pattern needs ``format="cdf"``.
+    time : str, optional
+        The time variable, or a variable that depends on it. The default is the axis of
+        ``variables``, or else each file's only one.
+    variables : list of str, optional
+        The variables to read. The default is all that depend on the axis.
+    start, stop : str, datetime, datetime64, Time or raw CDF value, optional
+        Read only the rows from ``start`` up to, and not including, ``stop``.
+    drop_missing : bool, default False
+        Whether to leave out rows without a time, as a range does.
+    errors : {"raise", "warn"}
+        Whether a file that cannot be read is an error, or is skipped with a warning.
+    correct_leap_seconds : bool, default False
+        Whether to add the leap seconds that a file's writer did not know to TT2000 values.
+
+    Examples
+    --------
+    >>> from astropy.table import Table
+    >>> from astropy_tt2000 import to_time
+    >>> Table({"Epoch": to_time(["2020-01-01", "2020-01-02"]), "x": [1, 2]}).write("x.cdf")
+    >>> Table.read("x.cdf", start="2020-01-02")["x"].tolist()
+    [2]
+    """
+    from .readers import read_binned, read_table, read_time_series
+
+    if cls is Table:
+        return read_table(path, *args, **kwargs)
+    try:
+        return (read_time_series if cls is TimeSeries else read_binned)(path, *args, **kwargs)
+    except TypeError as error:  # A time series takes this to mean "no reader", and hides it.
+        raise ValueError(str(error)) from error
+
+
+def _write(
+    table: Table, path: Any, *, overwrite: bool = False, time_type: str = "cdf_tt2000"
+) -> None:
+    """Write a table as a CDF file, with its first ``Time`` column as the time axis.
+
+    Parameters
+    ----------
+    table : astropy.table.Table
+        The table. The constants in ``meta["cdf_constants"]`` are written too.
+    path : path-like
+        The file. If writing fails, an old file there stays whole.
+    overwrite : bool
+        Whether to replace a file that exists.
+    time_type : {"cdf_tt2000", "cdf_epoch", "cdf_epoch16"}
+        The type in which to store times.
+
+    Examples
+    --------
+    >>> from astropy.table import Table
+    >>> from astropy_tt2000 import read_time, to_time
+    >>> Table({"Epoch": to_time(["2020-01-01"]), "x": [1]}).write("x.cdf", time_type="cdf_epoch")
+    >>> read_time("x.cdf").value.tolist()
+    [63745056000000.0]
+    """
+    from .writer import write_table
+
+    write_table(table, path, overwrite, time_type)
 
 
 def _is_cdf(origin: str, path: Any, file: Any, /, *args: Any, **kwargs: Any) -> bool:

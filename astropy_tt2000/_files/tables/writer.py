@@ -15,30 +15,8 @@ from .written_attributes import global_attributes
 from .written_variables import variables_of
 
 
-def write_table(
-    table: Table, path: Any, *, overwrite: bool = False, time_type: str = "cdf_tt2000"
-) -> None:
-    """Write a table as a CDF file, with its first ``Time`` column as the time axis.
-
-    Parameters
-    ----------
-    table : astropy.table.Table
-        The table. The constants in ``meta["cdf_constants"]`` are written too.
-    path : path-like
-        The file. If writing fails, an old file there stays whole.
-    overwrite : bool
-        Whether to replace a file that exists.
-    time_type : {"cdf_tt2000", "cdf_epoch", "cdf_epoch16"}
-        The type in which to store times.
-
-    Examples
-    --------
-    >>> from astropy.table import Table
-    >>> from astropy_tt2000 import read_time, to_time
-    >>> Table({"Epoch": to_time(["2020-01-01"]), "x": [1]}).write("x.cdf", time_type="cdf_epoch")
-    >>> read_time("x.cdf").value.tolist()
-    [63745056000000.0]
-    """
+def write_table(table: Table, path: Any, overwrite: bool, time_type: str) -> None:
+    """Check the path, and write the table there."""
     kind = type_named(time_type)
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"a CDF file is written to a path, not to a {type(path).__name__}")
