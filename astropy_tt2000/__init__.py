@@ -12,7 +12,7 @@ from . import _former_homes
 from ._attributes.time_attributes import TimeAttributes
 from ._core.arrays.messages import DoubtfulTimeWarning, LeapSecondWarning, PrecisionWarning
 from ._core.leap_seconds.table import LeapSecondTable, leap_second_table
-from ._files.tables import registration as _connect
+from ._files import table_format as _connect
 from ._files.time_reader import read_time
 from ._routines.comparison import compare, cross_check, diff
 from ._routines.conversions import (

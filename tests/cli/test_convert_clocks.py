@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from support import FILL, LEAP, S, tt2000
 
-from astropy_tt2000._cli import lines
+from astropy_tt2000._cli import input_lines
 
 NEW_YEAR = LEAP + S  # 2017-01-01
 
@@ -81,7 +81,7 @@ def test_a_decimal_comma_that_could_be_a_delimiter_warns(run):
 
 
 def test_a_doubtful_number_warns_once(run, monkeypatch):
-    monkeypatch.setattr(lines, "_CHUNK_BYTES", 64)
+    monkeypatch.setattr(input_lines, "_CHUNK_BYTES", 64)
     Path("list.txt").write_text(f"{LEAP}\n" + "".join(f"{1577836800 + n}\n" for n in range(50)))
     status, out, err = run("convert", "--input", "list.txt")
     assert (status, out.count("\n"), err.count("\n")) == (0, 51, 1)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from support import FILL, LEAP, S
 
-from astropy_tt2000._cli import lines
+from astropy_tt2000._cli import input_lines
 
 TEXT = "2016-12-31T23:59:60.000000001"
 LIST = f"{LEAP + 1}\n{TEXT}\n"
@@ -47,7 +47,7 @@ def test_convert(run, args, lines):
     ids=range(7),
 )
 def test_lists_as_people_save_them(run, monkeypatch, content, chunk_bytes):
-    monkeypatch.setattr(lines, "_CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(input_lines, "_CHUNK_BYTES", chunk_bytes)
     Path("list.txt").write_bytes(content)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
     assert (

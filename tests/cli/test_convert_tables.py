@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import LEAP, S
 
-from astropy_tt2000._cli import lines
+from astropy_tt2000._cli import input_lines
 from astropy_tt2000._cli.main import main
 
 A, B = "2016-12-31T23:59:60.000000001", "2017-01-01T00:00:00.000000000"
@@ -66,7 +66,7 @@ def test_tables_as_people_save_them(convert, table, given, wanted):
 
 @pytest.mark.parametrize("chunk_bytes", [40, 47, 64])
 def test_rows_and_line_ends_may_straddle_reads(convert, monkeypatch, chunk_bytes):
-    monkeypatch.setattr(lines, "_CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(input_lines, "_CHUNK_BYTES", chunk_bytes)
     table = "note,time\r\n" + '"é\r\n\r\n# ""x""\n",{a}\r\nb,{b}\r\n' * 20
     status, out, err = convert(table.format(**DATES) + "c,junk\r\n", "--keep")
     assert (status, out, "line 102: 'junk'" in err) == (2, table.format(**NUMBERS), True)
@@ -205,7 +205,7 @@ def test_a_bad_row_is_named_after_the_good_ones_are_printed(convert, row, cause)
 
 
 def test_a_number_among_dates_is_no_tt2000(convert, monkeypatch):
-    monkeypatch.setattr(lines, "_CHUNK_BYTES", 40)
+    monkeypatch.setattr(input_lines, "_CHUNK_BYTES", 40)
     status, out, err = convert(f"1,{A}\n" * 3 + f"1,5,{A}\n")
     assert (status, out, "line 4: '5'" in err) == (2, f"{LEAP + 1}\n" * 3, True)
 

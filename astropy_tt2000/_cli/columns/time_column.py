@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..._core.arrays.messages import plural
 from ..complaints import BadLine, Doubts
-from ..lines import arriving_lines
+from ..input_lines import arriving_lines
 from .cell_kinds import NUMBER, PADDING, Kind, clean, kind_of
 from .column_choice import TooFewLines
 from .csv_rows import Row, cells_before, rows_of

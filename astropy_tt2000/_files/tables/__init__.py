@@ -1,1 +1,1 @@
-"""Astropy tables from CDF files, and into them."""
+"""Astropy tables from CDF files."""

@@ -10,7 +10,7 @@ from astropy.io import registry
 from astropy.table import Table
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
 
-from ..container.recognition import MAGIC_NUMBERS, SUFFIXES, path_in
+from .container.recognition import MAGIC_NUMBERS, SUFFIXES, path_in
 
 
 def register_table_format() -> None:
@@ -53,7 +53,7 @@ def _read(cls: type, path: Any, *args: Any, **kwargs: Any) -> Table:
     >>> Table.read("x.cdf", start="2020-01-02")["x"].tolist()
     [2]
     """
-    from .readers import read_binned, read_table, read_time_series
+    from .tables.table_readers import read_binned, read_table, read_time_series
 
     if cls is Table:
         return read_table(path, *args, **kwargs)
@@ -87,7 +87,7 @@ def _write(
     >>> read_time("x.cdf").value.tolist()
     [63745056000000.0]
     """
-    from .writer import write_table
+    from .writing.table_writer import write_table
 
     write_table(table, path, overwrite, time_type)
 

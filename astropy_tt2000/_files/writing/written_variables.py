@@ -22,8 +22,8 @@ from ..._time.raw_conversion import time_to_raw
 from ..container.cdflib_calls import NewVariable
 from ..container.data_types import TIME_TYPES
 from ..meaning.bin_widths import SIDES
+from ..tables.meta_keys import CONSTANTS, LIMITS, OWN_NAME, OWN_TYPE, WAS_CONSTANT
 from .column_types import storable
-from .meta_keys import CONSTANTS, LIMITS, OWN_NAME, OWN_TYPE, WAS_CONSTANT
 from .written_attributes import Attributes, checked_name
 
 # Attributes that describe how a time was stored, and not the time.

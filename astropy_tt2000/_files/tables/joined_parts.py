@@ -15,7 +15,7 @@ from ..joining.overlaps import Timeline, check_shapes, end_to_end, rows_to_keep
 from ..meaning.instants import instant_keys
 from .constants import Constant, same_constants
 from .meta_keys import OWN_TYPE, TIME_ATTRIBUTES
-from .one_file import Part
+from .part_of_one_file import Part
 
 _NO_UNIT = ("", "-", "none", "unitless", "dimensionless", "n/a")
 

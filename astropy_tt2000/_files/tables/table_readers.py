@@ -15,9 +15,9 @@ from ..joining.file_lists import ReadLater, is_many, read_each
 from ..meaning.time_axes import Axes, Axis, UnclearAxis
 from ..meaning.time_range import range_between
 from ..meaning.time_variables import Selection
+from .joined_parts import stacked
 from .meta_keys import CONSTANTS, LEFT_OUT, OWN_NAME
-from .one_file import BIN_HALVES, Part, PartReader
-from .stacking import stacked
+from .part_of_one_file import BIN_HALVES, Part, PartReader
 from .time_index import series_on
 
 _KEYWORDS = ("time", "variables", "start", "stop", "drop_missing", "errors", "correct_leap_seconds")

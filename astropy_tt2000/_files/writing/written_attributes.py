@@ -12,8 +12,8 @@ from ..._core.times.cdf_types import EPOCH16
 from ..container.cdflib_calls import Value
 from ..container.data_types import DTYPES, NUMBER_TYPES, TEXT_TYPE
 from ..meaning.pointers import is_pointer
+from ..tables.meta_keys import LIMITS, OUR_KEYS, TIME_ATTRIBUTES
 from .column_types import exactly_as
-from .meta_keys import LIMITS, OUR_KEYS, TIME_ATTRIBUTES
 
 
 class Attributes:

@@ -1,0 +1,1 @@
+"""Astropy tables into CDF files."""
