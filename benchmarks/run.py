@@ -1,14 +1,14 @@
 """Speed and memory, as ratios against peers in one run.
 
-    pip install ".[benchmark]"
-    python benchmarks/run.py                # everything, in about five minutes
-    python benchmarks/run.py speed          # or: scaling, floor, files, import, stream, dask
-
-The output is the tables of docs/performance.rst.
+pip install ".[benchmark]"
+python benchmarks/run.py          # every job beside its target, in about ten minutes
+python benchmarks/run.py speed    # or another part: see --help
+python benchmarks/run.py --save   # everything, and the figures of the manual's table and chart
 """
 
 import argparse
 import compileall
+import csv
 import os
 import platform
 import statistics
@@ -24,17 +24,35 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import cdflib
 import numpy as np
 import pycdfpp
 from astropy.table import Table
-from astropy.time import Time
+from file_jobs import file_jobs, packed_file
 from jobs import Job, jobs, ordered
+from series_jobs import dataframe_jobs, resample_calls, resample_jobs
 
 import astropy_tt2000 as tt
 
 MB = 10**6
 Row = dict[str, str]
+
+SAVED = Path(__file__).parents[1] / "docs" / "benchmark.csv"
+# The jobs that the manual shows, by the name and the peer that they have here.
+HEADLINES = {
+    ("file to DataFrame", "cdflib"): "File to DataFrame",
+    ("file to DataFrame", "sunpy"): "File to DataFrame",
+    ("file to DataFrame", "pycdfpp"): "File to DataFrame",
+    ("small file, omni", "cdflib"): "Small file to Table",
+    ("resample, one-minute means", "Astropy"): "One-minute means",
+    ("resample, linear", "np.interp"): "Linear resampling",
+    ("Time(tt2000, utc), ordered", "cdflib"): "TT2000 to a UTC Time",
+    ("to_datetime64, ordered, in 2015", "pycdfpp"): "TT2000 to datetime64",
+    ("encode, ordered", "pycdfpp"): "TT2000 to text",
+    ("encode(time), ordered", "Astropy"): "Time to text",
+    ("parse, ordered", "NumPy"): "Text to TT2000",
+}
+measured: dict[tuple[str, str], tuple[float, float]] = {}
+"""Our seconds and the peer's for the same work, the first time that each job ran."""
 
 
 def seconds(*calls: Callable[[], Any], budget: float = 1.0) -> list[float]:
@@ -50,6 +68,16 @@ def seconds(*calls: Callable[[], Any], budget: float = 1.0) -> list[float]:
     return best
 
 
+def memory(call: Callable[[], Any]) -> tuple[int, int]:
+    """Return the bytes of a call's result, and those at its peak."""
+    tracemalloc.start()
+    result = call()
+    output, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    del result
+    return output, peak
+
+
 def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 
@@ -60,10 +88,12 @@ def speedup(ratio: float) -> str:
 
 def compare(job: Job) -> Row:
     ours, peer = seconds(job.ours, job.peer)
-    ratio = (peer / job.peer_size) / (ours / job.size)
+    peer *= job.size / job.peer_size
+    measured.setdefault((job.name, job.peer_name), (ours, peer))
+    ratio = peer / ours
     return {
         "job": job.name,
-        "ns a value": f"{ours / job.size * 1e9:,.2f}",
+        "ms": f"{ours * 1e3:,.2f}",
         "peer": job.peer_name,
         "ratio": speedup(ratio),
         "target": "no slower" if job.target == 1 else speedup(job.target),
@@ -84,11 +114,7 @@ def scaling() -> Iterator[Row]:
         row = compare(large)
         (before,), (after,) = seconds(small.ours, budget=0.3), seconds(large.ours, budget=0.3)
         growth = after / before / 10
-        tracemalloc.start()
-        result = large.ours()
-        output, peak = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        del result
+        output, peak = memory(large.ours)
         yield {
             "job": large.name,
             "ratio": f"{row['ratio']}, {row['result']}",
@@ -113,16 +139,37 @@ def floor() -> Iterator[Row]:
 
 
 def files() -> Iterator[Row]:
-    """A file of 10**7 TT2000 records."""
-    size = 10**7
+    """Reading files. Some jobs are set against a smaller or larger job of our own."""
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "long.cdf")
-        Table({"Epoch": tt.to_time(ordered(size), scale="tt")}).write(path)
+        yield from map(compare, file_jobs(Path(folder)))
 
-        def peer() -> Time:
-            return Time(cdflib.CDF(path).varget("Epoch"), format="cdflib_tt2000", scale="utc")
 
-        yield compare(Job("read_time", lambda: tt.read_time(path), size, "cdflib", peer, size, 5))
+def series() -> Iterator[Row]:
+    """10**6 rows of a time, a 3-vector and an integer."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield from map(compare, dataframe_jobs(10**6, Path(folder)))
+    yield from map(compare, resample_jobs(10**6))
+
+
+def series_scaling() -> Iterator[Row]:
+    """10**7 rows against 10**6. Time and peak memory for each row may double."""
+    small, large = resample_calls(10**6), resample_calls(10**7)
+    for name in small:
+        before, after = seconds(small[name], large[name])
+        growth = after / before / 10, memory(large[name])[1] / memory(small[name])[1] / 10
+        yield {
+            "job": name,
+            "time": f"{growth[0]:.2f}x",
+            "memory": f"{growth[1]:.2f}x",
+            "result": verdict(max(growth) <= 2),
+        }
+
+
+def unpacking() -> Iterator[Row]:
+    """A file of under 1 MB that holds 800 MB."""
+    with tempfile.TemporaryDirectory() as folder:
+        code = f"import astropy_tt2000 as tt; tt.read_time({str(packed_file(Path(folder)))!r})"
+        yield measure_process("read_time", code, 200, Path(os.devnull))
 
 
 def import_time() -> Iterator[Row]:
@@ -182,6 +229,19 @@ def show(rows: Iterable[Row]) -> None:
     Table(rows=list(rows)).write(sys.stdout, format="ascii.rst")
 
 
+def save() -> None:
+    """Write the figures of the manual."""
+    with SAVED.open("w", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["Job", "Our ms", "Peer", "Its ms", "Result"])
+        for key, label in HEADLINES.items():
+            if key in measured:
+                ours, peer = (float(f"{1e3 * time:.3g}") for time in measured[key])
+                ratio = float(f"{max(peer / ours, ours / peer):.2g}")
+                result = f"{ratio:g}x {'faster' if peer >= ours else 'slower'}"
+                writer.writerow([label, f"{ours:g}", key[1], f"{peer:g}", result])
+
+
 def main() -> None:
     warnings.filterwarnings("ignore", ".*dubious year")  # cdflib's formats count from the year 0.
     parts = {
@@ -189,19 +249,26 @@ def main() -> None:
         "scaling": scaling,
         "floor": floor,
         "files": files,
+        "series": series,
+        "series_scaling": series_scaling,
         "import": import_time,
     }
     if sys.platform == "linux":
-        parts |= {"stream": stream, "dask": dask}
+        parts |= {"unpacking": unpacking, "stream": stream, "dask": dask}
     parser = argparse.ArgumentParser(description="Benchmark astropy-tt2000 against its peers.")
     parser.add_argument("part", nargs="?", choices=list(parts), help="default: all")
-    chosen = parser.parse_args().part
+    parser.add_argument("--save", action="store_true", help=f"write {SAVED.name} for the manual")
+    args = parser.parse_args()
+    if (chosen := args.part) and args.save:
+        parser.error("--save needs every part")
     packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "astropy", "cdflib", "pycdfpp"))
     print(f"{platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()}")
     print(packages)
     for name in [chosen] if chosen else parts:
         print(f"\n{name}: {parts[name].__doc__}\n", flush=True)
         show(parts[name]())
+    if args.save:
+        save()
 
 
 if __name__ == "__main__":
