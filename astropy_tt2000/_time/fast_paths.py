@@ -9,10 +9,16 @@ from typing import Any
 import numpy as np
 
 from .._core.arrays.block_loop import Array, BadElement, Floats, Ints
-from .._core.times.cdf_types import DAY_MS
+from .._core.times.cdf_types import DAY_MS, TT2000
 from .._core.times.daytime import DAY_NS, DAY_S, SAFE_DAYS, SECOND_NS
 from .._core.times.gregorian import J2000_DAY, LAST_DAY
-from .julian_dates import NOON_JD, current_scales, days_from_noon, give_midnight_to_even_days
+from .julian_dates import (
+    NOON_JD,
+    Scales,
+    current_scales,
+    days_from_noon,
+    give_midnight_to_even_days,
+)
 
 J2000_JD = NOON_JD + J2000_DAY
 COARSE_EPOCH_DAY = 100
@@ -25,17 +31,26 @@ _ROUNDER = 1.5 * 2**52
 _BITS_AT_ZERO = (np.array([J2000_JD, _ROUNDER]).view(np.int64) >> [31, 0]) @ np.array([DAY_NS, 1])
 
 
-def tt2000_to_tt(values: Ints, jd1: Floats, jd2: Floats, mask: Array) -> bool:
-    """Fill in the TT Julian dates of a block of values."""
-    if values.dtype != np.int64:
+def tt2000_to_julian(scale: str, values: Ints, jd1: Floats, jd2: Floats, mask: Array) -> bool:
+    """Fill in the Julian dates of a block of values: in TT, or in UTC within one plain day."""
+    if values.dtype != np.int64 or scale == "tai":
         return False
     low, high = int(values.min()), int(values.max())
     if low < -_SAFE_NS or high > _SAFE_NS:
         return False
+    zero_ns = TT2000.zero_tt_ns
+    if scale == "utc":
+        tai_day, scales = (low + TT2000.zero_tai_ns) // DAY_NS + J2000_DAY, current_scales()
+        if not _is_far_from_leaps(tai_day, scales):
+            return False
+        zero_ns = TT2000.zero_tai_ns - scales.offsets.tai_minus_utc_ns.on(tai_day)
+    days: Any = (low + zero_ns) // DAY_NS
+    one_day = days == (high + zero_ns) // DAY_NS
+    if scale == "utc" and not one_day:
+        return False
     # Until jd1 gets its own numbers it holds those of each step, which keeps them in the cache.
-    ns = np.add(values, DAY_NS // 2, out=jd1.view(np.int64))
-    days: Any = _nearest_noon(low)
-    if days != _nearest_noon(high):
+    ns = np.add(values, zero_ns, out=jd1.view(np.int64))
+    if not one_day:
         days = ns // DAY_NS
     ns -= days * DAY_NS
     jd2[:] = ns
@@ -74,9 +89,7 @@ def count_within_one_day(
     ``general`` gives the count at that day's noon. The rest is rounded as `from_julian` does.
     """
     day, scales = float(jd1[0]) - NOON_JD, current_scales()
-    if not (day.is_integer() and scales.offsets.steady_from + 1 < day < LAST_DAY):
-        return False
-    if any(scales.day_length_ns.on(int(day) + near) != DAY_NS for near in (-1, 0)):
+    if not (day.is_integer() and _is_far_from_leaps(int(day), scales)):
         return False
     if (jd1 != jd1[0]).any() or not -0.5 <= jd2.min() <= jd2.max() <= 0.5:
         return False
@@ -119,5 +132,7 @@ def _one_julian(day: int, ns: int) -> tuple[float, float]:
     return NOON_JD + day, (60 * minutes + ns / SECOND_NS) / DAY_S - 0.5
 
 
-def _nearest_noon(value: int) -> int:
-    return (value + DAY_NS // 2) // DAY_NS
+def _is_far_from_leaps(day: int, scales: Scales) -> bool:
+    """Tell whether TAI-UTC is constant through a day and the one before, which TAI reaches into."""
+    steady = scales.offsets.steady_from + 1 < day < LAST_DAY
+    return steady and all(scales.day_length_ns.on(day + near) == DAY_NS for near in (-1, 0))

@@ -13,7 +13,7 @@ from .._core.leap_seconds.table import TableLike, resolve
 from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
 from .._core.times.daytime import DAY_NS, DayTime
 from .._core.times.gregorian import OUTSIDE_CALENDAR
-from .fast_paths import COARSE_EPOCH_DAY, count_within_one_day, tt2000_to_tt, tt_to_tt2000
+from .fast_paths import COARSE_EPOCH_DAY, count_within_one_day, tt2000_to_julian, tt_to_tt2000
 from .hook import make_time, with_dates
 from .julian_dates import (
     DIRECT_SCALES,
@@ -101,7 +101,7 @@ def raw_to_dates(
     direct = _direct(scale)
     zero_ns = TT2000.zero_tt_ns if direct == "tt" else TT2000.zero_tai_ns
     julian = current_scales().tai_to_utc_julian if direct == "utc" else to_julian
-    shortcut = tt2000_to_tt if direct == "tt" else None
+    shortcut = partial(tt2000_to_julian, direct)
     to_days = partial(TT2000.to_days, zero_ns=zero_ns)
     dates = _collect(to_days, julian, raw.values, direct, name=name, shortcut=shortcut)
     if raw.extra_ps is not None:

@@ -376,6 +376,8 @@ def test_a_time_within_one_day_converts_as_any_other_does(scale, day):
     values = tt2000(day, 37) + np.random.default_rng(0).integers(-60 * S, 86_300 * S, 5000)
     time = Time(values, format="cdf_tt2000", scale=scale)
     one_day = time.jd1 == np.median(time.jd1)
+    alone = Time(values[one_day], format="cdf_tt2000", scale=scale)
+    np.testing.assert_array_equal([alone.jd1, alone.jd2], [time.jd1[one_day], time.jd2[one_day]])
     np.testing.assert_array_equal(time[one_day].cdf_tt2000, values[one_day])
     np.testing.assert_array_equal(
         tt.to_datetime64(time[one_day]), tt.to_datetime64(values[one_day])
