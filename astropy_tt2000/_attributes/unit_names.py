@@ -64,8 +64,12 @@ _REWRITES = (
     (r"\bA(?=\s*/\s*c?m)", "ampere"),
     (r"\s+(?=[)/])", ""),
 )
-# A compass point, a range of values, a bare code, and exponents that would take hours.
-_NO_UNIT = re.compile(r"(?i)deg\w*\W*W$|^\d+\s*-\s*\d|^(?!1$)\d+$|[^\s\d.]\s*\d{4}|.{100}")
+# A compass point or a kind of angle, milli set apart, a range of values, a bare code, and exponents
+# that would take hours.
+_NO_UNIT = re.compile(
+    r"(?i:^deg\w*\W*(W|mag|min)$)|^m[ -](sec\w*|V|W|T)(/|$)|"
+    r"^\d+\s*-\s*\d|^(?!1$)\d+$|[^\s\d.]\s*\d{4}|.{100}"
+)
 _WORD = re.compile(r"(?<![\d.])[A-Za-z_]+|(?<=[\d.])(?![eE][+-]?\d)[A-Za-z_]+|[^\x00-\x7f]")
 _POWER_OF_GROUP = re.compile(r"\(([^()]*)\)\s*(?:\^|\*\*)?(?:\(([+-]?\d)\)|([+-]?\d)(?![\d.]))")
 _DENOMINATOR = re.compile(r"/\s*([^/()]+?)\s*(?=/|$)")  # all of cm2 s sr, in 1/cm2 s sr

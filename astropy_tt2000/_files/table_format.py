@@ -7,7 +7,7 @@ from functools import partial, update_wrapper
 from typing import Any
 
 from astropy.io import registry
-from astropy.table import Table
+from astropy.table import QTable, Table
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
 
 from .container.recognition import MAGIC_NUMBERS, SUFFIXES, path_in
@@ -15,7 +15,7 @@ from .container.recognition import MAGIC_NUMBERS, SUFFIXES, path_in
 
 def register_table_format() -> None:
     """Register the readers, the writer and the identifier."""
-    for cls in Table, TimeSeries, BinnedTimeSeries:
+    for cls in Table, QTable, TimeSeries, BinnedTimeSeries:
         reader = update_wrapper(partial(_read, cls), _read)
         # The priority is for a netCDF-4 file called .cdf, which looks like HDF5 too.
         registry.register_reader("cdf", cls, reader, force=True, priority=1)
@@ -53,10 +53,10 @@ def _read(cls: type, path: Any, *args: Any, **kwargs: Any) -> Table:
     >>> Table.read("x.cdf", start="2020-01-02")["x"].tolist()
     [2]
     """
-    from .tables.table_readers import read_binned, read_table, read_time_series
+    from .tables.table_readers import read_binned, read_quantities, read_table, read_time_series
 
-    if cls is Table:
-        return read_table(path, *args, **kwargs)
+    if cls in (Table, QTable):
+        return (read_table if cls is Table else read_quantities)(path, *args, **kwargs)
     try:
         return (read_time_series if cls is TimeSeries else read_binned)(path, *args, **kwargs)
     except TypeError as error:  # A time series takes this to mean "no reader", and hides it.

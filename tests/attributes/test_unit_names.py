@@ -40,6 +40,7 @@ def test_units_of_this_field(text, unit):
 @pytest.mark.parametrize(
     "text",
     [
+        *("m sec", "m-sec", "m V/m", "deg mag", "deg min"),
         *("dN", "Rs", "mb", "deg N", "degrees W", "S/N", "Re", "R", "MA", "mS", "PA", "NaN", "Ls"),
         *(
             "A",

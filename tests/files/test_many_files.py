@@ -7,7 +7,7 @@ import astropy.units as u
 import cdflib
 import numpy as np
 import pytest
-from astropy.table import QTable, Table
+from astropy.table import QTable, Table, vstack
 from astropy.time import Time
 from astropy.timeseries import BinnedTimeSeries, TimeSeries, aggregate_downsample
 from support import FILL, LEAP, S, any_year, epoch, tt2000
@@ -205,6 +205,20 @@ def test_a_file_that_lacks_the_variable_takes_its_axis_from_the_others(day):
     assert Table.read(paths, variables=["z"])["z"].tolist() == [None, 7]
 
 
+def test_plain_bin_widths_that_differ_are_not_passed_off_as_one(day):
+    ms = epoch("2020-01-01")
+    a = day("a", [0], Epoch=("EPOCH", [ms], {"DELTA_PLUS": 500.0}))
+    b, c = (
+        day(n, [s], Epoch=(TT, [at(s)], {"DELTA_PLUS": s * 5e8})) for n, s in [("b", 1), ("c", 2)]
+    )
+    TimeSeries.read([a, b]).write("alike.cdf")
+    vstack([TimeSeries.read(a), TimeSeries.read(day("d", [3]))]).write("v.cdf")
+    for paths, sizes in ("alike.cdf", [0.5, 0.5]), ("v.cdf", [0.5, 0.5]), ([a, c], [0.5, 1]):
+        assert BinnedTimeSeries.read(paths).time_bin_size.value.tolist() == sizes
+    with pytest.warns(UserWarning, match=r"a\.cdf and c\.cdf.*DELTA_PLUS"):
+        assert "DELTA_PLUS" not in TimeSeries.read([a, c]).time.info.meta
+
+
 def test_unknown_units_that_differ_warn(day):
     paths = [day(n, [s], x=("REAL8", [1], ON | {"UNITS": n})) for s, n in enumerate(["km", "Re"])]
     with pytest.warns(UserWarning, match=r"'km' in km\.cdf, and in 'Re' in Re\.cdf"):
@@ -229,6 +243,14 @@ def spectrum(energies, unit="eV", **options):
             "'m'",
         ),
         (spectrum([1, 2]), spectrum([1, 3]), "constant 'energy'"),
+        (spectrum([1, 2], "meV/q"), spectrum([1, 2], "MeV/q"), "constant 'energy'"),
+        (spectrum([1, 2]), spectrum([1, 2], "Re"), "constant 'energy'"),
+        (
+            spectrum([1, 2]),
+            {"x": ("REAL8", [[1, 2]], ON | {"DEPEND_1": "E"}), "E": spectrum([1, 3])["energy"]},
+            "'DEPEND_1' of 'x'",
+        ),
+        ({}, {"x": ("INT8", [2**60 + 1], ON)}, "floats"),
         (spectrum([1, 2]), spectrum([1, 2], "keV"), "constant 'energy'"),
     ],
 )

@@ -263,6 +263,32 @@ def test_integers_with_a_unit_stay_integers_while_they_are_whole(make_cdf, pycdf
         assert cdf["half"][...].tolist() == [0.5, -1e31]
 
 
+@pytest.mark.parametrize("cls", [QTable, TimeSeries])
+def test_the_fill_of_integers_with_a_unit_cannot_pass_for_a_value(make_cdf, pycdf, cls):
+    about = {"UNITS": "eV", "FILLVAL": (-1, "INT2")}
+    variables = {
+        "x": ("INT2", [1, -1], ON | about),
+        "k": ("INT2", [1, 2, -1], ON | about, CONSTANT),
+    }
+    table = cls.read(make_cdf({"Epoch": (TT, [1, 2]), **variables}))
+    np.testing.assert_array_equal(np.asarray(table["x"]), [1, np.nan])
+    np.testing.assert_array_equal(table.meta["cdf_constants"]["k"], [1, 2, np.nan])
+    table.write("again.cdf")
+    with pycdf.CDF("again.cdf") as cdf:
+        for name, (_, values, *_) in variables.items():
+            found = cdf[name][...].tolist(), cdf[name].dtype, cdf[name].attrs["FILLVAL"]
+            assert found == (values, np.int16, -1)
+
+
+def test_bins_stay_put_when_they_are_written_as_a_plain_table(make_cdf):
+    time = (TT, [LEAP, LEAP + 9 * S], {"DELTA_MINUS_VAR": "half", "DELTA_PLUS": 2e9})
+    binned = BinnedTimeSeries.read(make_cdf({"Epoch": time, "half": ("INT8", [S, S], ON)}))
+    QTable(binned).write("again.cdf")
+    again = BinnedTimeSeries.read("again.cdf")
+    assert again.time_bin_start.cdf_tt2000.tolist() == [LEAP - S, LEAP + 8 * S]
+    assert again.time_bin_size.value.tolist() == [3, 3]
+
+
 def test_attributes_are_tidied_on_the_way_out(make_cdf, pycdf):
     limits = {"VALIDMIN": (epoch("1990-01-01"), "EPOCH"), "VALIDMAX": (-1e31, "EPOCH")}
     virtual = ON | {"VIRTUAL": "TRUE", "FUNCT": "add", "COMPONENT_0": "x", "COMPONENT_1": "k"}

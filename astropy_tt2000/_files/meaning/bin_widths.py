@@ -37,9 +37,9 @@ def absent_widths(file: CdfFile, axis: Axis) -> list[str]:
 def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
     """Return the seconds that each bin reaches before and after its stamp, NaN where unknown."""
     found, place = width_variables(file, axis), axis.variable.place
-    numbers = [spellings.number(spellings.scalar(axis.variable.attr(side))) for side in SIDES]
+    numbers = [plain_width(axis.variable.attr(side)) for side in SIDES]
     absent = " and ".join(absent_widths(file, axis))
-    if not any(found) and not any(isinstance(number, float) for number in numbers):
+    if not any(found) and numbers == [None, None]:
         cause = absent or "it has no DELTA_MINUS_VAR or DELTA_PLUS_VAR"
         raise ValueError(f"{place}: the bins are unknown, since {cause}. Use TimeSeries.read")
     if absent:
@@ -50,8 +50,8 @@ def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
         at = f"{place}: its bin width {quote(variable.name) if variable else side}"
         if variable:
             half = _seconds(at, _widths(at, variable, axis, rows), width_unit(axis, variable))
-        elif isinstance(number, float):
-            half = _seconds(at, np.full(len(rows), number), _own_unit(axis.counts))
+        elif number is not None:
+            half = _seconds(at, np.full(len(rows), number), own_unit(axis.counts))
         else:
             half = np.zeros(len(rows))
         if (half < 0).any():
@@ -60,19 +60,26 @@ def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
     return halves
 
 
+def plain_width(value: Any) -> float | None:
+    """Return the number in ``DELTA_MINUS`` or ``DELTA_PLUS``, if it has one."""
+    number = spellings.number(spellings.scalar(value))
+    return number if isinstance(number, float) else None
+
+
 def width_unit(axis: Axis, width: Variable) -> Any:
     """Return the unit of a bin width, or its ``UNITS`` as written if that is no unit of time."""
     if width.kind or spellings.scalar(width.attr("UNITS")) is not None:
-        return _own_unit(width)
+        return own_unit(width)
     factor, _, unit = str(width.attr("SI_CONVERSION")).partition(">")
     size, base = spellings.number(factor), spellings.units(unit.strip())
     if isinstance(size, float) and 0 < size < np.inf and isinstance(base, u.UnitBase):
         scaled = u.Unit(size * base)
         return next((named for named in (u.s, u.ms, u.us, u.ns) if named == scaled), scaled)
-    return _own_unit(axis.counts)  # as ISTP has it for a width without units
+    return own_unit(axis.counts)  # as ISTP has it for a width without units
 
 
-def _own_unit(variable: Variable) -> Any:
+def own_unit(variable: Variable) -> Any:
+    """Return the unit that a variable's numbers count, or its ``UNITS`` if that is no time."""
     if variable.kind:  # A type outranks UNITS.
         return TimeAttributes.for_type(variable.kind.name).units
     return spellings.units(variable.attr("UNITS"))

@@ -32,6 +32,8 @@ def same_constants(one: Any, other: Any) -> bool:
         return False
     if a.dtype.kind in "SU":
         return np.array_equal(np.char.strip(a), np.char.strip(b))
+    if None in units and len({units_text(one), units_text(other)} - {""}) > 1:
+        return False
     if None not in units and units[0] != units[1]:
         if not units[1].is_equivalent(units[0]):
             return False
@@ -39,6 +41,14 @@ def same_constants(one: Any, other: Any) -> bool:
     elif a.dtype == b.dtype or "f" not in a.dtype.kind + b.dtype.kind:
         return np.array_equal(a, b, equal_nan=True)
     return np.allclose(a, b, rtol=1e-6, atol=0, equal_nan=True)  # as near as a float32 can be
+
+
+def units_text(column: Any) -> str:
+    """Return a column's ``UNITS``, or else its unit, and '' for the ways of saying 'none'."""
+    meta = getattr(column, "meta", {})
+    stated = next((value for key, value in meta.items() if key.strip().upper() == "UNITS"), "")
+    text = " ".join(str(stated).split()) or str(getattr(column, "unit", None))
+    return "" if text.lower() in ("-", "none", "unitless", "dimensionless", "n/a") else text
 
 
 class _KeepOne(MergeStrategy):

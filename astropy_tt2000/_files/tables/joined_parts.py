@@ -7,17 +7,18 @@ import numpy as np
 from astropy.table import Column, MaskedColumn
 from astropy.time import Time
 
+from ..._attributes import spellings
 from ..._core.arrays.block_loop import Array, Ints
 from ..._core.arrays.messages import quote, warn
 from ..._time.fast_paths import J2000_JD
 from ..._time.hook import make_time
 from ..joining.overlaps import Timeline, check_shapes, end_to_end, rows_to_keep
+from ..meaning.bin_widths import SIDES, plain_width
 from ..meaning.instants import instant_keys
-from .constants import Constant, same_constants
-from .meta_keys import OWN_TYPE, TIME_ATTRIBUTES
-from .part_of_one_file import Part
-
-_NO_UNIT = ("", "-", "none", "unitless", "dimensionless", "n/a")
+from ..meaning.pointers import is_pointer
+from .constants import Constant, same_constants, units_text
+from .meta_keys import DELTA_UNIT, OWN_TYPE, TIME_ATTRIBUTES
+from .part_of_one_file import Part, fit_floats
 
 
 def stacked(parts: list[Part]) -> Part:
@@ -41,6 +42,8 @@ def stacked(parts: list[Part]) -> Part:
             whole.constants[name] = _constant(name, owners or _first_with(name, empty))
     for part in full + empty:
         _add_notes(whole, part)
+    _check_pointers(full)
+    _settle_plain_widths(whole, full)
 
     def are_alike(ours: Ints, theirs: Ints) -> Array:
         alike = np.ones(len(ours), bool)
@@ -86,6 +89,42 @@ def _constant(name: str, owners: list[Part]) -> Constant:
     return first.constants[name]
 
 
+def _check_pointers(parts: list[Part]) -> None:
+    """Refuse a column whose energies, say, are constants that differ under different names."""
+    seen: dict[tuple[str | None, str], tuple[Part, str]] = {}
+    for part in parts:
+        for name, column in [(None, part.time), *part.columns.items()]:
+            for key, target in column.info.meta.items():
+                if isinstance(target, str) and target in part.constants and is_pointer(key, target):
+                    first, own = seen.setdefault((name, key.strip().upper()), (part, target))
+                    if own != target and not same_constants(
+                        first.constants[own], part.constants[target]
+                    ):
+                        raise ValueError(
+                            f"the {quote(key)} of {quote(name or part.axis)} is the constant "
+                            f"{quote(own)} in {first.name}, and {quote(target)}, which differs, "
+                            f"in {part.name}: read these files apart"
+                        )
+
+
+def _settle_plain_widths(whole: Part, parts: list[Part]) -> None:
+    """One ``DELTA_PLUS`` cannot describe the bins of files that state different ones."""
+
+    def widths(part: Part) -> list[Any]:
+        meta = {key.strip().upper(): value for key, value in part.time.info.meta.items()}
+        unit = spellings.units(meta.get(DELTA_UNIT.upper()))
+        scale = unit.to(u.s) if isinstance(unit, u.UnitBase) else 1
+        return [f"{(plain_width(meta.get(side)) or 0) * scale:.9g}" for side in SIDES]
+
+    if other := next((part for part in parts[1:] if widths(part) != widths(parts[0])), None):
+        meta = whole.time.info.meta
+        whole.time.info.meta = {k: v for k, v in meta.items() if k.strip().upper() not in SIDES}
+        warn(
+            f"{parts[0].name} and {other.name} give their times different DELTA_MINUS or "
+            "DELTA_PLUS, so the table has none. BinnedTimeSeries.read keeps each file's bins."
+        )
+
+
 def _column(name: str, parts: list[Part], empty: list[Part]) -> Any:
     """Return one variable through all parts, masked where a part lacks it."""
     owners = [p for p in parts if name in p.columns or name in p.constants]
@@ -105,6 +144,10 @@ def _column(name: str, parts: list[Part], empty: list[Part]) -> Any:
     unit = _shared_unit(what, found)
     data = {key: _in_unit(piece, unit) for key, piece in pieces.items()}
     dtype = np.result_type(model.dtype, *(values.dtype for values in data.values()))
+    for (file, piece), given in zip(found, data.values(), strict=False):
+        if dtype.kind == "f" and not fit_floats(given, np.ma.getmaskarray(piece)):
+            floats = next((name for name, other in found if other.dtype.kind == "f"), first)
+            raise ValueError(f"{what} is floats in {floats}, and too large for them in {file}")
     values = np.concatenate([data.get(key, np.zeros(s, dtype)) for key, s in shapes.items()])
     masks = (np.ma.getmask(pieces[key]) if key in pieces else True for key in shapes)
     mask = np.concatenate(list(map(np.broadcast_to, masks, shapes.values())))
@@ -140,23 +183,17 @@ def _shared_unit(what: str, found: list[tuple[str, Column]]) -> Any:
     (first, model), *others = found
     unit = model.unit
     for file, column in others:
-        texts = [_units_text(model), _units_text(column)]
+        texts = [units_text(model), units_text(column)]
         where = f"{what} is in {quote(texts[0])} in {first}, and in {quote(texts[1])} in {file}"
         if column.unit is not None and model.unit is not None:
             if not column.unit.is_equivalent(model.unit, u.temperature()):
                 raise ValueError(f"{where}: read these files apart")
             continue
         unit = None
-        bare = {"" if text.lower() in _NO_UNIT else "".join(text.lower().split()) for text in texts}
-        if len(bare) > 1 and model.dtype.kind != "U":
+        if texts[0] != texts[1] and model.dtype.kind != "U":
             warn(f"{where}. The numbers are joined as they stand, with no unit.")
             break
     return unit
-
-
-def _units_text(column: Column) -> str:
-    stated = (value for key, value in column.meta.items() if key.strip().upper() == "UNITS")
-    return str(next(stated, "")).strip() or str(column.unit or "")
 
 
 def _in_unit(column: Column, unit: Any) -> Array:

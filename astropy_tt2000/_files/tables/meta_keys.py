@@ -10,6 +10,8 @@ OWN_NAME = "cdf_variable"
 """The variable's name, where the column needs another."""
 OWN_TYPE = "cdf_type"
 """The variable's CDF type, where the column's dtype does not tell it."""
+DELTA_UNIT = "cdf_delta_unit"
+"""The unit of a time's ``DELTA_MINUS`` and ``DELTA_PLUS``, which its ``UNITS`` may misstate."""
 WAS_CONSTANT = "cdf_constant"
 """True for a column of one row whose variable was marked constant."""
 
@@ -17,6 +19,6 @@ WAS_CONSTANT = "cdf_constant"
 TIME_ATTRIBUTES = "cdf_time_attributes"
 """The CDF type of each attribute entry that is a time, by name and then by position."""
 
-OUR_KEYS = (CONSTANTS, LEFT_OUT, OWN_NAME, OWN_TYPE, WAS_CONSTANT, TIME_ATTRIBUTES)
+OUR_KEYS = (CONSTANTS, LEFT_OUT, OWN_NAME, OWN_TYPE, DELTA_UNIT, WAS_CONSTANT, TIME_ATTRIBUTES)
 LIMITS = ("VALIDMIN", "VALIDMAX", "SCALEMIN", "SCALEMAX")
 """Attributes that are in the units, and of the type, of their variable."""

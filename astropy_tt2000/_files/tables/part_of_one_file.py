@@ -21,7 +21,14 @@ from ..container.cdf_file import Variable
 from ..container.cdflib_calls import Value
 from ..container.data_types import NUMBER_TYPES, TEXT_TYPE, TIME_TYPES
 from ..container.stored_values import Rows
-from ..meaning.bin_widths import bin_halves, width_unit, width_variables
+from ..meaning.bin_widths import (
+    SIDES,
+    bin_halves,
+    own_unit,
+    plain_width,
+    width_unit,
+    width_variables,
+)
 from ..meaning.fill_values import read_masked
 from ..meaning.pointers import is_pointer
 from ..meaning.rows_of_axis import read_rows
@@ -29,7 +36,7 @@ from ..meaning.time_axes import Axes, Axis
 from ..meaning.time_variables import Selection
 from ..meaning.variable_roles import Roles
 from .constants import Constant
-from .meta_keys import LIMITS, OWN_TYPE, TIME_ATTRIBUTES, WAS_CONSTANT
+from .meta_keys import DELTA_UNIT, LIMITS, OWN_TYPE, TIME_ATTRIBUTES, WAS_CONSTANT
 
 BIN_HALVES = ("\0before", "\0after")
 """Columns of seconds, on their way to a BinnedTimeSeries. No variable can have these names."""
@@ -84,6 +91,7 @@ class PartReader:
         if binned:
             halves = zip(BIN_HALVES, bin_halves(file, axis, self.rows), strict=True)
             part.columns |= {name: Column(half, unit=u.s) for name, half in halves}
+            _stamp_starts(part)
 
         attrs = file.global_attrs()
         for name, entries in attrs.items():
@@ -110,6 +118,13 @@ class PartReader:
         if rows is None:
             values, mask = read_masked(variable, range(1))
             about = self._about(variable, values, mask)
+            if (
+                mask is not None
+                and values.dtype.kind in "iu"
+                and not variable.kind
+                and fit_floats(values, mask)
+            ):
+                values, about["meta"][OWN_TYPE] = values.astype(np.float64), variable.cdf_type
             return Constant(_with_nan(values, mask)[0, ...], name=variable.name, **about)
         own = self._axes.of_time(variable)
         if own and variable.kind and variable not in self._widths:  # A width is no instant.
@@ -135,10 +150,8 @@ class PartReader:
             unit = unit_from(text) if isinstance(text, str) else None
         if not isinstance(unit, u.UnitBase | u.FunctionUnitBase) or variable.is_text:
             unit = None
-        elif values.dtype == np.int64:
-            present = values if mask is None else values[~mask]
-            if max(int(present.max(initial=0)), -int(present.min(initial=0))) > 2**53:
-                unit = None  # A QTable would round these to floats.
+        elif not fit_floats(values, mask):
+            unit = None  # A QTable would round them.
         usual = variable.cdf_type in (*NUMBER_TYPES.values(), TEXT_TYPE)
         if not usual or (unit is not None and values.dtype.kind in "iu"):
             meta[OWN_TYPE] = variable.cdf_type
@@ -163,8 +176,8 @@ class PartReader:
                 if type_of(np.asarray(value)) is kind:
                     with suppress(ValueError):
                         meta[name] = str(encode(Raw(kind, np.asarray(value))))
-        if axis.counts.kind:
-            meta[OWN_TYPE] = axis.counts.cdf_type
+        if any(plain_width(variable.attr(side)) is not None for side in SIDES):
+            meta[DELTA_UNIT] = str(own_unit(axis.counts))
         time.info.meta, time.info.description = meta, _description(variable)
         return time
 
@@ -184,6 +197,25 @@ class PartReader:
 
     def _constancy(self, variable: Variable) -> dict[str, bool]:
         return {WAS_CONSTANT: True} if variable.length is None and self._axis.length == 1 else {}
+
+
+def _stamp_starts(part: Part) -> None:
+    """Say that the times will be the starts of bins. The old widths would move them again."""
+    meta = part.time.info.meta
+    if meta.get("DELTA_PLUS_VAR") == "time_bin_size":
+        part.columns.pop("time_bin_size", None)  # We wrote this file from a BinnedTimeSeries.
+    for key in list(meta):
+        if key.strip().upper().startswith((*SIDES, "BIN_LOCATION")) or key == DELTA_UNIT:
+            del meta[key]
+    meta |= {"DELTA_PLUS_VAR": "time_bin_size", "BIN_LOCATION": 0.0}
+
+
+def fit_floats(values: Array, mask: Array | None) -> bool:
+    """Tell whether float64 holds every value that is not masked."""
+    if values.dtype != np.int64:
+        return True
+    present = values if mask is None else values[~mask]
+    return max(int(present.max(initial=0)), -int(present.min(initial=0))) <= 2**53
 
 
 def _time_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:

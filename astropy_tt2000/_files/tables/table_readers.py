@@ -5,8 +5,9 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Table
+from astropy.table import QTable, Table
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
+from astropy.utils.masked import Masked
 
 from ..._core.arrays.messages import DoubtfulTimeWarning, quote, warn
 from ..._time.exact_arithmetic import shifted
@@ -28,6 +29,11 @@ def read_table(path: Any, *args: Any, **kwargs: Any) -> Table:
     return _as_table(_read(False, path, *args, **kwargs))
 
 
+def read_quantities(path: Any, *args: Any, **kwargs: Any) -> QTable:
+    """Return the files as a table of quantities."""
+    return _with_nan(QTable(read_table(path, *args, **kwargs), copy=False))
+
+
 def read_time_series(path: Any, *args: Any, **kwargs: Any) -> TimeSeries:
     """Return the files as a series, with a warning if rows lack a time."""
     part = _read(False, path, *args, **kwargs)
@@ -38,7 +44,7 @@ def read_time_series(path: Any, *args: Any, **kwargs: Any) -> TimeSeries:
     series = series_on(table["time"])
     series.add_columns(list(table.itercols())[1:], copy=False)
     series.meta = table.meta
-    return series
+    return _with_nan(series)
 
 
 def read_binned(path: Any, *args: Any, **kwargs: Any) -> BinnedTimeSeries:
@@ -46,8 +52,6 @@ def read_binned(path: Any, *args: Any, **kwargs: Any) -> BinnedTimeSeries:
     part = _read(True, path, *args, **kwargs)
     _one_time_a_row(part)
     before, after = (np.array(part.columns.pop(name)) for name in BIN_HALVES)
-    if part.time.info.meta.get("DELTA_PLUS_VAR") == "time_bin_size":
-        part.columns.pop("time_bin_size", None)  # We wrote this file from a BinnedTimeSeries.
     # Astropy reads a masked size as days, so a bin of unknown width has its start masked instead.
     unknown = np.isnan(before + after)
     before[unknown] = after[unknown] = 0
@@ -63,7 +67,7 @@ def read_binned(path: Any, *args: Any, **kwargs: Any) -> BinnedTimeSeries:
     if kwargs.get("drop_missing") and unknown.any():
         table, size = table[~unknown], size[~unknown]
     _warn_of_missing(table["time_bin_start"], "a time or a bin width")
-    return BinnedTimeSeries(table, time_bin_size=size, copy=False)
+    return _with_nan(BinnedTimeSeries(table, time_bin_size=size, copy=False))
 
 
 def _read(
@@ -135,6 +139,14 @@ def _as_table(part: Part) -> Table:
     notes = {CONSTANTS: part.constants, LEFT_OUT: part.left_out}
     meta = part.attrs | {key: found for key, found in notes.items() if found}
     return Table({part.axis: part.time, **part.columns}, meta=meta, copy=False)
+
+
+def _with_nan(table: Any) -> Any:
+    """Put NaN under the mask of integers that a unit has just turned into floats."""
+    for column in table.itercols():
+        if isinstance(column, Masked) and column.dtype.kind == "f":
+            np.putmask(np.asarray(column), column.mask, np.nan)
+    return table
 
 
 def _one_time_a_row(part: Part) -> None:

@@ -22,18 +22,16 @@ class Stored(NamedTuple):
     """A value that no real one equals. None if the usual ones are in use, and none is needed."""
 
 
-def storable(column: Any, old_fill: Any, old_type: str | None, nan_is_fill: bool) -> Stored:
+def storable(column: Any, old_fill: Any, old_type: str | None, unmasked: bool) -> Stored:
     """Return a column as CDF can hold it: with the type and fill that it had, where they fit."""
-    values, fill = _filled(column, old_fill, old_type, nan_is_fill)
+    values, fill = _filled(column, old_fill, old_type, unmasked)
     usual = NUMBER_TYPES.get(values.dtype.str[1:], TEXT_TYPE)
     dtype = DTYPES[TEXT_TYPE] if values.dtype.kind == "S" else values.dtype
     fits = old_type in DTYPES and DTYPES[old_type] == dtype
     return Stored(values, str(old_type) if fits else usual, fill)
 
 
-def _filled(
-    column: Any, old_fill: Any, old_type: str | None, nan_is_fill: bool
-) -> tuple[Array, Any]:
+def _filled(column: Any, old_fill: Any, old_type: str | None, unmasked: bool) -> tuple[Array, Any]:
     if not isinstance(column, np.ndarray):
         raise TypeError(f"CDF cannot store a {type(column).__name__}")
     values = np.asarray(column)
@@ -44,8 +42,8 @@ def _filled(
         return _storable_text(values, mask, old_fill)
     if values.dtype.kind == "c" and old_type == EPOCH16.cdf_name:
         return np.where(mask, EPOCH16.fill, values), EPOCH16.fill
-    if nan_is_fill:
-        mask = mask | (values != values)
+    if unmasked:  # A constant has no mask: it has NaN, or else its old fill.
+        mask = mask | (values != values) | (np.isscalar(old_fill) and values == old_fill)
     values = _old_dtype(values, mask, old_type)
 
     code = values.dtype.str[1:]

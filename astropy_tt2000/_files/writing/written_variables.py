@@ -21,8 +21,8 @@ from ..._routines.text_and_fields import parse
 from ..._time.raw_conversion import time_to_raw
 from ..container.cdflib_calls import NewVariable
 from ..container.data_types import TIME_TYPES
-from ..meaning.bin_widths import SIDES
-from ..tables.meta_keys import CONSTANTS, LIMITS, OWN_NAME, OWN_TYPE, WAS_CONSTANT
+from ..meaning.bin_widths import SIDES, plain_width
+from ..tables.meta_keys import CONSTANTS, DELTA_UNIT, LIMITS, OWN_NAME, OWN_TYPE, WAS_CONSTANT
 from .column_types import storable
 from .written_attributes import Attributes, checked_name
 
@@ -86,8 +86,7 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
 
 def _time_variable(name: str, column: Any, attrs: Attributes, kind: CdfType) -> NewVariable:
     old, new = TimeAttributes.from_dict(attrs.as_dict()), TimeAttributes.for_type(kind.name)
-    old_type = _note(column, OWN_TYPE)
-    old_unit = TimeAttributes.for_type(old_type).units if old_type in TIME_TYPES else old.units
+    old_unit = spellings.units(_note(column, DELTA_UNIT) or old.units)
     attrs.drop(_STORAGE)
     for key in ("absolute_error", "relative_error"):
         if isinstance(error := getattr(old, key), u.Quantity):
@@ -95,8 +94,7 @@ def _time_variable(name: str, column: Any, attrs: Attributes, kind: CdfType) -> 
     if isinstance(old.resolution, u.Quantity):  # A bare number was in the old units.
         attrs["RESOLUTION"] = old.to_dict()["RESOLUTION"]
     for side in SIDES:
-        width = spellings.number(spellings.scalar(attrs[side]))
-        if isinstance(width, float) and old_unit != new.units:
+        if (width := plain_width(attrs[side])) is not None and old_unit != new.units:
             known = isinstance(old_unit, u.UnitBase)
             attrs[side] = _converted(width, old_unit, new.units) if known else None
     attrs.add_defaults(**new.to_dict(), VAR_TYPE="support_data", FIELDNAM=name)
@@ -124,7 +122,7 @@ def _data_variable(name: str, column: Any, attrs: Attributes, is_constant: bool)
         attrs["UNITS"] = unit_text(unit)
         if stated is not None:  # The column has been converted, and these have not.
             attrs.drop(_IN_OLD_UNITS)
-    stored = storable(column, attrs["FILLVAL"], _note(column, OWN_TYPE), nan_is_fill=is_constant)
+    stored = storable(column, attrs["FILLVAL"], _note(column, OWN_TYPE), is_constant)
     attrs["FILLVAL"] = stored.fill
     role = "metadata" if stored.values.dtype.kind == "S" else "support_data"
     attrs.add_defaults(VAR_TYPE=role if is_constant else "data", FIELDNAM=name)
