@@ -9,7 +9,7 @@ import numpy as np
 from .._core.arrays.block_loop import Array, Fault, blockwise
 from .._core.arrays.messages import quote
 from .._core.arrays.python_objects import wrong_element
-from .._core.arrays.unwrapping import plain, specimen
+from .._core.arrays.unwrapping import plain, specimen, unit_of
 from .._core.leap_seconds.table import LeapSecondTable, TableLike, offsets_of, resolve
 from .._core.text import encoding
 from .._core.times.calendar_fields import Fields, from_fields, to_fields
@@ -230,6 +230,9 @@ def _are_packed(fields: list[Array]) -> bool:
 def _field(values: Any, name: str) -> tuple[Array, Any]:
     if isinstance(specimen(values), u.Quantity):
         raise TypeError(f"{name} is a Quantity: pass plain numbers")
+    unit = unit_of(values)
+    if unit is not None and unit.is_equivalent(u.s) and name != "month" and unit != u.Unit(name):
+        raise TypeError(f"{name} is a column in '{unit}': convert it, and pass plain numbers")
     data, mask = plain(values, name)
     if data.dtype == object and all(isinstance(n, int | float | np.number) for n in data.flat):
         data = np.array(np.clip(data, -1e18, 1e18), np.float64)

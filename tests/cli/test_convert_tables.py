@@ -225,3 +225,26 @@ def test_no_row_is_passed_over_in_silence(convert, table, warning):
     assert (status, out, err.count("\n")) == (0, f"{LEAP + 1}\n", 1)
     assert warning in err
     assert convert(table, "--to", "tt2000", "--keep")[1] == table.replace(A, str(LEAP + 1))
+
+
+@pytest.mark.parametrize("header", [",counts", ",0", "# time,counts", "# Epoch, B (nT)"])
+def test_a_count_beside_a_whole_second_is_not_its_decimals(convert, header):
+    kept = f"{header}\n{LEAP + S},412\n"
+    assert convert(f"{header}\n2017-01-01 00:00:00,412\n", "--keep") == (0, kept, "")
+
+
+def test_a_comment_does_not_make_a_table_of_decimal_commas(convert):
+    text = "# times, from the log\n2017-01-01 00:00:00,5\n"
+    assert convert(text) == (0, f"{LEAP + S + S // 2}\n", "")
+
+
+@pytest.mark.parametrize("number", [20200101, 2458849])
+def test_a_column_of_compact_dates_or_day_numbers_warns(convert, number):
+    status, _, err = convert(f"date,ssn\n{number},5\n")
+    assert (status, "line 2: taken as TT2000" in err, "--from" in err) == (0, True, True)
+
+
+@pytest.mark.parametrize("name", ["HHMMSS", "hour", "sod", "UT_hours", "seconds of day"])
+def test_a_time_of_day_in_another_column_is_not_overlooked(convert, name):
+    status, out, err = convert(f"Date,{name},B\n2020-01-01,12,1\n")
+    assert (status, out, "separate columns" in err) == (2, "", True)

@@ -382,3 +382,9 @@ def test_a_time_within_one_day_converts_as_any_other_does(scale, day):
     np.testing.assert_array_equal(
         tt.to_datetime64(time[one_day]), tt.to_datetime64(values[one_day])
     )
+
+
+def test_compute_does_not_ignore_the_unit_of_a_column():
+    assert tt.compute(2017, second=Column([1], unit="s")).tolist() == [LEAP + 2 * S]
+    with pytest.raises(TypeError, match="second is a column in 'ms'"):
+        tt.compute(2017, second=Column([1000], unit="ms"))

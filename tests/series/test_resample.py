@@ -219,6 +219,7 @@ def test_every_kind_of_time(kind):
     assert listed(result["x"]) == [2, 6]
 
 
+@pytest.mark.filterwarnings("ignore::astropy_tt2000.DoubtfulTimeWarning")
 def test_bins_of_a_series_may_overlap_and_come_in_any_order():
     table = Table({"t": at(*range(10)), "x": np.arange(10.0), "n": np.arange(10)})
     starts = at(6, 0, 2, 20, 4, 3)
@@ -243,7 +244,8 @@ def test_the_rows_of_a_binned_series_stand_at_their_centres():
 def test_a_target_without_a_time_keeps_its_row(method):
     to = at(0, 1, 2)
     to[1] = np.ma.masked
-    result = resample(Table({"t": at(0, 2), "x": [1.0, 3]}), to, method=method)
+    with pytest.warns(UserWarning, match=r"1 of 3 rows lack a time.*\.loc"):
+        result = resample(Table({"t": at(0, 2), "x": [1.0, 3]}), to, method=method)
     assert listed(result["x"]) == [1, None, 3]
     assert result.time.mask.tolist() == [False, True, False]
 

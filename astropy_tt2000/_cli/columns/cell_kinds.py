@@ -31,6 +31,7 @@ _TIME_WORD = re.compile(
     r"|start|stop|begin|end|zeit|datum"
 )
 _UNIT_WORD = re.compile(r"[munp]?s|sec(ond)?s?|d|days?|units?|iso|cdf|y{4}|m+|d+t?h*|h+|s+z?")
+_CLOCK_WORD = re.compile(r"hours?|hrs?|hhmm(ss)?|hms|minutes?|m?sod|tod|of")
 # The sizes that each clock's numbers have in the centuries around now.
 _USUAL_SIZES = {
     "tt2000": (1e15, 2.0**63),
@@ -121,6 +122,12 @@ def names_only_time(name: str) -> bool:
     """Tell whether a name is nothing but words for time and its units, as 'Epoch (ns)' is."""
     words = _words(name)
     return bool(words) and all(_TIME_WORD.fullmatch(w) or _UNIT_WORD.fullmatch(w) for w in words)
+
+
+def names_a_clock(name: str) -> bool:
+    """Tell whether a name may be that of a time of day, as 'UT', 'hour' and 'HHMMSS' may."""
+    words = [word for word in _words(name) if not _CLOCK_WORD.fullmatch(word)]
+    return names_only_time(" ".join(words) or "time" * bool(_words(name)))
 
 
 def _words(name: str) -> list[str]:

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..._core.arrays.messages import quote
-from .cell_kinds import Kind, clean, kind_of, legible, names_a_time, names_only_time
+from .cell_kinds import Kind, clean, kind_of, legible, names_a_clock, names_a_time
 
 _HAS_TIME_OF_DAY = re.compile(r":|\d[T_]\d|\d{14}")
 
@@ -76,7 +76,7 @@ class Columns:
         found = self._mostly(Kind.TIME)
         whole = any(_HAS_TIME_OF_DAY.search(value) for c in found for value in self.values(c))
         clocks = self._mostly(Kind.CLOCK) or [
-            c for c in self._mostly(Kind.NUMBER) if names_only_time(self.names[c])
+            c for c in self._mostly(Kind.NUMBER) if names_a_clock(self.names[c])
         ]
         if clocks and found and source in (None, "utc") and not whole:
             raise ValueError(

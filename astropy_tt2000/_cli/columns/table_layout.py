@@ -26,9 +26,14 @@ _DELIMITERS = "\t;,|"  # Of two that fit equally, a comma is the more likely to 
 _SEP_LINE = re.compile(r'(?i)"?sep=([^\w\r\n"+.:-])"?[,;\t ]*\r?\n?')
 _COMMENT = re.compile(rf"(^|\s)(?!{SPREADSHEET_ERROR}$)#.*")
 _DECIMALS = re.compile(r"[^,]*:\d\d,\d[^,]*")
+_ONE_NAME = re.compile(r"\S+( *[(\[].*)?")
 _WORDS = (Kind.NAME, Kind.OTHER)
 _TITLE = "taken for a title, so its time is not converted"
 _DECIMAL_COMMA = "read with a decimal comma. If these are two columns, give --column 1"
+_SMALL_NUMBERS = (
+    "taken as TT2000, in the first second of that count. Say what the numbers are with --from: "
+    "utc for dates such as 20200101, jd or datenum"
+)
 
 
 class Layout(NamedTuple):
@@ -200,7 +205,9 @@ class _Sample:
             return has_names or not (mistyped and self.delimiter == ",")
 
         # The row may be one value, such as '12:00:00,5'. Other rows have to tell.
-        if has_names and (first.filled == 1 or self.delimiter == ","):
+        if self._has_other_heading() or (
+            has_names and (first.filled == 1 or self.delimiter == ",")
+        ):
             return True
         return any(
             Kind.TIME in row.kinds
@@ -208,6 +215,16 @@ class _Sample:
             and self._is_split(row)
             for row in rows
         )
+
+    def _has_other_heading(self) -> bool:
+        """Recognise pandas' ',counts' and NumPy's '# time,counts' above a time and a number."""
+        assert self.first
+        above = [row for row in self.rows + self.comments if row.number == self.first.number - 1]
+        if not above or len(above[0].cells) != 2 or self.first.kinds != [Kind.TIME, Kind.NUMBER]:
+            return False
+        time, other = above[0].cells
+        is_name = _ONE_NAME.fullmatch(other) and not names_only_time(other)
+        return bool(is_name and (not time or names_only_time(time)))
 
     def _is_split(self, row: SampleRow) -> bool:
         """Tell whether a row can only be several cells."""
@@ -239,7 +256,11 @@ class _Sample:
         values = columns.values(column)
         only_dates = bool(values) and not any(map(NUMBER.fullmatch, values))
         names = header.cells if header else []
-        return Layout(rows[0].number, self.delimiter, column, names, only_dates, next(timed, None))
+        doubt = next(timed, None)
+        # These are too small for the usual warning, and are most likely 20200101 or Julian days.
+        if self.source is None and values and all(re.fullmatch(r"\d{5,8}", v) for v in values):
+            doubt = rows[0].number, _SMALL_NUMBERS
+        return Layout(rows[0].number, self.delimiter, column, names, only_dates, doubt)
 
     def _is_units(self, row: SampleRow, column: int) -> bool:
         """Tell a second line of the header from a row whose time is missing or mistyped."""

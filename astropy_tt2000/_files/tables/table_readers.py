@@ -9,7 +9,7 @@ from astropy.table import QTable, Table
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
 from astropy.utils.masked import Masked
 
-from ..._core.arrays.messages import DoubtfulTimeWarning, quote, warn
+from ..._core.arrays.messages import quote
 from ..._time.exact_arithmetic import shifted
 from ..container.cdf_file import CdfFile, Variable
 from ..joining.file_lists import ReadLater, is_many, read_each
@@ -19,8 +19,9 @@ from ..meaning.time_variables import Selection
 from .joined_parts import stacked
 from .meta_keys import CONSTANTS, LEFT_OUT, OWN_NAME
 from .part_of_one_file import BIN_HALVES, Part, PartReader
-from .time_index import series_on
+from .time_index import series_on, warn_of_missing
 
+_DROP_THEM = "Read with drop_missing=True to leave them out"
 _KEYWORDS = ("time", "variables", "start", "stop", "drop_missing", "errors", "correct_leap_seconds")
 
 
@@ -40,7 +41,7 @@ def read_time_series(path: Any, *args: Any, **kwargs: Any) -> TimeSeries:
     _one_time_a_row(part)
     table = _as_table(part)
     _rename_axis(table, "time", reserved=["time"])
-    _warn_of_missing(table["time"], "a time")
+    warn_of_missing(table["time"], "a time", _DROP_THEM)
     series = series_on(table["time"])
     series.add_columns(list(table.itercols())[1:], copy=False)
     series.meta = table.meta
@@ -66,7 +67,7 @@ def read_binned(path: Any, *args: Any, **kwargs: Any) -> BinnedTimeSeries:
     _rename_axis(table, "time_bin_start", reserved=["time_bin_start", "time_bin_size"])
     if kwargs.get("drop_missing") and unknown.any():
         table, size = table[~unknown], size[~unknown]
-    _warn_of_missing(table["time_bin_start"], "a time or a bin width")
+    warn_of_missing(table["time_bin_start"], "a time or a bin width", _DROP_THEM)
     return _with_nan(BinnedTimeSeries(table, time_bin_size=size, copy=False))
 
 
@@ -157,16 +158,6 @@ def _one_time_a_row(part: Part) -> None:
         )
     if part.time.ndim > 1:
         part.time = part.time[(slice(None),) + (0,) * (part.time.ndim - 1)]
-
-
-def _warn_of_missing(time: Any, what: str) -> None:
-    if count := time.masked and int(time.mask.sum()):
-        warn(
-            f"{count:,} of {len(time):,} rows lack {what}. Astropy's index cannot place them, so "
-            ".loc may return them for any range, and aggregate_downsample fails. "
-            "Read with drop_missing=True to leave them out.",
-            DoubtfulTimeWarning,
-        )
 
 
 def _rename_axis(table: Table, name: str, reserved: list[str]) -> None:

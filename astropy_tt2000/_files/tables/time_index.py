@@ -1,9 +1,11 @@
-"""A ``TimeSeries`` without the cost of sorting times that are already in order."""
+"""The index by which a ``TimeSeries`` selects its rows."""
 
 import numpy as np
 from astropy.table import Column, QTable, SortedArray, Table
 from astropy.time import Time
 from astropy.timeseries import TimeSeries
+
+from ..._core.arrays.messages import DoubtfulTimeWarning, warn
 
 
 def series_on(time: Time) -> TimeSeries:
@@ -16,6 +18,16 @@ def series_on(time: Time) -> TimeSeries:
     keys = Table([time], names=["time"])
     series.add_index("time", engine=SortedArray(keys, Column(np.arange(len(time)), copy=False)))
     return series
+
+
+def warn_of_missing(time: Time, what: str, cure: str) -> None:
+    """Warn if a series is about to have rows that its index will misplace."""
+    if count := time.masked and int(time.mask.sum()):
+        warn(
+            f"{count:,} of {len(time):,} rows lack {what}. Astropy's index cannot place them, so "
+            f".loc may return them for any range, and aggregate_downsample fails. {cure}.",
+            DoubtfulTimeWarning,
+        )
 
 
 def _is_rising(time: Time) -> bool:

@@ -11,7 +11,7 @@ from astropy.timeseries import BinnedTimeSeries, TimeSeries
 from ..._core.arrays.block_loop import Ints
 from ..._core.arrays.messages import quote
 from ..._files.tables.meta_keys import CONSTANTS, OWN_NAME
-from ..._files.tables.time_index import series_on
+from ..._files.tables.time_index import series_on, warn_of_missing
 from ..._routines.conversions import to_time
 from ..elapsed_ns import DURATIONS, NO_TIME, Timeline, apart, duration_ns
 from ..table_parts import WIDTHS, attributes_of, pointed_to, time_axis, unused
@@ -93,6 +93,7 @@ def resample(series: Table, to: Any, *, method: str = "linear", max_gap: Any = N
 
     # All else that the old axis said of itself, such as its bins, is untrue of the new one.
     time.info.meta = {OWN_NAME: attributes_of(old_axis).get(OWN_NAME, axis)}
+    warn_of_missing(time, "a time", "Leave the missing times out of 'to'")
     result = series_on(time)
     for name, column in series.columns.items():
         if name not in axis_names:
