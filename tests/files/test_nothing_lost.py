@@ -8,7 +8,7 @@ import pytest
 from astropy.table import Column, QTable, Table, join, vstack
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
 from astropy.utils.metadata import MergeConflictWarning
-from support import KINDS, LEAP, S, before_1972, epoch, python, tt2000
+from support import DATA, FILL, KINDS, LEAP, S, before_1972, epoch, python, tt2000
 
 import astropy_tt2000 as tt
 
@@ -179,6 +179,20 @@ def test_constants_survive_the_next_step(spectra, cls):
     with pytest.warns(UserWarning, match="cdf_constants"):  # FITS has no place for them.
         table.write("copy.fits")
     assert np.asarray(QTable.read("copy.fits")["flux"]).tolist() == [[1, 2], [3, 4]]
+
+
+def test_what_version_0_2_wrote_and_pickled_still_opens(pycdf):
+    pickled = pickle.loads((DATA / "stored_by_0.2.pkl").read_bytes())["read"]
+    for table in Table.read(DATA / "written_by_0.2.cdf"), pickled:
+        times = [LEAP + S // 2 + 1, FILL, LEAP + S]
+        assert np.asarray(table["Epoch"].cdf_tt2000).tolist() == times
+        assert table["flux"].tolist() == [[1, 2], [3, None], [5, 6]]
+        energy = table.meta["cdf_constants"][table["flux"].meta["DEPEND_1"]]
+        np.testing.assert_array_equal(energy.quantity, [10, np.nan] * u.keV)
+        QTable(table).write("again.cdf", time_type="cdf_epoch", overwrite=True)
+        with pycdf.CDF("again.cdf") as cdf:
+            assert (cdf["counts"].dtype, cdf["Epoch"].attrs["DELTA_PLUS"]) == (np.uint16, 500)
+            assert (str(cdf.attrs["Start"][0]), cdf["labels"][1]) == ("2016-12-31 18:00:00", "high")
 
 
 def test_stored_constants_need_this_package_only_in_a_pickle(spectra):

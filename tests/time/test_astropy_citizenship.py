@@ -110,8 +110,9 @@ print(download.called, iers.conf.auto_download)
     assert python(code).split() == ["True", "False", "True"]
 
 
-def test_what_version_0_1_stored_still_opens():
-    stored = pickle.loads((DATA / "stored_by_0.1.pkl").read_bytes())
+@pytest.mark.parametrize("version", ["0.1", "0.2"])
+def test_what_a_release_stored_still_opens(version):
+    stored = pickle.loads((DATA / f"stored_by_{version}.pkl").read_bytes())
     for kind in KINDS:
         assert_holds(stored[kind], [0, 1, 2])
     assert stored["table"] == tt.LeapSecondTable.builtin().until("2009-01-01")
