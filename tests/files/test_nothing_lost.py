@@ -353,6 +353,17 @@ def test_no_unit_is_better_than_a_wrong_one(more, shared):
     assert (flux.unit, "nucleon" in flux.meta["UNITS"]) == (u.Unit("1/(cm2 s sr MeV)"), True)
 
 
+def test_units_that_0_1_wrote_still_read_but_doubtful_text_gains_none(make_cdf):
+    units = [u.A, u.N * u.m, u.R, u.mS / u.m, u.kN, u.mbit]
+    table = Table.read(DATA / "units_of_0.1.cdf")
+    table.write("again.cdf")
+    for found in table, Table.read("again.cdf"):
+        assert [column.unit for column in found.columns[1:].values()] == units
+    path = make_cdf({"Epoch": (TT, [1]), "x": ("REAL8", [1], ON | {"UNITS": "Rs"})})
+    Table.read(path).write("doubtful.cdf")
+    assert Table.read("doubtful.cdf")["x"].unit is None
+
+
 def test_every_unit_of_astropy_can_be_written_and_read():
     units = {unit for unit in vars(u).values() if isinstance(unit, u.UnitBase)}
     units = sorted((unit for unit in units if not unit.is_equivalent((u.mag, u.Sun))), key=str)[

@@ -34,6 +34,7 @@ from ..meaning.pointers import is_pointer
 from ..meaning.rows_of_axis import read_rows
 from ..meaning.time_axes import Axes, Axis
 from ..meaning.time_variables import Selection
+from ..meaning.units_of_0_1 import unit_written_by_0_1
 from ..meaning.variable_roles import Roles
 from .constants import Constant
 from .meta_keys import DELTA_UNIT, LIMITS, OWN_TYPE, TIME_ATTRIBUTES, WAS_CONSTANT
@@ -147,7 +148,8 @@ class PartReader:
                 text := self._common_unit(variable)
             ):
                 meta["UNITS"] = text
-            unit = unit_from(text) if isinstance(text, str) else None
+            if isinstance(text, str) and (unit := unit_from(text)) is None:
+                unit = unit_written_by_0_1(variable, self._axis.variable)
         if not isinstance(unit, u.UnitBase | u.FunctionUnitBase) or variable.is_text:
             unit = None
         elif not fit_floats(values, mask):

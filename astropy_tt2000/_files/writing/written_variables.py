@@ -122,6 +122,8 @@ def _data_variable(name: str, column: Any, attrs: Attributes, is_constant: bool)
         attrs["UNITS"] = unit_text(unit)
         if stated is not None:  # The column has been converted, and these have not.
             attrs.drop(_IN_OLD_UNITS)
+    if unit is None and stated is not None and not attrs["LABL_PTR_1"]:
+        attrs.add_defaults(LABLAXIS=name)  # Without, `unit_written_by_0_1` would trust the text.
     stored = storable(column, attrs["FILLVAL"], _note(column, OWN_TYPE), is_constant)
     attrs["FILLVAL"] = stored.fill
     role = "metadata" if stored.values.dtype.kind == "S" else "support_data"

@@ -1,0 +1,26 @@
+"""Units in files that version 0.1 wrote, which are in Astropy's words and not only our list's."""
+
+import re
+from contextlib import suppress
+
+import astropy.units as u
+
+from ..container.cdf_file import Variable
+
+_OF_ITS_TIMES = {"TIME_BASE", "TIME_SCALE", "RESOLUTION", "BIN_LOCATION"}
+_OF_ITS_COLUMNS = {"DEPEND_0", "UNITS", "FILLVAL", "VAR_TYPE", "FIELDNAM"}
+
+
+def unit_written_by_0_1(variable: Variable, time: Variable) -> u.UnitBase | None:
+    """Return the unit of a variable that has just the attributes that 0.1 gave a new column."""
+    text = variable.attr("UNITS")
+    if (
+        variable.attr_offsets.keys() - {"CATDESC"} == _OF_ITS_COLUMNS
+        and time.attr_offsets.keys() >= _OF_ITS_TIMES
+        and isinstance(text, str)
+        and not re.search(r"\d{4}|\*\*|\^|.{100}", text)  # A long exponent would take hours.
+    ):
+        with suppress(ValueError, TypeError, ArithmeticError):
+            if (unit := u.Unit(text, parse_strict="silent")).to_string() == text:
+                return None if isinstance(unit, u.UnrecognizedUnit) else unit
+    return None
