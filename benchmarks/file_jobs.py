@@ -60,6 +60,10 @@ def ranges(folder: Path) -> Iterator[Job]:
     ):
         part, whole = lambda r=read: r(path, **span), lambda r=read: r(path)
         yield Job(f"a hundredth, {name}", part, 1, "the whole", whole, 1, 4)
+    wide = folder / "spectra.cdf"
+    Table({"Epoch": tt.to_time(ordered(10**6)), "flux": np.ones((10**6, 32), "f4")}).write(wide)
+    part, whole = lambda: TimeSeries.read(wide, **span), lambda: TimeSeries.read(wide)
+    yield Job("a hundredth, 32 channels", part, 1, "the whole", whole, 1, 4)
 
 
 def many_files(folder: Path) -> Iterator[Job]:

@@ -99,6 +99,8 @@ def test_damaged_counts_and_endless_chains(sound):
         (many_records, index + 28 + 4 * 7, ">i", huge - 1, "does not hold"),
         (sound, variable + 340, ">i", huge, "dimensions"),
         (compressed, variable + 72, ">q", -9, "description"),
+        (sound, variable + 44, ">i", -5, "description"),
+        (sound, variable + 64, ">i", 0, "description"),
         (sound, header + 56, ">i", huge, "dimensions"),
         (many_variables, variable + 12, ">q", variable, "loops"),
         (sound, attribute + 12, ">q", attribute, "loops"),

@@ -94,7 +94,7 @@ class Variable:
         about, records = self._about, self._file.records
         if not self.is_described:
             raise damaged("its description cannot be read")
-        if min([about.elements, *self.shape]) < 1 or not (self.is_text or about.elements == 1):
+        if min(self.shape, default=1) < 1 or not (self.is_text or about.elements == 1):
             raise damaged("the shape of a record makes no sense")
         record_bytes = DTYPES[about.cdf_type].itemsize * about.elements * math.prod(self.shape)
         blocks = records.blocks(self._offset, about.records, record_bytes, about.sparse)

@@ -61,7 +61,7 @@ class Describer:
     def variable(self, offset: int) -> Description:
         """Return the description at an offset."""
         try:
-            self._records.compression_of(offset)  # cdflib follows this pointer unchecked.
+            self._records.check_variable(offset)
             vdr = self._cdf._read_vdr(offset)
             cdf_type = self._cdf._datatype_token(vdr.data_type)
         except (KeyError, TypeError, ValueError):

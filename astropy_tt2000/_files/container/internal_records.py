@@ -31,6 +31,7 @@ _MAX_SLACK_BYTES = 64
 _CDR, _GDR, _RVDR, _ADR, _GR_ENTRY, _VXR, _VVR, _ZVDR, _Z_ENTRY, _CCR, _CPR = range(1, 12)
 _CVVR = 13
 _ARM_BIG = 18
+_HAS_PAD, _IS_COMPRESSED = 2, 4
 _BYTE_ORDERS = dict.fromkeys((1, 2, 5, 7, 9, 11, 12, _ARM_BIG), "big")
 _BYTE_ORDERS |= dict.fromkeys((4, 6, 13, 16, 17, 19), "little")
 _VAX_FLOATS = {3: "VAX", 14: "ALPHAVMSd", 15: "ALPHAVMSg", 20: "IA64VMSd", 21: "IA64VMSg"}
@@ -138,12 +139,13 @@ class Records:
             raise damaged(f"it claims {records:,} records, and {stored:,} are stored")
         return blocks
 
-    def compression_of(self, variable: int) -> int:
-        """Return the method by which the variable at this offset is compressed."""
-        layout = f"PiiPPiiiii{self._spare_bytes}xiiP"
-        fields = self._read(variable, [_ZVDR, _RVDR], layout)[1]
-        flags, cpr = fields[5], fields[-1]
-        return self._read(cpr, [_CPR], "i")[1][0] if flags & 4 else PLAIN
+    def check_variable(self, offset: int) -> int:
+        """Check what cdflib would trust in a description, and return its method of compression."""
+        size, fields = self._read(offset, [_ZVDR, _RVDR], f"PiiPPiiiii{self._spare_bytes}xiiP")
+        flags, (elements, _, cpr) = fields[5], fields[-3:]
+        if flags < 0 or elements < 1 or (flags & _HAS_PAD and elements > size):
+            raise damaged(f"the variable at byte {offset:,} makes no sense")
+        return self._read(cpr, [_CPR], "i")[1][0] if flags & _IS_COMPRESSED else PLAIN
 
     def checksum_holds(self) -> bool | None:
         """Tell whether the file has the MD5 sum that it ends with. None if it ends with none."""
@@ -215,7 +217,7 @@ class Records:
         if kind == _CVVR:
             _, (_, packed_size) = self._read(offset, [_CVVR], "iP")
             if (start := self.file.tell()) + packed_size <= offset + size:
-                packed = Packed(start, packed_size, self.compression_of(variable), needed)
+                packed = Packed(start, packed_size, self.check_variable(variable), needed)
                 packed.check()
                 return packed
         raise damaged(f"the block at byte {offset:,} does not hold the records it should")

@@ -17,30 +17,31 @@ from ..container.stored_values import Rows
 ISTP_FILL = -1e31
 
 
-def read_masked(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
-    """Return records of a variable, and their mask if any value is missing."""
+def read_masked(variable: Variable, rows: Rows, pad: Any = None) -> tuple[Array, Array | None]:
+    """Return records of a variable, and their mask if any is fill, never written, or ``pad``."""
     values, gaps = variable.read(rows)
-    fill = variable.attr("FILLVAL")
     marks = [] if gaps is None else [gaps.reshape(-1, *[1] * len(variable.shape))]
-    if fill is not None and not _is_beyond(values, fill):
+    # Most fill lies below all real values, so one minimum rules it out.
+    low = values.min() if values.size and values.dtype.kind in "iuf" else None
+    if (fill := variable.attr("FILLVAL")) is not None and not _is_below(fill, low):
         marks.append(_is_fill(values, fill, variable.kind))
+    if pad is not None and not _is_below(pad, low):
+        marks.append(values == pad)
     # FILLVAL is often mistyped, and no instrument measures exactly this.
-    if values.dtype.kind == "f" and not np.abs(values).max(initial=0) < 1e30:
-        marks.append(_is_fill(np.abs(values), -ISTP_FILL, None))
-        marks.append(np.abs(values) == np.float32(-ISTP_FILL))
+    if isinstance(low, np.floating) and not (low > -1e30 and values.max() < 1e30):
+        sizes = np.abs(values)
+        marks += [sizes == values.dtype.type(-ISTP_FILL), sizes == np.float32(-ISTP_FILL)]
     return values, _any_of(marks, values.shape)
 
 
 def read_times(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
     """As `read_masked`, but skipped records are masked too: their pad value is no time."""
-    values, mask = read_masked(variable, rows)
-    marks = [] if mask is None else [mask]
     if variable.is_text:
-        marks.append(np.char.strip(values) == "")
+        text, mask = read_masked(variable, rows)
+        return text, _any_of([np.char.strip(text) == "", np.asarray(mask, bool)], text.shape)
+    pad = None if variable.pad is None else np.ravel(variable.pad)[0]
     # Old files pad plain numbers with 0, which is also where a count starts.
-    elif variable.pad is not None and (variable.kind or np.any(variable.pad != 0)):
-        marks.append(values == np.ravel(variable.pad)[0])
-    return values, _any_of(marks, values.shape)
+    return read_masked(variable, rows, pad if variable.kind or pad != 0 else None)
 
 
 def _any_of(marks: list[Array], shape: tuple[int, ...]) -> Array | None:
@@ -48,10 +49,8 @@ def _any_of(marks: list[Array], shape: tuple[int, ...]) -> Array | None:
     return reduce(np.logical_or, marks, np.zeros(shape, bool)) if marks else None
 
 
-def _is_beyond(values: Array, fill: Any) -> bool:
-    """Tell cheaply that no value is fill, where fill is a number below them all."""
-    same_type = isinstance(fill, np.number) and fill.dtype == values.dtype
-    return bool(same_type and values.size and values.dtype.kind != "c" and fill < values.min())
+def _is_below(marker: Any, low: Any) -> bool:
+    return low is not None and type(marker) is type(low) and bool(marker < low)
 
 
 def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
