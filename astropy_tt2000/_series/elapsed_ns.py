@@ -81,7 +81,7 @@ def duration_ns(duration: Any, name: str) -> int:
     if isinstance(duration, np.timedelta64):
         if np.datetime_data(duration.dtype)[0] in ("Y", "M", "generic"):
             raise ValueError(f"{name} = {quote(duration)} has no fixed length: give it in days")
-        if duration >= np.timedelta64(0):  # Its ticks are exact, and floats of seconds are not.
+        if duration.astype(np.int64) >= 0:  # Its ticks are exact, and floats of seconds are not.
             tick = float(np.ones((), duration.dtype) / np.timedelta64(1, "ns"))
             return min(round(int(duration.astype(np.int64)) * Fraction(tick)), 2**64 - 1)
         duration = duration / np.timedelta64(1, "s") * u.s

@@ -89,4 +89,4 @@ def _timedelta64(column: TimeDelta, name: str) -> Array:
     if (np.abs(days) * 86_400 * SECOND_NS > REACH_NS).any():
         raise ValueError(f"table[{quote(name)}] is over 292 years, too long for timedelta64[ns]")
     ns = whole_ns(days * 86_400) + whole_ns(rest * 86_400)
-    return np.where(column.mask, np.timedelta64("NaT"), ns.view("m8[ns]"))
+    return np.where(column.mask, np.timedelta64("NaT", "ns"), ns.view("m8[ns]"))
