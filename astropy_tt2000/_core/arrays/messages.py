@@ -2,6 +2,8 @@
 
 import sys
 import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
 from types import FrameType
 
 from astropy.utils.exceptions import AstropyUserWarning
@@ -91,6 +93,19 @@ def quote(value: object) -> str:
     else:
         shown = printable(value)
     return shown if len(shown) <= 80 else shown[:77] + "..."
+
+
+def did_you_mean(name: object, known: Iterable[str]) -> str:
+    """Suggest up to three known names in place of an unknown one, ignoring letter case.
+
+    The result is a sentence such as "Did you mean 'B' or 'Bt'?". It has the names that are spelled
+    nearly alike, or else those that contain the unknown one. If there are none, it is ''.
+    """
+    by_lower = {other.lower(): other for other in known}
+    wanted = str(name).lower()
+    near = get_close_matches(wanted, by_lower) or [other for other in by_lower if wanted in other]
+    listed = " or ".join(quote(by_lower[other]) for other in near[:3])
+    return f"Did you mean {listed}?" if near else ""
 
 
 def duration(ns: int) -> str:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +10,7 @@ import astropy.units as u
 import numpy as np
 
 from ..._attributes.time_attributes import TimeAttributes
-from ..._core.arrays.messages import plural, quote
+from ..._core.arrays.messages import did_you_mean, plural, quote
 from ..._routines.text_and_fields import parse
 from ..container.cdf_file import CdfFile, Variable
 from .fill_values import read_times
@@ -183,11 +182,7 @@ class Axes:
 
 def hint_for(name: Any, known: Iterable[str]) -> str:
     """Say which names are nearest to an unknown one, and how to list them all."""
-    by_lower = {other.lower(): other for other in known}
-    wanted = str(name).lower()
-    near = get_close_matches(wanted, by_lower) or [other for other in by_lower if wanted in other]
-    listed = " or ".join(quote(by_lower[other]) for other in near[:3])
-    return f"Did you mean {listed}? {_SEE_CONTENTS}" if near else _SEE_CONTENTS
+    return f"{did_you_mean(name, known)} {_SEE_CONTENTS}".lstrip()
 
 
 def _holds_dates(variable: Variable) -> bool:
