@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .._core.arrays.messages import plural, printable
 from .._files.container.cdf_file import CdfFile, open_cdf
+from .._files.container.refusals import is_refusal
 from .._files.meaning.instants import row_stamps
 from .._files.meaning.time_axes import Axis
 from .._files.meaning.time_variables import Selection
@@ -50,6 +51,8 @@ def _span(file: CdfFile, axis: Axis) -> _Span:
     try:
         time, _ = Selection(drop_missing=True).read(file, axis)
     except ValueError as error:
+        if not is_refusal(error, file.name):
+            raise
         show_warning(error)
         return span._replace(error=str(error))
     if not len(time):

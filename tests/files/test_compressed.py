@@ -160,3 +160,15 @@ def test_reading_needs_no_extra(make_cdf):
         "print(tt.read_time('made.cdf').value[-1])"
     )
     assert python(code) == str(LEAP)
+
+
+def test_zlib_takes_the_place_of_a_deflate_before_0_7(make_cdf):
+    gzipped = "INT8", WALK[:999, 0], {"DEPEND_0": "Epoch"}, GZIP
+    make_cdf({"Epoch": ("TIME_TT2000", LEAP + np.arange(999), {}, GZIP), "x": gzipped})
+    with open("deflate.py", "w") as module:  # Its function takes no size.
+        module.write("from gzip import decompress as gzip_decompress\nDeflateError = OSError")
+    code = (
+        "import deflate, astropy_tt2000; from astropy.table import Table;"
+        "print(deflate.DeflateError.__name__, Table.read('made.cdf')['x'].tolist())"
+    )
+    assert python(code) == f"OSError {WALK[:999, 0].tolist()}"

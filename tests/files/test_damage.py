@@ -1,3 +1,4 @@
+import io
 import struct
 from pathlib import Path
 
@@ -150,3 +151,49 @@ def test_damage_to_the_structure_gives_the_right_times_or_a_named_error(sound, d
         assert str(error).startswith("bad.cdf")  # noqa: PT017
     else:
         np.testing.assert_array_equal(values, TIMES[: values.size])
+
+
+@pytest.mark.parametrize("kind", [TypeError, ValueError, IndexError, EOFError])
+@pytest.mark.parametrize(
+    "read",
+    [
+        tt.read_time,
+        Table.read,
+        lambda path: tt.read_time([path, path], errors="warn"),
+        lambda path: tt.upgrade(path, "new.cdf"),
+    ],
+    ids=["read_time", "table", "skipping", "upgrade"],
+)
+def test_a_fault_in_a_library_is_not_blamed_on_the_file(make_cdf, monkeypatch, read, kind):
+    def broken(*_):
+        raise kind("a fault of the library")
+
+    path = make_cdf({"Epoch": ("EPOCH", [6.3e13] * 999, {}, {"compress": "GZIP_COMPRESSION"})})
+    monkeypatch.setattr("deflate.gzip_decompress", broken)
+    with pytest.raises(kind, match=r"^a fault of the library$"):
+        read(path)
+
+
+def test_a_stream_that_fails_is_not_called_damaged(sound):
+    class Remote:
+        def read(self, size):
+            raise RuntimeError("the session has ended")
+
+    closed = io.BytesIO(sound)
+    closed.close()
+    for stream, cause in (Remote(), "RuntimeError: the session has ended"), (closed, "closed file"):
+        with pytest.raises(
+            ValueError, match=f"the file object: its read method .*{cause}"
+        ) as error:
+            tt.read_time(stream)
+        assert "damaged" not in str(error.value)
+    with pytest.warns(UserWarning, match="Skipped a file.*session has ended"):
+        assert len(tt.read_time([Remote(), sound], errors="warn")) == len(TIMES)
+
+
+def test_impossible_sizes_of_a_variable_without_records_are_refused(make_cdf):
+    empty = "REAL8", np.zeros((0, 2, 3, 4)), {"DEPEND_0": "Epoch"}
+    content = make_cdf({"Epoch": ("TIME_TT2000", []), "wide": empty}).read_bytes()
+    path = patched(content, content.index(b"wide\0") + 260, ">3i", *[2**31 - 1] * 3)
+    with pytest.raises(ValueError, match=r"bad\.cdf, variable 'wide': one record takes more"):
+        Table.read(path, variables=["wide"])

@@ -4,7 +4,7 @@ import datetime
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -18,7 +18,14 @@ from .data_types import DTYPES, TIME_TYPES
 from .descriptions import Description, Value
 from .file_sources import name_of, open_source, scratch_file
 from .internal_records import Records
-from .refusals import damaged, naming
+from .refusals import (
+    MAX_TEXT_BYTES,
+    MAX_UNPACKED_BYTES,
+    check_limit,
+    damaged,
+    naming,
+    passing_over_refusals,
+)
 from .stored_values import Rows, StoredValues
 
 
@@ -112,6 +119,9 @@ class Variable:
             raise damaged("the shape of a record makes no sense")
         record_bytes = DTYPES[about.cdf_type].itemsize * about.elements * math.prod(self.shape)
         blocks = records.blocks(about, record_bytes)
+        # Without records, no block bears out these sizes, and NumPy would fail on them.
+        check_limit(record_bytes, MAX_UNPACKED_BYTES, "one record takes")
+        check_limit(about.elements, MAX_TEXT_BYTES, "one text takes")
         dtype = np.dtype(f"S{about.elements}") if self.is_text else DTYPES[about.cdf_type]
         return StoredValues(records, blocks, dtype, self.shape, about.sparse == "previous")
 
@@ -193,8 +203,8 @@ class CdfFile:
         score = 0
         for variable in self.variables:
             if variable.is_described and DTYPES[variable.cdf_type].kind in "fc":
-                with suppress(ValueError, StopIteration):
-                    values = variable._stored.read(next(variable.slabs()))[0].real
+                with passing_over_refusals(self.name), naming(variable.place):
+                    values = variable._stored.read(next(variable.slabs(), range(0)))[0].real
                     for sign, sizes in (-1, np.abs(values)), (1, np.abs(values.byteswap())):
                         score += sign * int(((sizes > 1e-30) & (sizes < 1e32)).sum())
         warn(

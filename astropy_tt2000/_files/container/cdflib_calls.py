@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..._core.arrays.block_loop import Array
+from ..._core.arrays.messages import printable
 from ..._core.times.cdf_types import EPOCH16
 from ..draft_file import draft_for
 from .data_types import TEXT_TYPE
 from .descriptions import Value
 from .internal_records import Records
+from .refusals import BadFile
 
 
 @dataclass
@@ -47,8 +49,11 @@ def write_cdf(
             for variable in variables:
                 _write_variable(cdf, variable)
         with open(draft, "r+b") as file:
-            records = Records(file)
-            records.check()
+            try:
+                records = Records(file)
+                records.check()
+            except BadFile as error:
+                raise RuntimeError(f"cdflib failed to write {printable(path)}: {error}") from None
             records.set_leap_date(int(f"{leap_date:%Y%m%d}"))
             for variable, written in zip(variables, records.variables, strict=True):
                 if variable.cdf_type == EPOCH16.cdf_name:

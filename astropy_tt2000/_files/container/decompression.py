@@ -4,14 +4,27 @@ import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .refusals import MAX_UNPACKED_BYTES, check_limit, damaged, needs_converting
 
-try:
-    import deflate
-except ImportError:
-    deflate = None
+
+def _usable_deflate() -> Any:
+    """Return the optional package ``deflate`` if it unpacks a sample, and else None.
+
+    Versions before 0.7 cannot be told the unpacked size, so zlib does the work in their place.
+    """
+    sample = b"sample"
+    try:
+        import deflate
+
+        unpacked = deflate.gzip_decompress(zlib.compress(sample, wbits=31), len(sample))
+    except (ImportError, AttributeError, TypeError):
+        return None
+    return deflate if unpacked == sample else None
+
+
+deflate = _usable_deflate()
 
 PLAIN, RUN_LENGTH, GZIP = 0, 1, 5
 PIECE_BYTES = 2**20

@@ -78,14 +78,31 @@ def _copied(stream: Any, name: str, stack: ExitStack) -> BinaryIO:
     with suppress(AttributeError, OSError, ValueError):  # Else the file starts where it stands.
         stream.seek(0)
     with naming(name):
-        try:
-            while piece := stream.read(PIECE_BYTES):
-                check_limit(file.tell() + len(piece), MAX_UNPACKED_BYTES, "it unpacks to")
-                file.write(piece)
-        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-            raise BadFile(f"the compressed file is cut off or damaged ({error})") from None
+        while piece := _next_bytes(stream):
+            check_limit(file.tell() + len(piece), MAX_UNPACKED_BYTES, "it unpacks to")
+            file.write(piece)
     file.flush()
     return file
+
+
+def _next_bytes(stream: Any) -> bytes:
+    """Read on in a stream of the user's, such as a member of an archive or a remote file.
+
+    Only gzip's own complaints show that the file is damaged. A stream can raise any other kind of
+    error, for a cause that we cannot know, so that is passed on without a verdict.
+    """
+    try:
+        piece = stream.read(PIECE_BYTES)
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise BadFile(f"the compressed file is cut off or damaged ({error})") from None
+    except Exception as error:
+        if isinstance(error, MemoryError | Warning) or getattr(error, "errno", None):
+            raise
+        cause = printable(f"{type(error).__name__}: {error}")
+        raise BadFile(f"its read method failed with {cause}") from error
+    if isinstance(piece, str):
+        raise BadFile("it gives text, and not bytes: open it with the mode 'rb'")
+    return piece
 
 
 def _open_regular(text: str) -> BinaryIO:

@@ -20,7 +20,7 @@ from .data_types import DTYPES, TYPE_NAMES, text_from
 from .decompression import PIECE_BYTES, PLAIN, Packed
 from .descriptions import Attribute, Compression, Description, Value
 from .recognition import MAGIC_NUMBERS
-from .refusals import BadFile, damaged, needs_converting
+from .refusals import BadFile, cut_short, damaged, needs_converting
 
 _OTHER_FILES = {
     (b"CDF\1", b"CDF\2", b"CDF\5"): "it is netCDF, another format, which xarray reads",
@@ -147,7 +147,10 @@ class Records:
         self._need(start + count)
         with self._turn:
             self.file.seek(start)
-            return self.file.read(count)
+            found = self.file.read(count)
+        if len(found) < count:
+            raise cut_short()
+        return found
 
     def checksum_holds(self) -> bool | None:
         """Tell whether the file has the MD5 sum that it ends with. None if it ends with none."""

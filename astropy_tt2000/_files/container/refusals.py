@@ -1,10 +1,12 @@
 """Why a file cannot be read: it is damaged, it is sound but beyond us, or it passes a limit."""
 
-from ..._core.arrays.messages import printable
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 # A few bytes can claim any size. These limits keep them from filling a disk or the memory.
 MAX_UNPACKED_BYTES = 16 * 2**30
 MAX_SPARSE_BYTES = 2 * 2**30
+MAX_TEXT_BYTES = 2**28
 
 
 class BadFile(ValueError):
@@ -14,6 +16,11 @@ class BadFile(ValueError):
 def damaged(cause: str) -> BadFile:
     """Return the error for a file that breaks the format."""
     return BadFile(f"the file is damaged: {cause}")
+
+
+def cut_short() -> BadFile:
+    """Return the error for a file that another program has truncated since it was opened."""
+    return BadFile("the file grew shorter while it was being read")
 
 
 def needs_converting(what: str, cure: str) -> BadFile:
@@ -28,7 +35,7 @@ def check_limit(size: int, limit: int, what: str) -> None:
 
 
 class naming:
-    """Give whatever goes wrong inside a ``with`` block the name of the file."""
+    """Give a `BadFile` that is raised inside a ``with`` block the name of the file."""
 
     def __init__(self, place: str) -> None:
         self._place = place
@@ -37,12 +44,25 @@ class naming:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        if not isinstance(error, Exception):
-            return
         if isinstance(error, BadFile):
-            raise ValueError(f"{self._place}: {error}") from None
-        if isinstance(error, MemoryError | Warning) or getattr(error, "errno", None):
-            return  # These are not the file's fault.
-        # A stream, such as a member of an archive, can raise any kind.
-        cause = printable(f"{type(error).__name__}: {error}")
-        raise ValueError(f"{self._place}: the file is damaged ({cause})") from error
+            raise ValueError(f"{self._place}: {error}") from error.__cause__
+
+
+@contextmanager
+def passing_over_refusals(name: str) -> Iterator[None]:
+    """Leave a ``with`` block quietly if the file of this name is refused inside it."""
+    try:
+        yield
+    except ValueError as error:
+        if not is_refusal(error, name):
+            raise
+
+
+def is_refusal(error: Exception, name: str) -> bool:
+    """Tell whether an error is about the file of this name, as opposed to a fault in the code.
+
+    Every `ValueError` with which we refuse a file, or a variable in it, names that file. Any other
+    comes from a mistake of ours or of a library. It must reach the user as it is, and never make
+    a file or a variable count as unreadable.
+    """
+    return isinstance(error, ValueError) and name in str(error)

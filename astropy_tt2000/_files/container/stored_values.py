@@ -12,7 +12,7 @@ from ..._core.arrays.threads import share, thread_count
 from .data_types import text_from
 from .decompression import PIECE_BYTES, PLAIN, Packed, Reader
 from .internal_records import Block, Records
-from .refusals import MAX_SPARSE_BYTES, check_limit
+from .refusals import MAX_SPARSE_BYTES, check_limit, cut_short
 
 Rows = range | Ints
 """Record numbers, in rising order."""
@@ -101,7 +101,7 @@ class StoredValues:
                 continue
             file.seek(copy.source.start + copy.skip)
             if file.readinto(copy.out) < copy.out.size:  # type: ignore[attr-defined]
-                raise EOFError("it grew shorter while it was being read")
+                raise cut_short()
         if packed:
             largest = max(copy.source.unpacked_size for copy in packed)
             step = max(_BATCH_BYTES // largest, 1)

@@ -15,6 +15,7 @@ from ..._core.arrays.messages import plural, printable, quote, warn
 from ..container.cdf_file import CdfFile, open_cdf
 from ..container.file_sources import is_url, name_of
 from ..container.recognition import path_in
+from ..container.refusals import is_refusal
 from .file_versions import Source, newest_versions
 
 T = TypeVar("T")
@@ -53,7 +54,9 @@ def read_each(path: Any, errors: str, read: Callable[[CdfFile], T]) -> list[T]:
             except (OSError, ValueError) as error:
                 if isinstance(error, ReadLater) and turn < count and path_in(source):
                     sources.append((source, name))
-                elif errors == "raise":
+                elif errors == "raise" or not (
+                    isinstance(error, OSError) or is_refusal(error, name)
+                ):
                     raise
                 else:
                     warn(f"Skipped a file: {printable(error)}")

@@ -13,6 +13,7 @@ from ..._attributes.time_attributes import TimeAttributes
 from ..._core.arrays.messages import did_you_mean, plural, quote
 from ..._routines.text_and_fields import parse
 from ..container.cdf_file import CdfFile, Variable
+from ..container.refusals import passing_over_refusals
 from .fill_values import read_times
 
 _AXIS_NAMES = ("epoch", "time")
@@ -187,14 +188,16 @@ def hint_for(name: Any, known: Iterable[str]) -> str:
 
 def _holds_dates(variable: Variable) -> bool:
     """Judge by the first text. A bad one further on is then an error that gives its place."""
-    try:
+    with passing_over_refusals(variable.place):
         for rows in variable.slabs():
             text, mask = read_times(variable, rows)
             if (present := text.ravel() if mask is None else text[~mask]).size:
-                return bool(np.size(parse(present[0])))
-    except ValueError:
-        return False
-    return not variable.is_written
+                try:
+                    return bool(np.size(parse(present[0])))
+                except ValueError:
+                    return False
+        return not variable.is_written
+    return False
 
 
 def _listing(variables: Iterable[Variable]) -> str:

@@ -25,7 +25,7 @@ from ..container.data_types import DTYPES, TYPE_NAMES
 from ..container.decompression import GZIP, PIECE_BYTES, PLAIN
 from ..container.descriptions import Attribute, Compression, Description, Value
 from ..container.recognition import MAGIC_NUMBERS
-from ..container.refusals import damaged, naming
+from ..container.refusals import cut_short, damaged, naming
 
 _VERSION_3 = MAGIC_NUMBERS[0]
 _TYPE_CODES = {name: code for code, name in TYPE_NAMES.items()}
@@ -287,7 +287,7 @@ def _pieces(file: BinaryIO, start: int, size: int) -> Iterator[bytes]:
     for left in range(size, 0, -PIECE_BYTES):
         piece = file.read(min(left, PIECE_BYTES))
         if len(piece) < min(left, PIECE_BYTES):
-            raise EOFError("it grew shorter while it was being read")
+            raise cut_short()
         yield piece
 
 

@@ -1,6 +1,5 @@
 """What a file says about each of its variables."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ from astropy.table import MaskedColumn, Table
 
 from ..._core.arrays.messages import warn
 from ..container.cdf_file import CdfFile, Variable
+from ..container.refusals import is_refusal, passing_over_refusals
 from ..meaning.time_axes import Axes, Axis
 from ..meaning.variable_roles import Roles
 
@@ -30,6 +30,8 @@ def inventory(file: CdfFile) -> tuple[list[Item], list[Axis]]:
     try:
         owners = _axis_of_each(Axes(file))
     except ValueError as error:
+        if not is_refusal(error, file.name):
+            raise
         warn(f"the time axes are unknown: {error}")
         owners = {}
     items = [_item(variable, owners.get(variable)) for variable in file.variables]
@@ -79,7 +81,7 @@ def _item(variable: Variable, axis: Axis | None) -> Item:
 def _text(variable: Variable, *names: str) -> str:
     """Return the first of these attributes that says something."""
     for name in names:
-        with suppress(ValueError):
+        with passing_over_refusals(variable.place):
             value = variable.attr(name)
             if value is not None and str(value).strip():
                 return str(value).strip()
