@@ -14,6 +14,8 @@ from astropy.utils.console import ProgressBar
 from .._core.arrays.messages import duration, plural, printable
 from .._files.audit import FileReport, VariableReport, audit_file
 from .._files.container.recognition import SUFFIXES
+from .._files.draft_file import is_draft
+from .complaints import show_warning
 
 
 def check(args: argparse.Namespace) -> int:
@@ -53,7 +55,7 @@ def check(args: argparse.Namespace) -> int:
 def _files_in(path: str) -> list[str | FileReport]:
     """Return the files to examine, and a report in place of each folder that fails."""
     if not os.path.isdir(path):
-        return [path]
+        return _without_drafts([path])
     found: list[str | FileReport] = []
 
     def closed(error: OSError) -> None:
@@ -63,8 +65,18 @@ def _files_in(path: str) -> list[str | FileReport]:
         subfolders.sort()
         # macOS leaves a ._name.cdf beside each file that it copies.
         cdfs = [n for n in names if n.lower().endswith(SUFFIXES) and not n.startswith("._")]
-        found += (os.path.join(folder, name) for name in sorted(cdfs))
+        found += _without_drafts([os.path.join(folder, name) for name in sorted(cdfs)])
     return found or [FileReport(path, error="this folder has no .cdf files")]
+
+
+def _without_drafts(paths: list[str]) -> list[str | FileReport]:
+    """Pass over the hidden files of a write that was killed or still runs, with a warning."""
+    for path in filter(is_draft, paths):
+        show_warning(
+            f"{path} is not checked, since it is the draft of an unfinished write. "
+            "If nothing is writing it any more, delete its folder."
+        )
+    return [path for path in paths if not is_draft(path)]
 
 
 def _describe_file(report: FileReport) -> Iterator[str]:

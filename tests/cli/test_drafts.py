@@ -1,0 +1,61 @@
+"""The hidden draft of a write that is stopped."""
+
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from astropy.table import Table
+
+import astropy_tt2000 as tt
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+
+# The process signals itself once the draft is whole, just before that would be moved into place.
+STOPPED_UPGRADE = """
+import os, signal, sys
+from astropy_tt2000.__main__ import main
+signal.signal(signal.SIGHUP, signal.{hangup})
+os.fsync = lambda _: signal.raise_signal(signal.{name})
+sys.exit(main(["upgrade", "old.cdf", "new.cdf"]))
+"""
+
+
+@pytest.fixture(autouse=True)
+def old_file():
+    Table({"Epoch": tt.to_time(["2020-01-01"])}).write("old.cdf", time_type="cdf_epoch")
+
+
+def upgrade_stopped_by(name, hangup="SIG_DFL"):
+    code = STOPPED_UPGRADE.format(name=name, hangup=hangup)
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stderr == ""
+    return done.returncode
+
+
+@pytest.mark.parametrize(("name", "status"), [("SIGTERM", 143), ("SIGHUP", 129)])
+def test_a_stopped_upgrade_leaves_nothing(name, status):
+    assert upgrade_stopped_by(name) == status
+    assert os.listdir() == ["old.cdf"]
+
+
+def test_an_upgrade_under_nohup_goes_on():
+    assert upgrade_stopped_by("SIGHUP", hangup="SIG_IGN") == 0
+    assert sorted(os.listdir()) == ["new.cdf", "old.cdf"]
+
+
+def test_the_command_puts_the_handler_back(run):
+    before = signal.getsignal(signal.SIGTERM)
+    assert run("upgrade", "old.cdf", "new.cdf")[0] == 0
+    assert signal.getsignal(signal.SIGTERM) == before
+
+
+def test_check_passes_over_the_draft_of_a_killed_upgrade(run):
+    upgrade_stopped_by("SIGKILL")
+    (draft,) = Path().glob(".*/*.cdf")
+    for paths in ["."], ["old.cdf", draft]:
+        status, out, err = run("check", *paths)
+        assert (status, "draft" in out, "1 file, 1 time variable" in out) == (0, False, True)
+        assert f"{draft} is not checked" in err
