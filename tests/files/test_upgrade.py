@@ -57,7 +57,13 @@ def read(pycdf):
             "attrs": attrs,
             "form": (raw.shape, raw.rv(), raw.dv(), raw.nelems(), raw.sparse().value),
             "compression": (method.value, getattr(level, "value", level)),
+            "blocking": blocking_factor(raw),
         }
+
+    def blocking_factor(raw):
+        factor = ctypes.c_long()
+        raw._call(const.GET_, const.zVAR_BLOCKINGFACTOR_, ctypes.byref(factor))
+        return factor.value
 
     def read(path):
         with pycdf.CDF(str(path)) as cdf, warnings.catch_warnings():
@@ -93,7 +99,7 @@ def upgraded(make_cdf, read):
 
 
 def header_date(path):
-    return int.from_bytes(Path(path).read_bytes()[396:400], "big")
+    return int.from_bytes(Path(path).read_bytes()[396:400], "big", signed=True)
 
 
 def assert_same_but_for_the_times(nasa, old, new, widths=()):
@@ -123,6 +129,7 @@ def assert_same_but_for_the_times(nasa, old, new, widths=()):
     for name in old.keys() - {"/attrs", "/file"}:
         before, after = old[name], new[name]
         assert (after["form"], after["compression"]) == (before["form"], before["compression"])
+        assert after["blocking"] == before["blocking"]
         kept = before["attrs"].keys() | after["attrs"].keys()
         if before["type"] == after["type"]:
             assert after["values"].tobytes() == before["values"].tobytes()
@@ -164,6 +171,9 @@ def test_nasa_finds_the_same_in_every_shared_file(nasa, pycdf, read, path):
     new = read(path.name)
     if path.name.startswith("ge_"):  # Its rVariables become zVariables, for cdflib's sake.
         new["/file"] = (*new["/file"][:-1], new["/file"][-1] + 25)
+    if path.name.startswith("ac_"):  # An empty variable now states CDF 2.5's default pad.
+        assert new["cnt_Al"]["pad"] == 0
+        new["cnt_Al"]["pad"] = None
     assert_same_but_for_the_times(nasa, read(old), new, ["Epoch_Ion_DELTA", "Epoch_Ele_DELTA"])
     stayed = {name for name, found in new.items() if name[0] != "/" and found["type"] in OLD_TYPES}
     assert stayed <= {"thg_ast_gako_epoch", "thg_ast_gako_epoch0"}
@@ -480,6 +490,51 @@ def test_the_header_has_the_date_of_the_table_that_was_used(make_cdf):
         tt.upgrade(old, "new.cdf")
         assert tt2000("2030-01-01", 38).to_bytes(8, sys.byteorder) in Path("new.cdf").read_bytes()
     assert header_date("new.cdf") == 20280101
+
+
+@pytest.mark.parametrize("date", [-1, 0, 20150701])
+def test_the_header_keeps_its_date_if_nothing_changed(make_cdf, date):
+    tt.upgrade(make_cdf({"Epoch": ("TIME_TT2000", [0])}, leap_date=date), "new.cdf")
+    assert header_date("new.cdf") == date
+
+
+@pytest.mark.parametrize("options", [{}, {"compress": "GZIP_COMPRESSION"}])
+def test_blocking_factors_are_kept(nasa, make_cdf, pycdf, read, options):
+    values = {"Epoch": ("EPOCH", MS + np.arange(30_000)), "x": ("INT4", np.arange(30_000) // 9)}
+    old = make_cdf({name: (cdf_type, [], {}, options) for name, (cdf_type, _) in values.items()})
+    with pycdf.CDF(str(old), readonly=False) as cdf:
+        for (name, (_, records)), factor in zip(values.items(), (9000, 20_000), strict=True):
+            cdf[name]._call(
+                pycdf.const.PUT_, pycdf.const.zVAR_BLOCKINGFACTOR_, ctypes.c_long(factor)
+            )
+            cdf.raw_var(name)[...] = records
+    tt.upgrade(old, "new.cdf")
+    new = read("new.cdf")
+    assert (new["Epoch"]["blocking"], new["x"]["blocking"]) == (9000, 20_000)
+    assert new["Epoch"]["values"].tolist() == (NS + 10**6 * np.arange(30_000)).tolist()
+    assert new["x"]["values"].tolist() == values["x"][1].tolist()
+
+
+@pytest.mark.parametrize("release", [4, 5])
+def test_a_default_pad_stays_that_of_the_old_version(make_cdf, read, release):
+    sparse = {"sparse": "PAD_SPARSERECORDS", "records": [0, 3]}
+    types = "BYTE INT1 UINT1 INT2 UINT2 INT4 UINT4 INT8 REAL4 FLOAT REAL8 DOUBLE TIME_TT2000"
+    variables = {f"of_{name}_": (name, [7, 9], {}, sparse) for name in types.split()}
+    variables["of_text_"] = "CHAR", [b"ab", b"cd"], {}, sparse
+    variables["never_written"] = "INT4", []
+    old = make_cdf(variables)
+    content = bytearray(old.read_bytes())
+    content[35] = release  # of version 3
+    for name in variables:
+        content[content.index(name.encode()) - 37] &= ~2  # the flag for a pad of its own
+    old.write_bytes(content)
+    tt.upgrade(old, "new.cdf")
+    before, after = read(old), read("new.cdf")
+    gap = 0 if release < 5 else -2147483647
+    assert before["of_INT4_"]["values"].tolist() == [7, gap, gap, 9]
+    for name in variables:
+        assert after[name]["values"].tolist() == before[name]["values"].tolist(), name
+    assert after["never_written"]["pad"] == (0 if release < 5 else None)
 
 
 def test_times_from_an_old_table_are_mended_only_on_request(make_cdf, read):

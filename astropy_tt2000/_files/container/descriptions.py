@@ -38,6 +38,8 @@ class Description(NamedTuple):
     """What a record that is not stored stands for, if there may be any."""
     compression: Compression | None = None
     pad: Any = None
+    blocking_factor: int = 0
+    """How many records NASA's library allocates or compresses at a time. 0 is its default."""
 
 
 class Attribute(NamedTuple):

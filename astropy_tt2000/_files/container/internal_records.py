@@ -95,8 +95,8 @@ class Records:
         r_head, z_head, a_head, self._end, r_count, a_count, _, r_dimensions, z_count = fields[:9]
         self._leap_date_at = rest.start - 8
         self._need(self._end + self.checksum_bytes)
-        self.leap_date: int = fields[-1] if self._pointer == "q" else 0
-        """The last leap second that the writer knew, as YYYYMMDD."""
+        self.leap_date: int = fields[-1] if self._pointer == "q" else min(fields[-1], 0)
+        """The last leap second that the writer knew, as YYYYMMDD. 0 and -1 state none."""
         r_sizes = self._sizes(r_dimensions, rest)
 
         self._seen: set[int] = set()
@@ -186,6 +186,7 @@ class Records:
         if not flags & 2:
             raise needs_converting("it is a multi-file CDF", "into a single file")
         self.byte_order: Any = _BYTE_ORDERS[encoding]
+        self.version: tuple[int, int] = version, release
         self.row_major = bool(flags & 1)
         self.floats_in_doubt = encoding == cdf.ARM_BIG
         """Whether floats may have the other byte order. See `CdfFile.in_order`."""
@@ -198,9 +199,9 @@ class Records:
         self, head: int, kind: int, count: int, sizes: tuple[int, ...]
     ) -> Iterator[Description]:
         """``sizes`` are those that rVariables share. A zVariable has its own."""
-        layout = f"PiiPPii{12 + self._spare_bytes}xiiP4x{self._name}"
+        layout = f"PiiPPii{12 + self._spare_bytes}xiiPi{self._name}"
         for offset, rest, fields in self._chain(head, kind, count, layout):
-            _, code, last, _, _, flags, sparse, elements, number, cpr, name = fields
+            _, code, last, _, _, flags, sparse, elements, number, cpr, blocking, name = fields
             if kind == cdf.ZVDR:
                 (dimensions,) = self._integers(1, rest)
                 sizes, rest = self._sizes(dimensions, rest[4:]), rest[4 + 4 * dimensions :]
@@ -223,6 +224,7 @@ class Records:
                     sparse="previous" if sparse == _PREVIOUS_SPARSE else "pad" if sparse else None,
                     compression=self._compression(cpr)[0] if flags & _IS_COMPRESSED else None,
                     pad=self._value(code, elements, pad_place) if has_pad else None,
+                    blocking_factor=max(blocking, 0),
                 )
             except BadFile:  # The other variables can still be read.
                 yield Description(text_from(name), offset)

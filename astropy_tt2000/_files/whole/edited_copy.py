@@ -21,7 +21,7 @@ import numpy as np
 from ..._core.arrays.block_loop import Array
 from ..container import format_numbers as cdf
 from ..container.cdf_file import CdfFile, Variable
-from ..container.data_types import DTYPES, TYPE_NAMES
+from ..container.data_types import DTYPES, TIME_TYPES, TYPE_NAMES
 from ..container.decompression import GZIP, PIECE_BYTES, PLAIN
 from ..container.descriptions import Attribute, Compression, Description, Value
 from ..container.recognition import MAGIC_NUMBERS
@@ -33,6 +33,7 @@ _SPARSE_CODES = {None: 0, "pad": 1, "previous": 2}
 _HEAD_BYTES, _GDR_AT, _GDR_BYTES = 12, 320, 84
 _BLOCK_BYTES = 2**16
 _INDEX_ENTRIES = 7  # NASA's library refuses an index record of more than 10.
+_NEW_DEFAULT_PADS = (3, 5)  # the version of CDF that changed them
 _ZEROS = re.compile(b"\0{1,256}")
 
 
@@ -69,6 +70,7 @@ class EditedCopy:
         self._descriptions: dict[tuple[bool, int], bytes] = {}
         is_version_3 = old.records.bytes_at(0, 4) == _VERSION_3
         self._r_variables = [v.about for v in old.variables if not v.about.is_z]
+        self._most_records = max([1, *(v.about.records for v in old.variables)])
         self._made_z = 0
         """How many rVariables become the first zVariables."""
         if not is_version_3 and any(map(_misleads_cdflib, self._r_variables)):
@@ -81,25 +83,32 @@ class EditedCopy:
         runs, about = variable.stored_runs(), variable.about
         if new:
             about = about._replace(cdf_type=new.cdf_type, pad=new.pad)
+        has_old_default = about.pad is None and self._old.records.version < _NEW_DEFAULT_PADS
+        if has_old_default and self._shows_pad(about):
+            about = about._replace(pad=_old_default_pad(variable.cdf_type, about.cdf_type))
         record_bytes = DTYPES[about.cdf_type].itemsize * about.elements * math.prod(variable.shape)
-        per_block = max(_BLOCK_BYTES // record_bytes, 1)
         if new:
+            per_block = about.blocking_factor or max(_BLOCK_BYTES // record_bytes, 1)
             blocks = list(self._new_blocks(new.values, runs, per_block, about.compression))
         else:
             with naming(variable.place):
                 blocks = list(self._copied_blocks(about, record_bytes))
-        # NASA's library sets aside room for so many records when it unpacks a block.
-        longest = max([per_block, *(block.last + 1 - block.first for block in blocks)])
+        if about.compression:  # NASA's library has room for just so many records of a block.
+            lengths = [block.last + 1 - block.first for block in blocks]
+            about = about._replace(blocking_factor=max([about.blocking_factor, *lengths]))
         is_z, number = self._new_place(about.is_z, about.number)
         if is_z and not about.is_z:  # NASA's library shows an rVariable in just this way.
             about = about._replace(sizes=variable.shape, sizes_vary=(True,) * len(variable.shape))
         about = about._replace(is_z=is_z, number=number)
         if (is_z, number) in self._descriptions:
             raise ValueError(f"{variable.place}: {damaged('another variable has its number')}")
-        self._descriptions[is_z, number] = self._description(about, self._index(blocks), longest)
+        self._descriptions[is_z, number] = self._description(about, self._index(blocks))
 
     def finish(self, edits: Mapping[Slot, Value | None], leap_date: datetime.date | None) -> None:
-        """Write the attributes, with entries set or (by None) removed, and then the header."""
+        """Write the attributes, with entries set or (by None) removed, and then the header.
+
+        Without a ``leap_date``, the header keeps the old file's number, even if that is no date.
+        """
         old, file = self._old, self._file
         known = {attribute.name for attribute in old.attributes}
         added = dict.fromkeys(slot.attribute for slot in edits if slot.attribute not in known)
@@ -118,7 +127,7 @@ class EditedCopy:
         end, sizes = file.tell(), self._r_sizes
         last_r = max((about.records for about in self._r_variables), default=0) - 1
         counts = len(r_list), len(attributes), last_r, len(sizes), len(z_list)
-        date = int(f"{leap_date:%Y%m%d}") if leap_date else 0
+        date = int(f"{leap_date:%Y%m%d}") if leap_date else old.records.leap_date
         encoding = cdf.NETWORK if old.records.byte_order == "big" else cdf.IBMPC
         encoding = cdf.ARM_BIG if old.records.floats_in_doubt else encoding
         flags = old.row_major | 0b10 | 0b1100 * old.has_checksum  # a single file, and MD5
@@ -129,6 +138,10 @@ class EditedCopy:
         _record(
             file, cdf.GDR, _pack(f"4q5i12xii{len(sizes)}i", *heads, end, *counts, date, -1, *sizes)
         )
+
+    def _shows_pad(self, about: Description) -> bool:
+        """Tell whether a variable lacks records that others have, for which readers get its pad."""
+        return bool(about.sparse) or about.records < (self._most_records if about.varies else 1)
 
     def _new_place(self, is_z: bool, number: int) -> tuple[bool, int]:
         """Return whether a variable is a zVariable in the copy, and its number there."""
@@ -176,16 +189,14 @@ class EditedCopy:
             return self._index(level)
         return level[0].offset if level else 0
 
-    def _description(self, about: Description, index: int, block_length: int) -> bytes:
+    def _description(self, about: Description, index: int) -> bytes:
         has_pad, compression = about.pad is not None, about.compression
         flags = about.varies | has_pad << 1 | bool(compression) << 2
         storage = _TYPE_CODES[about.cdf_type], about.records - 1, index, index, flags
         body = _pack("iiqqii4xii", *storage, _SPARSE_CODES[about.sparse], -1, -1)
         method_at = _compression_record(self._file, compression) if compression else -1
-        blocking = block_length if compression else 0
-        body += _pack(
-            "iiqi256s", about.elements, about.number, method_at, blocking, about.name.encode()
-        )
+        body += _pack("iiqi", about.elements, about.number, method_at, about.blocking_factor)
+        body += _pack("256s", about.name.encode())
         dimensions = [len(about.sizes), *about.sizes] if about.is_z else []
         dimensions += (-1 if varies else 0 for varies in about.sizes_vary)
         body += _pack(f"{len(dimensions)}i", *dimensions)
@@ -247,6 +258,17 @@ class EditedCopy:
     def _bytes(self, numbers: Any) -> bytes:
         values = np.asarray(numbers)
         return values.astype(values.dtype.newbyteorder(self._old.records.byte_order)).tobytes()
+
+
+def _old_default_pad(old_type: str, new_type: str) -> Any:
+    """Return the pad that a variable had by default before CDF 3.5, in its new type.
+
+    NASA's library picks the default by the file's version, so the copy must state the old one.
+    The result is None for times and text, whose defaults have not changed.
+    """
+    if new_type in TIME_TYPES or DTYPES[new_type].kind == "S":
+        return None
+    return DTYPES[new_type].type(-(2**63) if old_type == "CDF_INT8" else 0)
 
 
 def _misleads_cdflib(r_variable: Description) -> bool:

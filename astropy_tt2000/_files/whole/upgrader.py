@@ -161,7 +161,10 @@ class _Upgrader:
             self._by_our_table.append(variable)
 
     def _leap_date(self) -> datetime.date | None:
-        """Return the date for the header: that of the table which the TT2000 values follow."""
+        """Return the header's new leap-second date, or None if the old one stays.
+
+        It is the date of the leap-second table that the TT2000 values in the copy follow.
+        """
         if self._by_old_table and self._by_our_table:
             raise ValueError(
                 f"{self.file.name}: {quote(self._by_old_table[0].name)} follows its writer's leap "
@@ -169,7 +172,7 @@ class _Upgrader:
                 "could be true of both. Give correct_leap_seconds=True, with a current table"
             )
         is_ours = (self.changes or self._missed) and not self._by_old_table
-        return leap_second_table.get().last_updated if is_ours else self.file.leap_date
+        return leap_second_table.get().last_updated if is_ours else None
 
 
 class _Converted(NamedTuple):
