@@ -112,6 +112,7 @@ def test_the_work_is_done_where_no_thread_can_start(monkeypatch):
     assert (blockwise(np.negative, [PLACES], [int])[0] == -PLACES).all()
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows cannot fork")
 def test_it_works_after_a_fork_and_at_exit():
     code = f"""
 import atexit, os, warnings, numpy, astropy_tt2000
