@@ -18,6 +18,7 @@ from .doubtful_numbers import Call
 from .time_kinds import Source, TimeSource
 
 
+# compare and diff return Any, since only the values tell whether their result is masked.
 def compare(a: Any, b: Any, *, table: TableLike = None) -> Any:
     """Return -1, 0 or 1 where ``a`` is before, at or after ``b``.
 

@@ -1,6 +1,8 @@
 """The adapter through which pandas, xarray and dask objects come back as the same kind."""
 
+import datetime
 from collections.abc import Callable
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -12,6 +14,13 @@ from .._core.arrays.unwrapping import is_instance, plain, specimen, unit_of
 from .time_kinds import time_in
 
 Routine = Callable[..., list[Array]]
+
+# The overloads of the public routines use these two. Neither may name Time or a pandas class:
+# to a type checker those are Any, which would match every argument.
+One = int | float | complex | Decimal | str | bytes | datetime.date | np.generic
+"""A single time or number, for which a routine returns a scalar."""
+Many = list[Any] | tuple[Any, ...] | np.ndarray[tuple[int, *tuple[int, ...]], Any]
+"""A list, or an array of one dimension or more, for which a routine returns a NumPy array."""
 
 
 def apply(routine: Routine, *args: Any, outputs: int = 1, masks: bool = False) -> Any:

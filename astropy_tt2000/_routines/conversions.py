@@ -1,12 +1,13 @@
 """Conversions between kinds of time."""
 
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from astropy.time import Time
+from numpy.typing import NDArray
 
-from .._core.arrays.block_loop import Array, refuse
+from .._core.arrays.block_loop import Array, Floats, Ints, refuse
 from .._core.leap_seconds.table import LeapSecondTable, TableLike
 from .._core.times import datetime64
 from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
@@ -15,7 +16,7 @@ from .._core.times.daytime import DAY_NS, DayTime
 from .._time.julian_dates import current_scales
 from .._time.numeric_input import Raw
 from .._time.raw_conversion import check_scale, in_scale, raw_to_dates, time_to_raw, utc_to_dates
-from .containers import apply
+from .containers import Many, One, apply
 from .doubtful_numbers import Call
 from .time_kinds import RawSource, Source, time_in
 
@@ -55,6 +56,12 @@ def to_time(times: Any, *, scale: str = "utc", table: TableLike = None) -> Time:
         return _time_from(source, scale, call.table)
 
 
+@overload
+def to_tt2000(times: One, *, table: TableLike = ...) -> int: ...
+@overload
+def to_tt2000(times: Many, *, table: TableLike = ...) -> Ints: ...
+@overload
+def to_tt2000(times: object, *, table: TableLike = ...) -> Any: ...
 def to_tt2000(times: Any, *, table: TableLike = None) -> Any:
     """Convert times to CDF_TIME_TT2000 values: SI nanoseconds since 2000-01-01T12:00 TT.
 
@@ -80,6 +87,12 @@ def to_tt2000(times: Any, *, table: TableLike = None) -> Any:
     return apply(partial(_to_raw, TT2000, Call(table)), times)
 
 
+@overload
+def to_epoch(times: One, *, table: TableLike = ...) -> float: ...
+@overload
+def to_epoch(times: Many, *, table: TableLike = ...) -> Floats: ...
+@overload
+def to_epoch(times: object, *, table: TableLike = ...) -> Any: ...
 def to_epoch(times: Any, *, table: TableLike = None) -> Any:
     """Convert times to CDF_EPOCH values: milliseconds since 0000-01-01 UTC.
 
@@ -108,6 +121,12 @@ def to_epoch(times: Any, *, table: TableLike = None) -> Any:
     return apply(partial(_to_raw, EPOCH, Call(table)), times)
 
 
+@overload
+def to_epoch16(times: One, *, table: TableLike = ...) -> complex: ...
+@overload
+def to_epoch16(times: Many, *, table: TableLike = ...) -> NDArray[np.complex128]: ...
+@overload
+def to_epoch16(times: object, *, table: TableLike = ...) -> Any: ...
 def to_epoch16(times: Any, *, table: TableLike = None) -> Any:
     """Convert times to CDF_EPOCH16 values: seconds since 0000-01-01 UTC plus 1j times picoseconds.
 
@@ -135,6 +154,18 @@ def to_epoch16(times: Any, *, table: TableLike = None) -> Any:
     return apply(partial(_to_raw, EPOCH16, Call(table)), times)
 
 
+@overload
+def to_datetime64(
+    times: One, *, unit: str = ..., leap: str = ..., table: TableLike = ...
+) -> np.datetime64: ...
+@overload
+def to_datetime64(
+    times: Many, *, unit: str = ..., leap: str = ..., table: TableLike = ...
+) -> NDArray[np.datetime64]: ...
+@overload
+def to_datetime64(
+    times: object, *, unit: str = ..., leap: str = ..., table: TableLike = ...
+) -> Any: ...
 def to_datetime64(
     times: Any, *, unit: str = "ns", leap: str = "roll", table: TableLike = None
 ) -> Any:

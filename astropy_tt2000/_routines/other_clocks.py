@@ -1,11 +1,11 @@
 """Unix seconds, Julian dates, MATLAB's date numbers and SPICE's ET, in and out."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 
-from .._core.arrays.block_loop import Array, Floats, blockwise, refuse
+from .._core.arrays.block_loop import Array, Floats, Ints, blockwise, refuse
 from .._core.arrays.messages import PrecisionWarning, warn
 from .._core.arrays.unwrapping import plain
 from .._core.leap_seconds.table import LeapSecondTable, TableLike, offsets_of, resolve
@@ -14,7 +14,7 @@ from .._core.times.counts_to_days import are_floats, as_numbers, sum_of, unit_ps
 from .._core.times.daytime import DAY_NS, FILL, SECOND_NS, TT_MINUS_TAI_NS, DayTime, split
 from .._core.times.gregorian import J2000_DAY, LAST_DAY, OUTSIDE_CALENDAR, UNIX_DAY
 from .._time.julian_dates import NOON_JD
-from .containers import apply
+from .containers import Many, One, apply
 from .doubtful_numbers import Call
 
 
@@ -34,6 +34,12 @@ _DATENUM = _Count(-1, 0, DAY_NS, 10**5)
 _ET = _Count(J2000_DAY, DAY_NS // 2, SECOND_NS, 10**3)
 
 
+@overload
+def to_unix(times: One, *, table: TableLike = ...) -> float: ...
+@overload
+def to_unix(times: Many, *, table: TableLike = ...) -> Floats: ...
+@overload
+def to_unix(times: object, *, table: TableLike = ...) -> Any: ...
 def to_unix(times: Any, *, table: TableLike = None) -> Any:
     """Convert times to POSIX seconds since 1970-01-01 UTC.
 
@@ -61,6 +67,12 @@ def to_unix(times: Any, *, table: TableLike = None) -> Any:
     return apply(partial(_to_count, _UNIX, Call(table)), times)
 
 
+@overload
+def from_unix(values: One, *, to: Literal["cdf_tt2000"] = ..., table: TableLike = ...) -> int: ...
+@overload
+def from_unix(values: Many, *, to: Literal["cdf_tt2000"] = ..., table: TableLike = ...) -> Ints: ...
+@overload
+def from_unix(values: object, *, to: str = ..., table: TableLike = ...) -> Any: ...
 def from_unix(values: Any, *, to: str = "cdf_tt2000", table: TableLike = None) -> Any:
     """Convert POSIX seconds since 1970-01-01 UTC to raw CDF values.
 
@@ -91,6 +103,12 @@ def from_unix(values: Any, *, to: str = "cdf_tt2000", table: TableLike = None) -
     return apply(partial(_from_count, _UNIX, type_named(to), resolve(table)), values)
 
 
+@overload
+def to_julian_day(times: One, *, table: TableLike = ...) -> float: ...
+@overload
+def to_julian_day(times: Many, *, table: TableLike = ...) -> Floats: ...
+@overload
+def to_julian_day(times: object, *, table: TableLike = ...) -> Any: ...
 def to_julian_day(times: Any, *, table: TableLike = None) -> Any:
     """Convert times to UTC Julian dates, each in one float.
 
@@ -118,6 +136,16 @@ def to_julian_day(times: Any, *, table: TableLike = None) -> Any:
     return apply(partial(_to_count, _JULIAN_DAY, Call(table)), times)
 
 
+@overload
+def from_julian_day(
+    values: One, *, to: Literal["cdf_tt2000"] = ..., table: TableLike = ...
+) -> int: ...
+@overload
+def from_julian_day(
+    values: Many, *, to: Literal["cdf_tt2000"] = ..., table: TableLike = ...
+) -> Ints: ...
+@overload
+def from_julian_day(values: object, *, to: str = ..., table: TableLike = ...) -> Any: ...
 def from_julian_day(values: Any, *, to: str = "cdf_tt2000", table: TableLike = None) -> Any:
     """Convert UTC Julian dates to raw CDF values.
 
@@ -148,6 +176,12 @@ def from_julian_day(values: Any, *, to: str = "cdf_tt2000", table: TableLike = N
     return apply(partial(_from_count, _JULIAN_DAY, type_named(to), resolve(table)), values)
 
 
+@overload
+def to_datenum(times: One, *, table: TableLike = ...) -> float: ...
+@overload
+def to_datenum(times: Many, *, table: TableLike = ...) -> Floats: ...
+@overload
+def to_datenum(times: object, *, table: TableLike = ...) -> Any: ...
 def to_datenum(times: Any, *, table: TableLike = None) -> Any:
     """Convert times to MATLAB's serial date numbers, in which 0000-01-01 UTC is 1.
 
@@ -175,6 +209,16 @@ def to_datenum(times: Any, *, table: TableLike = None) -> Any:
     return apply(partial(_to_count, _DATENUM, Call(table)), times)
 
 
+@overload
+def from_datenum(
+    values: One, *, to: Literal["cdf_tt2000"] = ..., table: TableLike = ...
+) -> int: ...
+@overload
+def from_datenum(
+    values: Many, *, to: Literal["cdf_tt2000"] = ..., table: TableLike = ...
+) -> Ints: ...
+@overload
+def from_datenum(values: object, *, to: str = ..., table: TableLike = ...) -> Any: ...
 def from_datenum(values: Any, *, to: str = "cdf_tt2000", table: TableLike = None) -> Any:
     """Convert MATLAB's serial date numbers, in which 0000-01-01 UTC is 1, to raw CDF values.
 
@@ -204,6 +248,12 @@ def from_datenum(values: Any, *, to: str = "cdf_tt2000", table: TableLike = None
     return apply(partial(_from_count, _DATENUM, type_named(to), resolve(table)), values)
 
 
+@overload
+def to_et(times: One, *, table: TableLike = ...) -> float: ...
+@overload
+def to_et(times: Many, *, table: TableLike = ...) -> Floats: ...
+@overload
+def to_et(times: object, *, table: TableLike = ...) -> Any: ...
 def to_et(times: Any, *, table: TableLike = None) -> Any:
     """Convert times to SPICE's ephemeris time, in seconds from J2000.
 
@@ -231,6 +281,12 @@ def to_et(times: Any, *, table: TableLike = None) -> Any:
     return apply(partial(_to_et, Call(table)), times)
 
 
+@overload
+def from_et(values: One, *, to: Literal["cdf_tt2000"] = ..., table: TableLike = ...) -> int: ...
+@overload
+def from_et(values: Many, *, to: Literal["cdf_tt2000"] = ..., table: TableLike = ...) -> Ints: ...
+@overload
+def from_et(values: object, *, to: str = ..., table: TableLike = ...) -> Any: ...
 def from_et(values: Any, *, to: str = "cdf_tt2000", table: TableLike = None) -> Any:
     """Convert SPICE's ephemeris time, in seconds from J2000, to raw CDF values.
 

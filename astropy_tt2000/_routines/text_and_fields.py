@@ -1,12 +1,13 @@
 """Times as text and as calendar fields."""
 
 from functools import partial
-from typing import Any
+from typing import Any, Literal, overload
 
 import astropy.units as u
 import numpy as np
+from numpy.typing import NDArray
 
-from .._core.arrays.block_loop import Array, Fault, blockwise
+from .._core.arrays.block_loop import Array, Fault, Ints, blockwise
 from .._core.arrays.messages import quote
 from .._core.arrays.python_objects import wrong_element
 from .._core.arrays.unwrapping import plain, specimen, unit_of
@@ -14,7 +15,7 @@ from .._core.leap_seconds.table import LeapSecondTable, TableLike, offsets_of, r
 from .._core.text import encoding
 from .._core.times.calendar_fields import Fields, from_fields, to_fields
 from .._core.times.cdf_types import TT2000, CdfType, type_named
-from .containers import apply
+from .containers import Many, One, apply
 from .conversions import write_raw
 from .doubtful_numbers import Call
 from .time_kinds import TextSource, source_of
@@ -25,6 +26,12 @@ _UNPACK = (
 )
 
 
+@overload
+def encode(times: One, style: int | None = ..., *, table: TableLike = ...) -> str: ...
+@overload
+def encode(times: Many, style: int | None = ..., *, table: TableLike = ...) -> NDArray[np.str_]: ...
+@overload
+def encode(times: object, style: int | None = ..., *, table: TableLike = ...) -> Any: ...
 def encode(times: Any, style: int | None = None, *, table: TableLike = None) -> Any:
     """Write times as UTC text, in the styles of the CDF library.
 
@@ -57,6 +64,26 @@ def encode(times: Any, style: int | None = None, *, table: TableLike = None) -> 
     return apply(partial(_encode, style, Call(table)), times)
 
 
+@overload
+def parse(
+    text: One,
+    *,
+    to: Literal["cdf_tt2000"] = ...,
+    dayfirst: bool | None = ...,
+    table: TableLike = ...,
+) -> int: ...
+@overload
+def parse(
+    text: Many,
+    *,
+    to: Literal["cdf_tt2000"] = ...,
+    dayfirst: bool | None = ...,
+    table: TableLike = ...,
+) -> Ints: ...
+@overload
+def parse(
+    text: object, *, to: str = ..., dayfirst: bool | None = ..., table: TableLike = ...
+) -> Any: ...
 def parse(
     text: Any, *, to: str = "cdf_tt2000", dayfirst: bool | None = None, table: TableLike = None
 ) -> Any:
@@ -94,6 +121,38 @@ def parse(
     return apply(partial(_parse, type_named(to), dayfirst, resolve(table)), text)
 
 
+@overload
+def compute(
+    year: One,
+    month: One = ...,
+    day: One = ...,
+    hour: One = ...,
+    minute: One = ...,
+    second: One = ...,
+    millisecond: One = ...,
+    microsecond: One = ...,
+    nanosecond: One = ...,
+    picosecond: One = ...,
+    *,
+    to: Literal["cdf_tt2000"] = ...,
+    table: TableLike = ...,
+) -> int: ...
+@overload
+def compute(
+    year: object,
+    month: object = ...,
+    day: object = ...,
+    hour: object = ...,
+    minute: object = ...,
+    second: object = ...,
+    millisecond: object = ...,
+    microsecond: object = ...,
+    nanosecond: object = ...,
+    picosecond: object = ...,
+    *,
+    to: str = ...,
+    table: TableLike = ...,
+) -> Any: ...
 def compute(
     year: Any,
     month: Any = 1,

@@ -4,6 +4,7 @@ import datetime
 import os
 import threading
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
@@ -299,7 +300,7 @@ class leap_second_table(ScienceState):
             raise ValueError(f"{error} (the file named by {ENVIRONMENT_VARIABLE})") from None
 
     @classmethod
-    def set(cls, value: TableLike) -> Any:
+    def set(cls, value: TableLike) -> AbstractContextManager[None]:
         """Put a table in force, for the whole process.
 
         Parameters

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy.table import Table
@@ -14,8 +14,11 @@ from ..._metadata.variable_attributes import Attributes
 from ..table_parts import time_axis
 from .plain_arrays import optional_package, plain_values, unit_name, warn_of_doubtful_units
 
+if TYPE_CHECKING:
+    import pandas
 
-def to_dataframe(table: Table, *, leap: str = "clamp") -> Any:
+
+def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
     """Copy a table into a pandas ``DataFrame`` that is indexed by UTC.
 
     A vector ``B`` becomes ``B_x``, ``B_y`` and so on if its ``LABL_PTR_1`` names the labels,

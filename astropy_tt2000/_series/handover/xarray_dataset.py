@@ -1,6 +1,6 @@
 """A table as an xarray ``Dataset``."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from astropy.table import Table
@@ -11,8 +11,11 @@ from .dimension_names import Dimensions
 from .netcdf_forms import encoding_for, global_attributes, variable_attributes
 from .plain_arrays import optional_package, plain_values, warn_of_doubtful_units
 
+if TYPE_CHECKING:
+    import xarray
 
-def to_dataset(table: Table, *, leap: str = "clamp") -> Any:
+
+def to_dataset(table: Table, *, leap: str = "clamp") -> "xarray.Dataset":
     """Copy a table into an xarray ``Dataset`` whose first dimension is UTC.
 
     The variables that ``DEPEND_n`` names become coordinates, whether they are constants of the
