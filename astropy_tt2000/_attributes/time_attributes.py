@@ -49,6 +49,11 @@ class TimeAttributes:
     bin_location : float
         Where the stamp sits in its bin, from 0 at the start to 1 at the end.
 
+    See Also
+    --------
+    read_time : Read the times of a CDF file, applying these attributes.
+    from_unix, from_julian_day, from_datenum, from_et : Convert the numbers of common clocks.
+
     Examples
     --------
     >>> from astropy_tt2000 import TimeAttributes
@@ -92,6 +97,10 @@ class TimeAttributes:
         -------
         TimeAttributes
 
+        See Also
+        --------
+        to_dict : Get the attributes back, in their standard spelling.
+
         Examples
         --------
         >>> from astropy_tt2000 import TimeAttributes
@@ -115,6 +124,11 @@ class TimeAttributes:
         -------
         TimeAttributes
 
+        Raises
+        ------
+        ValueError
+            If ``name`` is not one of the three types.
+
         Examples
         --------
         >>> from astropy_tt2000 import TimeAttributes
@@ -135,6 +149,10 @@ class TimeAttributes:
         -------
         dict
             Text and numbers, ready for a CDF writer.
+
+        See Also
+        --------
+        from_dict : Read such a dictionary.
 
         Examples
         --------
@@ -159,7 +177,7 @@ class TimeAttributes:
     def to_time(self, values: Any) -> Time:
         """Turn numbers on this clock into a `~astropy.time.Time`, exactly for integers.
 
-        Every day of the count has 86,400 s. An unknown base, scale or unit raises `ValueError`.
+        Every day of the count has 86,400 s.
 
         Parameters
         ----------
@@ -171,6 +189,27 @@ class TimeAttributes:
         astropy.time.Time
             On the clock's own scale, which is TAI for GPS and TDB for EME1950. NaN and CDF's
             fill and pad values are masked.
+
+        Raises
+        ------
+        ValueError
+            If the base or the unit is not given, if the base, scale, unit or list of leap
+            seconds is not understood, if a text is not a number, or if a time is outside the
+            calendar.
+        TypeError
+            If the values are neither numbers nor text.
+
+        Warns
+        -----
+        AstropyUserWarning
+            If the scale is ``EME1950``, which is taken as TDB from 1950-01-01.
+        LeapSecondWarning
+            If the scale is UTC, and a time lies on one of the eleven days before 1972 that end
+            with a step of UTC.
+
+        See Also
+        --------
+        astropy_tt2000.to_time : Convert raw CDF values, text or datetime64.
 
         Examples
         --------
@@ -207,6 +246,13 @@ class TimeAttributes:
         -------
         start, end : astropy.time.Time
             In the scale and format of ``time``, and masked where it or ``width`` is.
+
+        Raises
+        ------
+        ValueError
+            If ``bin_location`` is not from 0 to 1, or ``width`` is negative.
+        TypeError
+            If ``time`` is not a ``Time``, or ``width`` has no unit of time.
 
         Examples
         --------

@@ -39,6 +39,24 @@ def compare(a: Any, b: Any, *, table: TableLike = None) -> Any:
     int or array of int64
         Masked where either time is missing.
 
+    Raises
+    ------
+    ValueError
+        If a time is invalid, ``a`` and ``b`` do not broadcast or are ``Series`` with different
+        indexes, or a time is missing in a ``DataArray`` that dask computes.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+
+    See Also
+    --------
+    diff : Get the time between them.
+
     Examples
     --------
     >>> from astropy_tt2000 import compare
@@ -64,6 +82,28 @@ def diff(a: Any, b: Any, *, table: TableLike = None) -> Any:
     -------
     int or array of int64
         Masked where either time is missing. int64 holds 292 years either way.
+
+    Raises
+    ------
+    ValueError
+        If a time is invalid, two times are over 292 years apart, ``a`` and ``b`` do not
+        broadcast or are ``Series`` with different indexes, or a time is missing in a
+        ``DataArray`` that dask computes.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+    PrecisionWarning
+        If a missing time turns a ``DataArray`` of results into floats, and a difference is over
+        2**53 ns, which is 104 days.
+
+    See Also
+    --------
+    compare : Get only their order, at any distance.
 
     Examples
     --------
@@ -127,6 +167,25 @@ def cross_check(times: Any = None, *, table: TableLike = None) -> CrossCheck:
         With ``ok``, ``difference`` (Astropy's UTC minus the CDF table's, as int64 ns in the
         shape of ``times``, and 0 where a time is missing), ``max_difference`` (the largest
         magnitude, in ns) and a readable ``str``.
+
+    Raises
+    ------
+    ValueError
+        If a time is invalid, or outside the range of TT2000. The message names the first such
+        element.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+
+    See Also
+    --------
+    LeapSecondTable.from_erfa : Get the table that Astropy uses.
+    leap_second_table : Get or set the CDF table.
 
     Examples
     --------

@@ -43,6 +43,29 @@ def to_time(times: Any, *, scale: str = "utc", table: TableLike = None) -> Time:
         In the values' own CDF format if they are raw, else in ``isot`` or the format it
         had. Missing times are masked.
 
+    Raises
+    ------
+    ValueError
+        If a time is invalid, or ``scale`` is unknown.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+    LeapSecondWarning
+        If Astropy's leap-second table and the CDF table give different UTC for TT2000 values,
+        as they do from 1960 to 1971. Also if a time given in UTC lies on one of the eleven days
+        before 1972 that end with a step of UTC.
+
+    See Also
+    --------
+    to_tt2000, to_epoch, to_epoch16 : Convert a ``Time`` back to raw values.
+    read_time : Read a ``Time`` from a CDF file.
+    TimeAttributes.to_time : Convert numbers that count from another date.
+
     Examples
     --------
     >>> from astropy_tt2000 import to_time
@@ -78,6 +101,29 @@ def to_tt2000(times: Any, *, table: TableLike = None) -> Any:
     int or array of int64
         Fill stays fill and pad stays pad. NaT, NaN and masked times become fill.
 
+    Raises
+    ------
+    ValueError
+        If a time is invalid, or outside TT2000's range, 1707-09-22 to 2292-04-11. The message
+        names the first such element.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+    LeapSecondWarning
+        If the input is a ``Time`` for which Astropy's leap-second table and the CDF table give
+        different UTC, as they do from 1960 to 1971.
+
+    See Also
+    --------
+    to_epoch, to_epoch16 : Convert to the other CDF types.
+    parse : Read text, with a choice of the order of day and month.
+    from_unix : Convert Unix seconds.
+
     Examples
     --------
     >>> from astropy_tt2000 import to_tt2000
@@ -112,6 +158,27 @@ def to_epoch(times: Any, *, table: TableLike = None) -> Any:
     float or array of float64
         Fill stays fill and pad stays pad. NaT, NaN and masked times become fill.
 
+    Raises
+    ------
+    ValueError
+        If a time is invalid, or outside the years 0 to 9999. The message names the first such
+        element.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+    LeapSecondWarning
+        If a ``Time`` lies on one of the eleven days before 1972 that end with a step of UTC.
+
+    See Also
+    --------
+    to_tt2000 : Convert to the type that can hold a leap second.
+    to_epoch16 : Convert to the type that holds picoseconds.
+
     Examples
     --------
     >>> from astropy_tt2000 import to_epoch
@@ -144,6 +211,27 @@ def to_epoch16(times: Any, *, table: TableLike = None) -> Any:
     -------
     complex or array of complex128
         Fill stays fill and pad stays pad. NaT, NaN and masked times become fill.
+
+    Raises
+    ------
+    ValueError
+        If a time is invalid, or outside the years 0 to 9999. The message names the first such
+        element.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+    LeapSecondWarning
+        If a ``Time`` lies on one of the eleven days before 1972 that end with a step of UTC.
+
+    See Also
+    --------
+    to_tt2000 : Convert to the type that can hold a leap second.
+    to_epoch : Convert to milliseconds in one float.
 
     Examples
     --------
@@ -188,6 +276,25 @@ def to_datetime64(
     -------
     numpy.datetime64 or array of them
         NaT where a time is missing.
+
+    Raises
+    ------
+    ValueError
+        If a time is invalid, is outside the range of ``unit``, or lies in a leap second with
+        ``leap="raise"``. Also if ``unit`` or ``leap`` is unknown.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+
+    See Also
+    --------
+    to_time : Convert to a ``Time``, which can hold a leap second.
+    to_dataframe, to_dataset : Export a whole table to pandas or xarray.
 
     Examples
     --------

@@ -58,6 +58,23 @@ def to_unix(times: Any, *, table: TableLike = None) -> Any:
     float or array of float64
         Seconds, to about 0.2 microseconds today. NaN where a time is missing.
 
+    Raises
+    ------
+    ValueError
+        If a time is invalid. The message names the first such element.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+
+    See Also
+    --------
+    from_unix : Convert Unix seconds back to raw values.
+
     Examples
     --------
     >>> from astropy_tt2000 import to_unix
@@ -94,6 +111,26 @@ def from_unix(values: Any, *, to: str = "cdf_tt2000", table: TableLike = None) -
     number or array
         Raw values, with fill where the input is NaN, masked or a CDF fill value.
 
+    Raises
+    ------
+    ValueError
+        If a text is not a number, a time is outside the range of the type ``to``, or that type
+        is unknown.
+    TypeError
+        If the values are neither real numbers nor text.
+    astropy.units.UnitConversionError
+        If the values have a unit that is not one of time.
+
+    Warns
+    -----
+    PrecisionWarning
+        If the values are float32 or float16, which are too short for a present-day time.
+
+    See Also
+    --------
+    to_unix : Convert times to Unix seconds.
+    TimeAttributes : Describe a clock that counts from any other date.
+
     Examples
     --------
     >>> from astropy_tt2000 import encode, from_unix
@@ -126,6 +163,23 @@ def to_julian_day(times: Any, *, table: TableLike = None) -> Any:
     -------
     float or array of float64
         Days, to about 40 microseconds. NaN where a time is missing.
+
+    Raises
+    ------
+    ValueError
+        If a time is invalid. The message names the first such element.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+
+    See Also
+    --------
+    from_julian_day : Convert Julian dates back to raw values.
 
     Examples
     --------
@@ -167,6 +221,26 @@ def from_julian_day(values: Any, *, to: str = "cdf_tt2000", table: TableLike = N
     number or array
         Raw values, with fill where the input is NaN, masked or a CDF fill value.
 
+    Raises
+    ------
+    ValueError
+        If a text is not a number, a time is outside the range of the type ``to``, or that type
+        is unknown.
+    TypeError
+        If the values are neither real numbers nor text.
+    astropy.units.UnitConversionError
+        If the values have a unit that is not one of time.
+
+    Warns
+    -----
+    PrecisionWarning
+        If the values are float32 or float16, which are too short for a present-day time.
+
+    See Also
+    --------
+    to_julian_day : Convert times to Julian dates.
+    TimeAttributes : Describe a clock that counts from any other date.
+
     Examples
     --------
     >>> from astropy_tt2000 import encode, from_julian_day
@@ -199,6 +273,23 @@ def to_datenum(times: Any, *, table: TableLike = None) -> Any:
     -------
     float or array of float64
         Days, to about 10 microseconds today. NaN where a time is missing.
+
+    Raises
+    ------
+    ValueError
+        If a time is invalid. The message names the first such element.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+
+    See Also
+    --------
+    from_datenum : Convert date numbers back to raw values.
 
     Examples
     --------
@@ -239,6 +330,26 @@ def from_datenum(values: Any, *, to: str = "cdf_tt2000", table: TableLike = None
     number or array
         Raw values, with fill where the input is NaN, masked or a CDF fill value.
 
+    Raises
+    ------
+    ValueError
+        If a text is not a number, a time is outside the range of the type ``to``, or that type
+        is unknown.
+    TypeError
+        If the values are neither real numbers nor text.
+    astropy.units.UnitConversionError
+        If the values have a unit that is not one of time.
+
+    Warns
+    -----
+    PrecisionWarning
+        If the values are float32 or float16, which are too short for a present-day time.
+
+    See Also
+    --------
+    to_datenum : Convert times to date numbers.
+    TimeAttributes : Describe a clock that counts from any other date.
+
     Examples
     --------
     >>> from astropy_tt2000 import encode, from_datenum
@@ -271,6 +382,23 @@ def to_et(times: Any, *, table: TableLike = None) -> Any:
     -------
     float or array of float64
         Seconds, to about 0.1 microseconds today. NaN where a time is missing.
+
+    Raises
+    ------
+    ValueError
+        If a time is invalid. The message names the first such element.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+
+    See Also
+    --------
+    from_et : Convert ephemeris time back to raw values.
 
     Examples
     --------
@@ -306,6 +434,26 @@ def from_et(values: Any, *, to: str = "cdf_tt2000", table: TableLike = None) -> 
     -------
     number or array
         Raw values, with fill where the input is NaN, masked or a CDF fill value.
+
+    Raises
+    ------
+    ValueError
+        If a text is not a number, a time is outside the range of the type ``to``, or that type
+        is unknown.
+    TypeError
+        If the values are neither real numbers nor text.
+    astropy.units.UnitConversionError
+        If the values have a unit that is not one of time.
+
+    Warns
+    -----
+    PrecisionWarning
+        If the values are float32 or float16, which are too short for a present-day time.
+
+    See Also
+    --------
+    to_et : Convert times to ephemeris time.
+    TimeAttributes : Describe a clock that counts from any other date.
 
     Examples
     --------

@@ -53,6 +53,24 @@ def encode(times: Any, style: int | None = None, *, table: TableLike = None) -> 
     str or array of str
         Fill is the last moment of the year 9999, and pad the first of the year 0000.
 
+    Raises
+    ------
+    ValueError
+        If a time is invalid, or ``style`` is unknown.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+
+    See Also
+    --------
+    parse : Read such text back.
+    breakdown : Get the year, month and so on as numbers.
+
     Examples
     --------
     >>> from astropy_tt2000 import encode
@@ -107,6 +125,20 @@ def parse(
     -------
     number or array
         Raw values. Masked text becomes fill.
+
+    Raises
+    ------
+    ValueError
+        If a text is not a date, could be two different dates, names a leap second that did not
+        occur, or is outside the range of the type ``to``. The message names the first such
+        element.
+    TypeError
+        If the input is not text, or ``dayfirst`` is not True, False or None.
+
+    See Also
+    --------
+    encode : Write times as text.
+    to_time : Read text as a ``Time``.
 
     Examples
     --------
@@ -187,6 +219,24 @@ def compute(
     number or array
         Raw values, with fill where any field is NaN or masked.
 
+    Raises
+    ------
+    ValueError
+        If the date does not exist, the time of day is negative or runs past the end of that
+        day, or the result is outside the range of the type ``to``.
+    TypeError
+        If a field is not a real number, or is a ``Quantity``.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If ``year`` is the only field given, and looks like a list of year, month and so on.
+
+    See Also
+    --------
+    breakdown : Split times into these fields.
+    parse : Make raw values from text.
+
     Examples
     --------
     >>> from astropy_tt2000 import compute
@@ -214,6 +264,24 @@ def breakdown(times: Any, *, table: TableLike = None) -> Fields:
         The integers ``year``, ``month``, ``day``, ``hour``, ``minute``, ``second``,
         ``millisecond``, ``microsecond``, ``nanosecond`` and ``picosecond``.
         Fill is the last moment of the year 9999, and pad the first of the year 0000.
+
+    Raises
+    ------
+    ValueError
+        If a time is invalid. The message names the first such element.
+    TypeError
+        If the input is not a time, or is a ``Quantity``, which does not say what it counts
+        from.
+
+    Warns
+    -----
+    DoubtfulTimeWarning
+        If plain numbers look like those of another clock, such as Unix seconds.
+
+    See Also
+    --------
+    compute : Make raw values from these fields.
+    encode : Write times as text.
 
     Examples
     --------

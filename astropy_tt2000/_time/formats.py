@@ -105,6 +105,16 @@ def register() -> None:
     Importing the package does this. Call it again only if a warning says that other code
     has taken those names. Calling it twice is harmless.
 
+    Warns
+    -----
+    AstropyUserWarning
+        If this version of Astropy does not let the package keep integer input exact. The
+        formats then raise `RuntimeError` instead of rounding.
+
+    See Also
+    --------
+    to_time : Make a ``Time`` from raw values, even after that warning.
+
     Examples
     --------
     >>> from astropy.time import Time

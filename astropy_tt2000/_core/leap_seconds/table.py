@@ -42,6 +42,17 @@ class LeapSecondTable:
     source : str
         Where the rows came from, for messages.
 
+    Raises
+    ------
+    ValueError
+        If there are no rows, or a row is unsound: its date is out of order, say, or it steps by
+        more than 1 s.
+
+    See Also
+    --------
+    leap_second_table : Put a table in force.
+    cross_check : Compare a table with Astropy's.
+
     Examples
     --------
     >>> from astropy_tt2000 import LeapSecondTable
@@ -71,6 +82,10 @@ class LeapSecondTable:
         -------
         LeapSecondTable
 
+        See Also
+        --------
+        leap_second_table.get : Get the table in force, which may be another.
+
         Examples
         --------
         >>> from astropy_tt2000 import LeapSecondTable
@@ -88,11 +103,23 @@ class LeapSecondTable:
         ----------
         path : path-like
             Text with a row of year, month, day, offset, drift origin and drift for each step.
-            ``;`` starts a comment. A bad row raises `ValueError`, with its line number.
+            ``;`` starts a comment.
 
         Returns
         -------
         LeapSecondTable
+
+        Raises
+        ------
+        OSError
+            If the file cannot be read.
+        ValueError
+            If the file has a bad row or no rows, or is over 1 MB. A bad row is named by its
+            line number.
+
+        See Also
+        --------
+        write : Write such a file.
 
         Examples
         --------
@@ -110,6 +137,16 @@ class LeapSecondTable:
         Returns
         -------
         LeapSecondTable
+
+        Raises
+        ------
+        ValueError
+            If other code has given ERFA an unsound table, such as one without the rows before
+            1972.
+
+        See Also
+        --------
+        cross_check : Compare this table with the one in force.
 
         Examples
         --------
@@ -147,6 +184,15 @@ class LeapSecondTable:
         path : path-like
             The file, which NASA's library reads if ``CDF_LEAPSECONDSTABLE`` names it.
 
+        Raises
+        ------
+        OSError
+            If the file cannot be written.
+
+        See Also
+        --------
+        read : Read such a file.
+
         Examples
         --------
         >>> from astropy_tt2000 import LeapSecondTable
@@ -167,6 +213,11 @@ class LeapSecondTable:
         Returns
         -------
         LeapSecondTable
+
+        Raises
+        ------
+        ValueError
+            If ``date`` is not a date, or comes before the table's first row.
 
         Examples
         --------
@@ -220,6 +271,10 @@ class LeapSecondTable:
         str
             The date and size of each step from 1961.
 
+        See Also
+        --------
+        TimeAttributes : Convert the numbers of a clock that has this attribute.
+
         Examples
         --------
         >>> from astropy_tt2000 import LeapSecondTable
@@ -261,6 +316,10 @@ class leap_second_table(ScienceState):
     environment variable ``CDF_LEAPSECONDSTABLE``, else the built-in table.
     ``set`` also works as a ``with`` block, and ``set(None)`` undoes it.
 
+    See Also
+    --------
+    LeapSecondTable : Read or make a table.
+
     Examples
     --------
     >>> from astropy_tt2000 import LeapSecondTable, leap_second_table
@@ -279,6 +338,13 @@ class leap_second_table(ScienceState):
         -------
         LeapSecondTable
             What `set` gave, else the file named by ``CDF_LEAPSECONDSTABLE``, else the built-in one.
+
+        Raises
+        ------
+        OSError
+            If ``CDF_LEAPSECONDSTABLE`` names a file that cannot be read.
+        ValueError
+            If that file is not a sound leap-second table.
 
         Examples
         --------
@@ -313,6 +379,15 @@ class leap_second_table(ScienceState):
         context manager
             In a ``with`` block, it restores the former table at the end.
 
+        Raises
+        ------
+        OSError
+            If the file cannot be read.
+        ValueError
+            If the file is not a sound leap-second table.
+        TypeError
+            If ``value`` is not a table, a path or None.
+
         Examples
         --------
         >>> from astropy_tt2000 import LeapSecondTable, encode, leap_second_table
@@ -334,6 +409,15 @@ class leap_second_table(ScienceState):
         Returns
         -------
         LeapSecondTable or None
+
+        Raises
+        ------
+        OSError
+            If the file cannot be read.
+        ValueError
+            If the file is not a sound leap-second table.
+        TypeError
+            If ``value`` is not a table, a path or None.
 
         Examples
         --------

@@ -41,6 +41,28 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
         times are NaT, missing floats are NaN, and integers with gaps are nullable.
         ``attrs["units"]`` has the unit of each column that has one, as text.
 
+    Raises
+    ------
+    ImportError
+        If pandas is not installed.
+    TypeError
+        If ``table`` is not an Astropy table, or a column has several parts, as a ``SkyCoord``
+        or a structured array does.
+    ValueError
+        If the table has no time axis, a time is outside the range of datetime64[ns], 1677 to
+        2262, or a time lies in a leap second with ``leap="raise"``.
+
+    Warns
+    -----
+    AstropyUserWarning
+        If a column's unit comes only from the ``UNITS`` of a CDF variable of another name. The
+        column may have been renamed, or may be a new quantity in another unit.
+
+    See Also
+    --------
+    to_dataset : Export to xarray, which keeps dimensions, coordinates and attributes.
+    to_datetime64 : Convert only the times.
+
     Examples
     --------
     >>> import astropy.units as u

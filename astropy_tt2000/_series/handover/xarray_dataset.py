@@ -38,6 +38,30 @@ def to_dataset(table: Table, *, leap: str = "clamp") -> "xarray.Dataset":
         integers with gaps become floats, and missing text is empty. Attributes are kept in
         forms that netCDF can store, and each unit is text in ``attrs["units"]``.
 
+    Raises
+    ------
+    ImportError
+        If xarray is not installed.
+    TypeError
+        If ``table`` is not an Astropy table, or a column has several parts, as a ``SkyCoord``
+        or a structured array does.
+    ValueError
+        If the table has no time axis, a time is outside the range of datetime64[ns], 1677 to
+        2262, or a time lies in a leap second with ``leap="raise"``.
+
+    Warns
+    -----
+    PrecisionWarning
+        If missing values turn integers of 2**53 or more into floats.
+    AstropyUserWarning
+        If a column's unit comes only from the ``UNITS`` of a CDF variable of another name. The
+        column may have been renamed, or may be a new quantity in another unit.
+
+    See Also
+    --------
+    to_dataframe : Export to pandas, with a column for each component.
+    to_datetime64 : Convert only the times.
+
     Examples
     --------
     >>> import astropy.units as u
