@@ -19,6 +19,7 @@ EXAMPLES = {
 
 
 def test_mypy_accepts_a_users_program():
+    pytest.importorskip("mypy")
     # As for an installed package, mypy reads our annotations and reports only on the program.
     options = ["--config-file=", "--follow-imports=silent", "--ignore-missing-imports"]
     done = subprocess.run(

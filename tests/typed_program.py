@@ -54,7 +54,7 @@ def arrays() -> None:
         (assert_type(tt.from_unix([1.5e9]), NDArray[np.int64]), np.int64),
         (assert_type(tt.from_julian_day([2457754.25]), NDArray[np.int64]), np.int64),
         (assert_type(tt.from_datenum([736695.75]), NDArray[np.int64]), np.int64),
-        (assert_type(tt.from_et(np.arange(3)), NDArray[np.int64]), np.int64),
+        (assert_type(tt.from_et(tt.to_et(values)), NDArray[np.int64]), np.int64),
     ]
     for result, element in results:
         assert (type(result), result.dtype.type) == (np.ndarray, element)
