@@ -25,6 +25,8 @@ SMALL_FILES = (
     "ac_h2_sis_20101105_v06.cdf",
     "de2_ion2s_rpa_19830213_v01.cdf",
 )
+DAY_FILE_ROW_BYTES = 16 + 12 + 4
+"""A row of `day_file` in a table: a ``Time``, three float32 and an int32."""
 
 
 def day_file(path: Path, size: int, day: str = "2020-01-04") -> Path:

@@ -29,7 +29,7 @@ import numpy as np
 import pycdfpp
 from astropy.table import Table
 from astropy.timeseries import TimeSeries
-from file_jobs import day_files, file_jobs, packed_file
+from file_jobs import DAY_FILE_ROW_BYTES, day_file, day_files, file_jobs, packed_file
 from jobs import Job, jobs, ordered
 from series_jobs import compressed_jobs, dataframe_jobs, resample_calls, resample_jobs
 
@@ -37,6 +37,12 @@ import astropy_tt2000 as tt
 
 MB = 10**6
 Row = dict[str, str]
+INDEX_ROW_BYTES = 24  # A TimeSeries' index holds the times again, and their row numbers.
+READER_IMPORTS = """
+from astropy.table import Table
+from astropy.timeseries import TimeSeries
+import astropy_tt2000
+"""
 
 SAVED = Path(__file__).parents[1] / "docs" / "benchmark.csv"
 # The jobs that the manual shows, by the name and the peer that they have here.
@@ -164,25 +170,38 @@ def compressed() -> Iterator[Row]:
 
 
 def series_memory() -> Iterator[Row]:
-    """20 files of 250,000 rows. The peak that a job adds, over the bytes of the table's columns."""
+    """5 * 10**6 rows. The peak that a job allocates, over the bytes of the table's columns."""
     with tempfile.TemporaryDirectory() as folder:
-        paths = day_files(Path(folder), 20, 250_000)
-        table = TimeSeries.read(paths)
-        arrays = table.time.jd1, table.time.jd2, table["B"], table["flag"]
-        size = sum(array.nbytes for array in arrays)
-        for name, call, target in (
-            ("many files to Table", partial(Table.read, paths), 1.5),
-            ("many files to TimeSeries", partial(TimeSeries.read, paths), 1.5),
-            ("one-minute means", partial(tt.resample, table, 1 * u.min, method="mean"), 0.3),
-        ):
-            _, peak = memory(call)
-            yield {
-                "job": name,
-                "table MB": f"{size / MB:.0f}",
-                "peak": f"{peak / size:.2f}x",
-                "target": f"{target}x",
-                "result": verdict(peak <= target * size),
-            }
+        table = TimeSeries.read(day_files(Path(folder), 20, 250_000))
+    size = len(table) * DAY_FILE_ROW_BYTES
+    _, peak = memory(partial(tt.resample, table, 1 * u.min, method="mean"))
+    yield {
+        "job": "one-minute means",
+        "table MB": f"{size / MB:.0f}",
+        "peak": f"{peak / size:.2f}x",
+        "target": "0.3x",
+        "result": verdict(peak <= 0.3 * size),
+    }
+
+
+def files_memory() -> Iterator[Row]:
+    """How much a new process grows while it reads many files, over the bytes of the table."""
+    for count, rows in (10, 10**6), (200, 20_000), (3, 3 * 10**6):
+        with tempfile.TemporaryDirectory() as folder:
+            paths = list(map(str, day_files(Path(folder), count, rows)))
+            tiny = day_file(Path(folder, "tiny.cdf"), 10)
+            for cls, index_bytes in ("Table", 0), ("TimeSeries", INDEX_ROW_BYTES):
+                size = count * rows * (DAY_FILE_ROW_BYTES + index_bytes)
+                # A first, tiny read loads the reader's modules and Astropy's leap seconds.
+                setup = f"{READER_IMPORTS}{cls}.read({str(tiny)!r})"
+                growth = process_growth(setup, f"{cls}.read({paths})")
+                yield {
+                    "job": f"{count} files of {rows:,} rows to {cls}",
+                    "table and index MB": f"{size / MB:.0f}",
+                    "growth": f"{growth / size:.2f}x",
+                    "target": "1.25x",
+                    "result": verdict(growth <= 1.25 * size),
+                }
 
 
 def series_scaling() -> Iterator[Row]:
@@ -241,15 +260,28 @@ def dask() -> Iterator[Row]:
     yield measure_process("to_datetime64", code, 2000, Path(os.devnull))
 
 
-def measure_process(name: str, code: str, limit_mb: int, output: Path) -> Row:
-    """Run Python code in a new process, which reports its own peak memory (Linux only)."""
+def process_peak(code: str, output: Path = Path(os.devnull)) -> int:
+    """Run Python code in a new process, and return its peak resident bytes (Linux only)."""
     report = "\nimport sys; sys.stderr.write(open('/proc/self/status').read())"
-    start = time.perf_counter()
     with output.open("w") as file:
         done = subprocess.run(
             [sys.executable, "-c", code + report], stdout=file, stderr=subprocess.PIPE, check=True
         )
-    peak_mb = int(done.stderr.split(b"VmHWM:")[1].split()[0]) * 1024 / MB
+    return int(done.stderr.split(b"VmHWM:")[1].split()[0]) * 1024
+
+
+def process_growth(setup: str, code: str) -> int:
+    """Return the bytes that some code adds to the peak of a process.
+
+    Unlike tracemalloc's count, this includes the freed blocks that the allocator keeps.
+    """
+    return process_peak(f"{setup}\n{code}") - process_peak(setup)
+
+
+def measure_process(name: str, code: str, limit_mb: int, output: Path) -> Row:
+    """Return the time and the peak memory of Python code in a new process."""
+    start = time.perf_counter()
+    peak_mb = process_peak(code, output) / MB
     return {
         "job": name,
         "seconds": f"{time.perf_counter() - start:.1f}",
@@ -290,7 +322,12 @@ def main() -> None:
         "import": import_time,
     }
     if sys.platform == "linux":
-        parts |= {"unpacking": unpacking, "stream": stream, "dask": dask}
+        parts |= {
+            "files_memory": files_memory,
+            "unpacking": unpacking,
+            "stream": stream,
+            "dask": dask,
+        }
     parser = argparse.ArgumentParser(description="Benchmark astropy-tt2000 against its peers.")
     parser.add_argument("part", nargs="?", choices=list(parts), help="default: all")
     parser.add_argument("--save", action="store_true", help=f"write {SAVED.name} for the manual")

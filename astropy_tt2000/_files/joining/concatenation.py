@@ -1,5 +1,8 @@
 """The rows of several files end to end, in little more memory than the result takes."""
 
+import ctypes
+import math
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +17,7 @@ Keeps = Sequence[Array | None]
 """For each file, which rows to keep. None is all."""
 
 _GROWTH_STEPS = 8
+_WORTH_RETURNING_BYTES = 2**20
 
 
 def end_to_end(arrays: list[Array], keeps: Keeps, dtype: Any) -> Array:
@@ -23,13 +27,26 @@ def end_to_end(arrays: list[Array], keeps: Keeps, dtype: Any) -> Array:
     ]
     total, row_shape = sum(counts), arrays[0].shape[1:]
     joined, start = np.empty((0, *row_shape), dtype), 0
+    row_bytes = joined.itemsize * math.prod(row_shape)
     for count, keep in zip(counts, keeps, strict=True):
         if start + count > len(joined):
             rows = min(max(start + count, len(joined) + total // _GROWTH_STEPS), total)
+            if (rows - len(joined)) * row_bytes >= _WORTH_RETURNING_BYTES:
+                _return_freed_memory()
             joined.resize((rows, *row_shape), refcheck=False)
         joined[start : start + count] = arrays.pop(0)[slice(None) if keep is None else keep]
         start += count
     return joined
+
+
+def _return_freed_memory() -> None:
+    """Have glibc's allocator give the blocks that have been freed back to the system.
+
+    It keeps freed blocks of up to 32 MB, such as one file's share of a column, and cannot use them
+    for the larger joined array. The process would then hold much of the table twice.
+    """
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(ctypes.c_size_t(0))
 
 
 def masks_end_to_end(masks: list[Array], keeps: Keeps) -> Array | None:
