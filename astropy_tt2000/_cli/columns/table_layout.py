@@ -73,18 +73,24 @@ def find_layout(lines: list[str], source: str | None, column: str | None, *, las
     return _list_layout(lines, source, column, last)
 
 
-def _list_layout(lines: list[str], source: str | None, column: str | None, last: bool) -> Layout:
-    above = []
+def _lines_above_values(lines: list[str], source: str | None, last: bool) -> list[tuple[int, str]]:
+    """Return the number and the text of each line with words that comes before a list's values."""
+    above: list[tuple[int, str]] = []
     for number, value in enumerate(map(list_value, lines), 1):
         if value and is_one_value(value, source):
-            break
+            return above
         if value:
             above.append((number, value))
-    else:
-        if not last:
-            raise TooFewLines
-        if len(above) == 1:
-            raise BadLine(above[0][0], f"{quote(above[0][1])}: not a time, and no values follow it")
+    if not last:
+        raise TooFewLines
+    if len(above) == 1:
+        raise BadLine(above[0][0], f"{quote(above[0][1])}: not a time, and no values follow it")
+    return above
+
+
+def _list_layout(lines: list[str], source: str | None, column: str | None, last: bool) -> Layout:
+    """Return the layout of a list, which has one value on each line and perhaps a header."""
+    above = _lines_above_values(lines, source, last)
     # Any word may be the header on the first line. Below a title, it must say that it is one.
     headers = [(n, v) for n, v in above[:_TITLE_LINES] if is_header(v) and names_only_time(v)]
     headers += [(n, v) for n, v in above[:1] if is_header(v)]
@@ -208,8 +214,12 @@ class _Sample:
             # As a table, a mistyped '12:00:00,5' would lose its decimals.
             mistyped = _DECIMALS.fullmatch(first.text) and first.kinds[-1] in _WORDS
             return has_names or not (mistyped and self.delimiter == ",")
+        return self._other_rows_show_cells(first, rows, has_names)
 
-        # The row may be one value, such as '12:00:00,5'. Other rows have to tell.
+    def _other_rows_show_cells(
+        self, first: SampleRow, rows: list[SampleRow], has_names: bool
+    ) -> bool:
+        """Tell a table by its header or later rows, if the first may be one value: '12:00:00,5'."""
         if self._has_other_heading() or (
             has_names and (first.filled == 1 or self.delimiter == ",")
         ):

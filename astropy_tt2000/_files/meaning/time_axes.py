@@ -62,17 +62,14 @@ class Axes:
         return variable
 
     def choose(self, name: str | None, argument: str) -> Axis:
-        """Return the axis that a variable is or has, or else the file's only one."""
+        """Return the axis that a variable is or depends on, or else the only one that can be meant.
+
+        ``argument`` is the keyword with which an error tells the user to choose.
+        """
         variable = None if name is None else self.named(name)
         if variable and (axis := self.of_time(variable) or self.of_data(variable)):
             return axis
-        choices = self.candidates
-        if variable:
-            choices = [a for a in choices if a.length == variable.length]
-        if len(choices) > 1:
-            choices = [a for a in choices if not a.counts.is_text] or choices
-        if len(choices) > 1 and not self.used and len({a.length for a in choices}) == 1:
-            choices = [a for a in choices if a.variable.name.lower() in _AXIS_NAMES] or choices
+        choices = self._likeliest(variable)
         if len(choices) == 1:
             return choices[0]
         if variable:
@@ -91,6 +88,21 @@ class Axes:
             + "; ".join(map(self._describe, choices))
             + f". {_SEE_CONTENTS}"
         )
+
+    def _likeliest(self, variable: Variable | None) -> list[Axis]:
+        """Narrow down the axes, for a variable that names none or for the file as a whole.
+
+        1. A variable's axis has as many records as the variable.
+        2. Times that are numbers outrank times that are text.
+        3. If no variable names an axis and all are equally long, one called epoch or time wins.
+        """
+        choices = self.candidates
+        if variable:
+            choices = [a for a in choices if a.length == variable.length]
+        choices = [a for a in choices if not a.counts.is_text] or choices
+        if not self.used and len({a.length for a in choices}) == 1:
+            choices = [a for a in choices if a.variable.name.lower() in _AXIS_NAMES] or choices
+        return choices
 
     def of_time(self, variable: Variable | None) -> Axis | None:
         """Return the axis that a variable is, if it is a time."""
