@@ -16,9 +16,12 @@ OWN_TYPE = "cdf_type"
 """The variable's CDF type, where the column's dtype does not tell it."""
 DELTA_UNIT = "cdf_delta_unit"
 """The unit of a time's ``DELTA_MINUS`` and ``DELTA_PLUS``, which its ``UNITS`` may misstate."""
+RESAMPLED_WIDTHS = "cdf_resampled_widths"
+"""The ``DELTA_MINUS`` and ``DELTA_PLUS`` that `resample` gave to a time, as ``{side: {s: True}}``.
+``vstack`` merges such keys, so two for one side show that the attribute is false of some rows."""
 BIN_SIZES = "cdf_bin_sizes"
-"""Of a time at the centres of a mean's bins: their least and greatest seconds, as keys. Of a time
-that was read without its table: "unknown", if the file states bins."""
+"""From `read_time`: ``{"unknown": True}`` if the timestamps may be off their bins' centres.
+In a mean that release 0.3 stored: the least and greatest seconds in its bins, as keys."""
 WAS_CONSTANT = "cdf_constant"
 """True for a column of one row whose variable was marked constant."""
 
@@ -28,8 +31,12 @@ TIME_ATTRIBUTES = "cdf_time_attributes"
 
 OUR_KEYS = {CONSTANTS, LEFT_OUT, TIME_ATTRIBUTES}
 OUR_KEYS |= {OWN_NAME, AS_READ, DESCRIBES, OWN_TYPE, DELTA_UNIT, BIN_SIZES, WAS_CONSTANT}
+OUR_KEYS |= {RESAMPLED_WIDTHS}
 
 TIME_NAMES = ("time", "time_bin_start", "time_bin_size")
 """The names of columns that Astropy's time series keep for themselves."""
-BIN_WIDTHS = ("time_bin_minus", "time_bin_size")
-"""The variables for the widths before and after the starts of a ``BinnedTimeSeries``."""
+BIN_SIZE = "time_bin_size"
+"""The column of widths in a ``BinnedTimeSeries``."""
+BIN_WIDTHS = ("time_bin_minus", "time_bin_plus")
+"""Our names for the widths before and after the timestamps."""
+OUR_WIDTHS = (*BIN_WIDTHS, BIN_SIZE)

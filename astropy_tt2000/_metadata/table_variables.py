@@ -32,6 +32,18 @@ def row_shape(table: Table, name: str) -> tuple[int, ...]:
     return shape[1:] if name in table.columns else shape
 
 
+def pointed_texts(table: Table, attrs: Attributes, pointer: str) -> list[str]:
+    """Return the labels or units that an attribute points to, unless they change with time."""
+    if (name := attrs.target(pointer, names_in(table))) is None:
+        return []
+    values = np.asarray(variable_in(table, name))
+    if name in table.colnames:
+        values = values[:1] if (values == values[:1]).all() else values[:0]
+    if values.dtype.kind == "S":
+        values = np.char.decode(values, errors="replace")
+    return [str(value).strip() for value in values.flat]
+
+
 def same_values(one: Any, other: Any) -> bool:
     """Tell whether two variables hold the same values, in whatever units."""
     a, b = np.asarray(one), np.asarray(other)

@@ -44,9 +44,7 @@ class Attributes:
 
     def target(self, pointer: str, names: Collection[str]) -> str | None:
         """Return the variable that an attribute names, if it is there. Names may be padded."""
-        wanted = self.text(pointer)
-        padded = (name for name in names if wanted and name.strip() == wanted)
-        return wanted if wanted in names else next(padded, None)
+        return padded_name(self.text(pointer), names)
 
     def pointers(self) -> dict[str, str]:
         """Return the name that each pointer gives."""
@@ -59,6 +57,12 @@ class Attributes:
     def drop(self, *patterns: str) -> None:
         """Remove the attributes whose upper-case names match."""
         self.meta = {k: v for k, v in self.meta.items() if not matches("|".join(patterns), k)}
+
+
+def padded_name(wanted: str, names: Collection[str]) -> str | None:
+    """Return the one of these names that is the wanted one, apart from blanks around it."""
+    padded = (name for name in names if wanted and name.strip() == wanted)
+    return wanted if wanted in names else next(padded, None)
 
 
 @lru_cache(maxsize=1024)

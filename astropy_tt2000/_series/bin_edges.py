@@ -33,7 +33,7 @@ class Bins(NamedTuple):
         """Return the middle of each bin, rounded down."""
         return self.starts + (apart(*self) >> 1).view(np.int64)
 
-    def at(self, places: Ints) -> Self:
+    def at(self, places: slice | Ints) -> Self:
         """Return some of the bins."""
         return type(self)(self.starts[places], self.stops[places])
 
@@ -59,7 +59,9 @@ def bins_around(stamps: Ints, location: float = 0.5) -> Bins:
     At the ends and beside a gap, a bin is as wide as its neighbours. One time alone gets no width.
     """
     known = stamps != NO_TIME
-    distinct, places = np.unique(stamps[known], return_inverse=True)
+    distinct, places = stamps[known], slice(None)
+    if (distinct[1:] <= distinct[:-1]).any():
+        distinct, places = np.unique(distinct, return_inverse=True)  # type: ignore[assignment]
     bins = Bins(stamps.copy(), stamps.copy())
     if distinct.size < 2:
         return bins
@@ -83,6 +85,8 @@ def bins_around(stamps: Ints, location: float = 0.5) -> Bins:
 def _share(steps: Array, fraction: float) -> Array:
     """Return a fraction of each step, rounded down. Floats would lose nanoseconds."""
     above, below = map(np.uint64, Fraction(fraction).limit_denominator(10**6).as_integer_ratio())
+    if above <= 1:  # as for the usual 0, 0.5 and 1
+        return steps // below * above
     whole, rest = np.divmod(steps, below)
     return whole * above + rest * above // below
 

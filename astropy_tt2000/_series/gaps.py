@@ -11,6 +11,9 @@ GAP_STEPS = 5
 """A gap is over this many times the usual step on both sides of it."""
 _SIDE = 8
 """The usual step on one side is the median of so many."""
+_SAMPLE_STEPS = 1000
+_HABIT_STEPS = 2
+"""A long step is a column's habit if so many of its other steps are about as long."""
 
 
 class Gaps(NamedTuple):
@@ -34,6 +37,35 @@ def gaps_in(times: Ints) -> Gaps:
     return Gaps(
         long if rows is None else rows[long], _usual(steps, long, -_SIDE), _usual(steps, long, 0)
     )
+
+
+def gaps_between_values(times: Ints, rows: Ints) -> Ints:
+    """Return the gaps of a column that has values only in some rows, as indices into ``rows``.
+
+    A slow column, with a value in every hundredth row say, has gaps only by its own steps. A
+    handful of values show no such habit, so a step between them must also be near the table's.
+    """
+    own_times = times[rows]
+    gaps = gaps_in(own_times).rows
+    steps = apart(own_times[:-1], own_times[1:])
+    if len(rows) == len(times) or np.count_nonzero(steps) > _HABIT_STEPS + 1:
+        return gaps
+    unusual = []
+    for place in np.flatnonzero(steps):
+        step = int(steps[place])
+        others_as_long = sum(GAP_STEPS * other >= step for other in steps[steps > 0].tolist()) - 1
+        nearby = times[max(rows[place] - _SIDE, 0) : rows[place + 1] + _SIDE + 1]
+        if others_as_long < _HABIT_STEPS and step > GAP_STEPS * median_step(nearby):
+            unusual.append(place)
+    return np.union1d(gaps, np.array(unusual, np.int64))
+
+
+def median_step(times: Ints) -> int:
+    """Return the median of an even sample of the steps between ordered times, or 0 if none."""
+    stride = len(times) // _SAMPLE_STEPS + 1
+    steps = apart(times[:-1:stride], times[1::stride])
+    steps = np.sort(steps[steps > 0])
+    return int(steps[steps.size // 2]) if steps.size else 0
 
 
 def _usual(steps: Array, places: Ints, offset: int) -> Array:

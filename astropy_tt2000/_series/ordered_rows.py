@@ -1,4 +1,4 @@
-"""The rows of a table that have a time, in order of time."""
+"""The rows of a table that have a time, ordered by the centres of their bins."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,70 +6,81 @@ from typing import Any
 import numpy as np
 from astropy.table import Table
 from astropy.time import Time
-from astropy.timeseries import BinnedTimeSeries
 
 from .._core.arrays.block_loop import Ints
 from .._core.arrays.messages import quote
 from .._core.times.daytime import SAFE_DAYS
 from .._metadata.time_index import is_rising
-from .bin_edges import Bins, sized_bins
+from .bin_edges import Bins
 from .elapsed_ns import NO_TIME, TaiOrigin
+from .table_bins import TableBins
 from .table_parts import as_time, missing_in, time_axis
 
-_MARK_ROWS = 2**9
-_MARKS_IN_A_PIECE = 2**6
+_INDEX_STEP = 2**9
+"""To find the rows of a bin, only the time of every so many rows is looked at."""
+_STEPS_IN_A_BATCH = 2**6
 
 
 class OrderedRows:
-    """Rows by their rank in time. Those of a ``BinnedTimeSeries`` stand at their centres.
+    """A table's rows by rank, where rank 0 is the earliest. Each counts at its bin's centre.
 
-    Times that are already in order are counted only when asked for, which saves their memory.
+    Times that are already in order are turned into nanoseconds only when asked for, which saves
+    their memory.
     """
 
     def __init__(self, table: Table, argument: str) -> None:
+        """``argument`` is what messages call the table."""
         self.axis, times = time_axis(table, argument)
         self.name = f"{argument}[{quote(self.axis)}]"
-        self.table = table
+        self.table, self.bins = table, TableBins(table, argument)
+        self.other_columns = [name for name in table.colnames if name not in self.bins.own_columns]
+        self._times = _quick_to_slice(times)
         self._order: Ints | None = None
-        self._counts: Ints | None = None
-        is_binned = isinstance(table, BinnedTimeSeries)
-        of_axis = [self.axis, "time_bin_size"] if is_binned else [self.axis]
-        self.other_columns = [name for name in table.colnames if name not in of_axis]
-        if not is_binned and _is_plainly_ordered(times):
+        self._centres: Ints | None = None
+
+        offset = self.bins.common_offset()
+        self._offset = offset or 0
+        if offset is not None and _is_plainly_ordered(times):
             self.origin = TaiOrigin.around(as_time(times[[0, -1]]))
-            self._times = _quick_to_slice(times)
             return
-        time = as_time(times)
+        time = as_time(self._times)
         self.origin = TaiOrigin.around(time)
-        counts = self.origin.counts(time, self.name)
-        if is_binned:
-            counts = sized_bins(counts, table.time_bin_size, f"{argument}.time_bin_size").centres()
-        self._order = np.argsort(counts, kind="stable")[np.count_nonzero(counts == NO_TIME) :]
-        self._counts = counts[self._order]
+        self._centres = centres = self.bins.centres(self.origin.counts(time, self.name))
+        if centres.size and (centres[0] == NO_TIME or (centres[1:] < centres[:-1]).any()):
+            self._order = np.argsort(centres, kind="stable")[np.count_nonzero(centres == NO_TIME) :]
+            self._centres = centres[self._order]
 
     def __len__(self) -> int:
         return len(self.table if self._order is None else self._order)
 
     def rows(self, ranks: slice | Ints = slice(None)) -> slice | Ints:
-        """Return where in the table some rows are."""
+        """Return where in the table the rows of these ranks are."""
         return ranks if self._order is None else self._order[ranks]
 
     def counts(self, ranks: slice | Ints = slice(None)) -> Ints:
-        """Return the times of some rows."""
-        if self._counts is not None:
-            return self._counts[ranks]
-        return self.origin.counts(as_time(self._times[ranks]), self.name)
+        """Return the centres of the rows of these ranks, in nanoseconds from ``origin``."""
+        if self._centres is not None:
+            return self._centres[ranks]
+        counts = self.origin.counts(as_time(self._times[ranks]), self.name)
+        if self._offset:
+            counts += self._offset
+        return counts
 
-    def pieces(self, bins: Bins) -> Iterator[tuple[Ints, slice]]:
-        """Yield a few bins at a time, with a run of ranks that holds all of their rows."""
-        marks = self.counts(slice(None, None, _MARK_ROWS))
-        first = np.maximum(np.searchsorted(marks, bins.starts) - 1, 0)
-        end = np.searchsorted(marks, bins.stops)
+    def edges(self) -> Bins:
+        """Return the bin of every row, by rank. A row with no width gets that of its steps."""
+        stamps = self.origin.counts(as_time(self._times), self.name)
+        return self.bins.edges(stamps, widen_empty=True).at(self.rows())
+
+    def batches(self, bins: Bins) -> Iterator[tuple[Ints, slice]]:
+        """Yield the indices of a few bins at a time, and a run of ranks with all of their rows."""
+        index = self.counts(slice(None, None, _INDEX_STEP))
+        first = np.maximum(np.searchsorted(index, bins.starts) - 1, 0)
+        end = np.searchsorted(index, bins.stops)
         places = np.flatnonzero(end)
         places = places[np.argsort(first[places], kind="stable")]
-        cuts = np.flatnonzero(np.diff(first[places] // _MARKS_IN_A_PIECE)) + 1
-        for piece in np.split(places, cuts) if places.size else ():
-            yield piece, slice(first[piece[0]] * _MARK_ROWS, end[piece].max() * _MARK_ROWS)
+        cuts = np.flatnonzero(np.diff(first[places] // _STEPS_IN_A_BATCH)) + 1
+        for batch in np.split(places, cuts) if places.size else ():
+            yield batch, slice(first[batch[0]] * _INDEX_STEP, end[batch].max() * _INDEX_STEP)
 
 
 def _quick_to_slice(times: Any) -> Any:

@@ -1,59 +1,122 @@
-"""The bins that the attributes of a table's time give to its rows."""
-
-from typing import Any
+"""The bin of each row of a table, and its centre, in elapsed nanoseconds."""
 
 import numpy as np
 from astropy.table import Table
+from astropy.timeseries import BinnedTimeSeries
 
-from .._attributes import spellings
-from .._core.arrays.block_loop import Floats, Ints
-from .._core.times.daytime import SECOND_NS
-from .._metadata.dependence import SIDES, WIDTHS
-from .._metadata.stated_bins import bin_location, plain_width, stated_widths
-from .._metadata.variable_attributes import Attributes
-from .bin_edges import Bins, bins_around
-from .elapsed_ns import NO_TIME, REACH_NS, whole_ns
+from .._core.arrays.block_loop import Array, Ints
+from .._core.arrays.messages import quote, warn
+from .._metadata.meta_keys import BIN_SIZE, OUR_WIDTHS
+from .._metadata.stated_bins import bins_in_table, may_be_off_centre
+from .bin_edges import Bins, bins_around, sized_bins
+from .elapsed_ns import NO_TIME, apart, whole_ns
+from .table_parts import missing_in, time_axis
 
 
 class TableBins:
-    """Each row has its stated widths or, failing those, its share of the steps beside it."""
+    """The bins of a table's rows. A row has the first of these that applies:
 
-    def __init__(self, table: Table, axis: str) -> None:
-        self.before, self.after = stated_widths(table, axis) or np.zeros((2, len(table)))
-        width = self.before + self.after
-        is_in_reach = width < REACH_NS / SECOND_NS / 2
-        self.is_stated = (self.before >= 0) & (self.after >= 0) & (width > 0) & is_in_reach
-        """Which rows have widths that can be used."""
-        locations = (
-            bin_location(self.before[self.is_stated], self.after[self.is_stated]),
-            stated_location(Attributes.of(table[axis])),
-        )
-        self.location = next((found for found in locations if found is not None), 0.5)
+    1. the widths that the table states;
+    2. its share of the steps beside it, with its timestamp at ``BIN_LOCATION``;
+    3. edges halfway to the timestamps beside it. It then counts at its timestamp.
 
-    def around(self, stamps: Ints) -> Bins:
-        """Return the bins, given the counts of the table's times."""
-        stated = self.is_stated & (stamps != NO_TIME)
-        if stated.all():
-            bins = Bins(stamps.copy(), stamps.copy())
-        else:
-            bins = bins_around(stamps, self.location)
-        bins.starts[stated] = stamps[stated] - whole_ns(self.before[stated])
-        bins.stops[stated] = stamps[stated] + whole_ns(self.after[stated])
-        return bins
+    Methods take ``stamps``: the elapsed nanoseconds of all the table's times, in its own order.
+    """
 
-    def centre_offsets(self, step_s: float) -> Floats:
-        """Return the seconds from each stamp to the centre of its bin, given the usual step."""
-        from_location = (0.5 - self.location) * step_s
-        return np.where(self.is_stated, (self.after - self.before) / 2, from_location)
+    def __init__(self, table: Table, argument: str) -> None:
+        """``argument`` is what messages call the table."""
+        self._table, self._argument = table, argument
+        self.axis, self._times = time_axis(table, argument)
+        self._stated = stated = bins_in_table(table, self.axis)
+        self._is_binned = isinstance(table, BinnedTimeSeries)
+        self._has_widths = stated.has_nonzero_widths()
+        self.are_stated = self._is_binned or self._has_widths or stated.location != 0.5
+        """False if the rows are instants, as far as the table says."""
+        self.own_columns = [self.axis, *(name for name in stated.variables if name in OUR_WIDTHS)]
+        """The columns that hold only the times and the bins, and no data."""
 
+    def common_offset(self) -> int | None:
+        """Return the nanoseconds from a timestamp to its bin's centre, if all rows share them."""
+        stated = self._stated
+        if self._is_binned:
+            return None
+        if not self.are_stated or (self._has_widths and stated.before is stated.after):
+            return 0
+        if not self._has_widths or stated.before.values.ndim or stated.after.values.ndim:
+            return None
+        before, after = stated.seconds()
+        return None if np.isnan(before + after) else int(whole_ns(after) - whole_ns(before)) // 2
 
-def stated_location(attrs: Attributes) -> float | None:
-    """Return ``BIN_LOCATION``, if it is a number from 0 to 1."""
-    location: Any = spellings.number(spellings.scalar(attrs["BIN_LOCATION"]))
-    return location if isinstance(location, float) and 0 <= location <= 1 else None
+    def centres(self, stamps: Ints) -> Ints:
+        """Return the time at which each row counts."""
+        if (offset := self.common_offset()) is None:
+            return self.edges(stamps).centres()
+        return np.where(stamps == NO_TIME, NO_TIME, stamps + offset) if offset else stamps
 
+    def edges(self, stamps: Ints, *, widen_empty: bool = False) -> Bins:
+        """Return each row's bin. With ``widen_empty``, a stated width of 0 counts as not stated."""
+        if self._is_binned:
+            return sized_bins(stamps, self._table[BIN_SIZE], f"{self._argument}.{BIN_SIZE}")
+        if not self._has_widths:
+            return bins_around(stamps, self._stated.location)
+        has_time = stamps != NO_TIME
+        known = self._rows_with_widths(widen_empty) & has_time
+        before, after = (whole_ns(np.nan_to_num(half)) for half in self._stated.seconds())
+        if (known != has_time).any():
+            around = bins_around(stamps, self._stated.location)
+            back, forth = apart(around.starts, stamps), apart(stamps, around.stops)
+            if self._stated.location == 0.5:  # Uneven steps must not move such a row's centre.
+                back = forth = np.minimum(back, forth)
+            before = np.where(known, before, back.view(np.int64))
+            after = np.where(known, after, forth.view(np.int64))
+        return Bins(stamps - before * has_time, stamps + after * has_time)
 
-def width_names(attrs: Attributes) -> list[str]:
-    """Return the variables that a time names as its widths, whether they are there or not."""
-    names = (attrs.text(key) for key in (*WIDTHS, *SIDES) if plain_width(attrs[key]) is None)
-    return list(dict.fromkeys(filter(None, names)))
+    def warn_if_unusable(self, *, needs_edges: bool) -> None:
+        """Warn if the table says something of its bins that cannot be followed.
+
+        Without ``needs_edges`` only the centres are wanted, which a centred timestamp gives even
+        if its widths are missing.
+        """
+        stated, place = self._stated, f"{self._argument}[{quote(self.axis)}]"
+        if self._is_binned:  # Its reader has warned of missing widths, and `edges` refuses others.
+            return
+        needs_widths = needs_edges or may_be_off_centre(stated.attrs)
+        fault = stated.fault(needs_widths) or (needs_widths and self._lacking_rows(needs_edges))
+        if fault:
+            warn(f"{place}: {fault}. {self._fallback(needs_edges)}")
+        elif stated.contradict_own_location():
+            warn(
+                f"{place}: BIN_LOCATION = {quote(stated.attrs['BIN_LOCATION'])} is ignored, since "
+                "the bin widths contradict it. If they are wrong, delete the DELTA attributes."
+            )
+
+    def _rows_with_widths(self, widen_empty: bool) -> Array:
+        """Mark the rows whose widths can be used."""
+        size_s = np.add(*self._stated.seconds())
+        return np.broadcast_to(size_s > 0 if widen_empty else size_s >= 0, len(self._table))
+
+    def _lacking_rows(self, needs_edges: bool) -> str | None:
+        """Say how many rows have a time and no width, if any has."""
+        stated = self._stated
+        if not stated.has_widths:
+            is_alone = len(self._table) == 1 and stated.location != 0.5
+            return "one row has BIN_LOCATION, and no step to give it a width" if is_alone else None
+        lacking = ~self._rows_with_widths(needs_edges and self._has_widths)
+        if not lacking.any() or not (count := (lacking & ~missing_in(self._times)).sum()):
+            return None
+        what = "missing or 0" if needs_edges else "missing"
+        return f"the bin width is {what} in {count:,} of {len(self._table):,} rows"
+
+    def _fallback(self, needs_edges: bool) -> str:
+        """Say what is done for rows that have no usable width."""
+        location = self._stated.location
+        if self._has_widths and self._stated.absent:
+            return "Using 0 for that side of each bin."
+        if location != 0.5:
+            return (
+                "Rows without a width get bins that fill the steps between timestamps, "
+                f"with BIN_LOCATION = {location:g}."
+            )
+        if needs_edges:
+            return "Rows without a width get bin edges halfway between timestamps."
+        return "Rows without a width count at their timestamps."

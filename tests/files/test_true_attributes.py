@@ -260,7 +260,8 @@ def test_the_location_of_a_stamp_follows_its_widths(more, written):
     ions["Epoch_minus_var"] = np.linspace(0, 1, len(ions)) * u.s
     assert "BIN_LOCATION" not in written(ions)["Epoch"]
     del ions["Epoch_minus_var"], ions.meta["cdf_constants"]
-    assert "BIN_LOCATION" not in written(ions)["Epoch"]
+    with pytest.warns(AstropyUserWarning, match="not state usable bins.* 'Epoch_minus_var'"):
+        assert "BIN_LOCATION" not in written(ions)["Epoch"]
 
 
 @pytest.mark.parametrize(
@@ -311,9 +312,15 @@ def test_istp_checks_find_nothing_from_what_was_kept(shared, more, pycdf):
     scalar = joined.copy()
     scalar[flux] = scalar[flux][:, 3]
     before, name = findings(paths[1]), "mms1_fpi_fast_l2_dis-moms_20151201120000_v4.0.0.cdf"
-    for table in joined, changed, scalar, tt.resample(changed, 1 * u.min, method="mean"):
+    for table in joined, changed, scalar:
         table.write(name, overwrite=True)
         assert findings(name) - before == set()
+    tt.resample(changed[:1600], 1 * u.min, method="mean").write(name, overwrite=True)
+    # ISTP asks for INT8 as the type of a TT2000's bin widths, which spacepy does not know.
+    assert findings(name) - before == {
+        f"Epoch: DELTA_{side}_VAR type CDF_INT8 does not match variable type CDF_TIME_TT2000."
+        for side in ("MINUS", "PLUS")
+    }
 
 
 def test_a_constant_that_the_user_made_is_written_with_its_unit(written):

@@ -125,8 +125,14 @@ def test_the_themis_counts_are_averaged(shared, kind):
         (table_of([10.0, 500], "deg"), 255),
         (table_of([6.0, 1], "rad"), 3.5 - np.pi),
         (table_of([22.0, 4], "hourangle"), 1),
-        (table_of([22.0, 4], "h"), 1),
-        (table_of([25.0, 4], "h"), 14.5),
+        (table_of([0.5, 14], "h"), 7.25),
+        (table_of([0.5, 14], "h", CATDESC="Duration of the local time scan"), 7.25),
+        (table_of([22.0, 4], "h", CATDESC="Magnetic Local Time"), 1),
+        (table_of([22.0, 4], "h", CATDESC="local solar time"), 1),
+        (table_of([1320.0, 240], "min", CATDESC="scMLT_1"), 60),
+        (table_of([11.0, -9], "h", CATDESC="Hour angle"), -11),
+        (table_of([29.0, 4], "h", CATDESC="MLT"), 16.5),
+        (table_of([1320.0, 240], "min", AVG_TYPE="angle_hour"), 60),
         (table_of([350.0, 20], "deg/s"), 185),
         (table_of([[-80.0, 350], [80, 20]], "deg"), [0, 5]),
         (table_of([350.0, 20], UNITS="deg E"), 5),
@@ -149,7 +155,7 @@ def test_angles_go_the_short_way_round(table, wanted):
 
 
 def test_angles_do_not_change_where_nothing_wraps():
-    table = table_of([10.0, 10, 10, 100, 200, 330, 360, 5], "deg")
+    table = table_of([180.0, 190, 190, 200, 200, 330, 360, 5], "deg")
     table["t"] = at(*range(7), 60)
     assert listed(mean_of(table)) == listed(mean_of(table, "standard"))
     assert listed(resample(table, table)["x"]) == listed(table["x"])
@@ -207,4 +213,4 @@ def test_rules_that_cannot_be_followed(rules, method, error, message):
 
 
 def test_a_median_goes_the_short_way_round():
-    assert listed(mean_of(table_of([23.0, 23.5, 0.25, 5], "h"), "median")) == [23.875]
+    assert listed(mean_of(table_of([23.0, 23.5, 0.25, 5], UNITS="MLT"), "median")) == [23.875]

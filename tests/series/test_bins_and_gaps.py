@@ -1,3 +1,4 @@
+import pickle
 import tracemalloc
 
 import astropy.units as u
@@ -7,7 +8,7 @@ from astropy.table import Table, vstack
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
 from astropy.utils.masked import Masked
 from series_support import START, at, listed
-from support import S
+from support import DATA, LEAP, S
 
 import astropy_tt2000 as tt
 from astropy_tt2000 import resample
@@ -65,8 +66,7 @@ def test_a_mean_onto_the_ions_uses_their_bins_and_keeps_their_stamps(shared, mor
         (target([0, 10, 20, 150, 160], BIN_LOCATION=0), [4.5, 14.5, 24.5, 154.5, 164.5]),
         (target([0, 10, 20], [2, 30, 4], BIN_LOCATION=0.5), [0.5, 24.5, 21.5]),
         (target([0, 10, 20], [0, 0, 0]), [-0.5, 9.5, 19.5]),
-        (target([0, 10, 20], [0, np.nan, 0], BIN_LOCATION=1), [-5.5, 4.5, 14.5]),
-        (target([0, 10, 20, 30], [2, np.nan, 0, 2]), [0.5, 14.5, 24.5, 30.5]),
+        (target([0, 10], DELTA_PLUS=0.05 * u.min), [1, 11]),
         (target([10], DELTA_MINUS=1000, DELTA_PLUS="4000", UNITS="ms"), [11]),
         (target([0, 10], DELTA_PLUS_VAR="absent", BIN_LOCATION=0), [4.5, 14.5]),
     ],
@@ -134,12 +134,155 @@ def test_a_stray_time_is_named(stray):
         resample(table[:9], "12h", method="mean")
 
 
-def test_rows_whose_stamps_lie_in_other_bins_than_their_centres_are_warned_of():
-    table = ramp(range(20, 620, 30))
-    table["t"].info.meta = {"BIN_LOCATION": 0}
-    with pytest.warns(UserWarning, match="15 s from the centres.* 50% fall in another bin"):
-        resample(table, "1min", method="mean")
-    assert listed(resample(table, "10min", method="mean")["x"]) == [305]
+@pytest.mark.parametrize("attrs", [{"BIN_LOCATION": 0}, {"DELTA_PLUS": 30 * u.s}])
+def test_rows_count_at_their_centres(attrs):
+    table = ramp(range(20, 170, 30))
+    table["t"].info.meta = attrs
+    assert listed(resample(table, "1min", method="mean")["x"]) == [20, 65, 125]
+    assert listed(resample(table, at(30, 50, 155))["x"]) == [None, 35, 140]
+    assert listed(resample(table, at(45), method="nearest")["x"]) == [20]
+    assert listed(resample(ramp(range(200)), table)["x"]) == [35, 65, 95, 125, 155]
+
+
+@pytest.mark.parametrize(
+    ("to", "count", "wanted"),
+    [
+        (
+            target([0, 10, 20], [0, np.nan, 0], BIN_LOCATION=1),
+            "0 in 1 of 3",
+            [-5.5, 4.5, 14.5],
+        ),
+        (target([0, 10, 20, 30], [2, np.nan, 0, 2]), "missing or 0 in 2", [0.5, 14.5, 24.5, 30.5]),
+    ],
+)
+def test_rows_without_a_width_take_their_steps_with_a_warning(to, count, wanted):
+    with pytest.warns(UserWarning, match=count):
+        assert means(to) == wanted
+
+
+@pytest.mark.parametrize(
+    ("width", "message"),
+    [
+        (("REAL4", [4, 4], {"UNITS": "spins"}), "'w' is in 'spins', which is not a known unit"),
+        (("INT2", 4, {"UNITS": "spins"}, {"recVary": False}), "'w' is in 'spins'"),
+        (("REAL4", [4, 4], {"UNITS": "km"}), "'w' is in 'km'"),
+        (("REAL4", [4, -4], {"UNITS": "s"}), "'w' is negative in record 1"),
+        (("REAL8", [1e12, 4], {"UNITS": "s"}), "'w' is centuries wide in record 0"),
+    ],
+)
+@pytest.mark.parametrize("sides", [["DELTA_PLUS_VAR"], ["DELTA_PLUS_VAR", "DELTA_MINUS_VAR"]])
+def test_a_width_that_cannot_be_used_is_named_by_all_who_use_it(make_cdf, width, message, sides):
+    time = ("TIME_TT2000", [START, START + 10 * S], dict.fromkeys(sides, "w") | {"UNITS": "ns"})
+    flux = ("REAL4", np.ones((2, 12)), {"DEPEND_0": "t"})
+    path = make_cdf({"t": time, "w": width, "flux": flux})
+    with pytest.raises(ValueError, match=message):
+        BinnedTimeSeries.read(path)
+    table = TimeSeries.read(path)
+    for use in (
+        lambda: resample(table, "1min", method="mean"),
+        lambda: resample(table, table),
+        lambda: resample(ramp(range(20)), table, method="nearest"),
+        lambda: means(table),
+        lambda: table.write("again.cdf"),
+    ):
+        with pytest.warns(UserWarning, match=message):
+            use()
+    table.write("stored.ecsv")
+    with pytest.warns(UserWarning, match="the bin width 'w'"):
+        means(Table.read("stored.ecsv"))
+
+
+def test_a_location_that_the_widths_contradict_is_named():
+    with pytest.warns(UserWarning, match="BIN_LOCATION = 1 is ignored"):
+        assert means(target([0, 10], [2, 2], BIN_LOCATION=1)) == [0.5, 10.5]
+
+
+@pytest.mark.parametrize("method", ["linear", "nearest", "mean"])
+def test_bare_times_are_instants_and_warn_only_if_off_centre(method):
+    table = ramp(range(-20, 40))
+    wanted = listed(resample(table, at(0, 10), method=method)["x"])
+    centred = target([0, 10], DELTA_PLUS_VAR="w", DELTA_MINUS_VAR="w")["t"]
+    assert listed(resample(table, centred, method=method)["x"]) == wanted
+    with pytest.warns(UserWarning, match="taken as instants"):
+        assert listed(resample(table, target([0, 10], [4, 4])["t"], method=method)["x"]) == wanted
+
+
+@pytest.mark.parametrize("kind", ["cdf_tt2000", "cdf_epoch", "cdf_epoch16"])
+def test_a_mean_states_its_bins_as_istp_does(pycdf, kind):
+    resample(ramp(range(120)), "1min", method="mean").write("means.cdf", time_type=kind)
+    half = {"cdf_tt2000": 30 * S, "cdf_epoch": 30e3, "cdf_epoch16": 30e12}[kind]
+    with pycdf.CDF("means.cdf") as cdf:
+        attrs = cdf["t"].attrs
+        assert [cdf[attrs[f"DELTA_{side}_VAR"]][...] for side in ("MINUS", "PLUS")] == [half] * 2
+        assert (attrs["BIN_LOCATION"], "DELTA_PLUS" in attrs) == (0.5, False)
+    bins = BinnedTimeSeries.read("means.cdf")
+    assert (bins.time_bin_start == at(0, 60)).all()
+    assert (listed(bins.time_bin_size), len(bins.columns)) == ([60, 60], 3)
+
+
+def test_files_of_means_join_and_stack_with_each_ones_bins():
+    around_leap = Table({"t": tt.to_time(LEAP + np.arange(-100, 50) * S), "x": np.arange(150.0)})
+    results = [
+        resample(around_leap, "1min", method="mean"),
+        resample(ramp(range(120)), "1min", method="mean"),
+        resample(ramp(range(120, 140)), "10s", method="mean"),
+    ]
+    for number, result in enumerate(results):
+        result.write(f"{number}.cdf")
+    sizes = [60, 61, 60, 60, 60, 10, 10]
+    for joined, wanted in (
+        (TimeSeries.read(["0.cdf", "1.cdf", "2.cdf"]), sizes),
+        (TimeSeries.read(["1.cdf", "2.cdf"]), sizes[3:]),
+        (vstack(results[:2]), sizes[:5]),
+    ):
+        joined.write("joined.cdf", overwrite=True)
+        assert listed(BinnedTimeSeries.read("joined.cdf").time_bin_size) == wanted
+    with pytest.warns(UserWarning, match="differed between tables that were stacked"):
+        means(vstack(results[1:], metadata_conflicts="silent"))
+
+
+def test_files_that_name_their_widths_differently_lend_each_other_none(make_cdf):
+    def file(second, *sides):
+        time = ("TIME_TT2000", [START + second * S], dict.fromkeys(sides, "w"))
+        return make_cdf({"t": time, "w": ("REAL8", [2.0], {"UNITS": "s"})}, name=f"{second}.cdf")
+
+    paths = [file(0, "DELTA_PLUS_VAR"), file(10, "DELTA_PLUS_VAR", "DELTA_MINUS_VAR")]
+    with pytest.warns(UserWarning, match="state their bin widths differently"):
+        assert "DELTA_MINUS_VAR" not in TimeSeries.read(paths).time.info.meta
+
+
+def test_a_mean_that_0_3_stored_keeps_its_bins():
+    stored = pickle.loads((DATA / "stored_by_0.3.pkl").read_bytes())["means"]
+    stored[:1].write("means.cdf")
+    assert listed(BinnedTimeSeries.read("means.cdf").time_bin_size) == [1]
+    unequal = target([0, 10], cdf_bin_sizes={60.0: True, 61.0: True})
+    with pytest.warns(UserWarning, match="from bins whose widths the table does not hold"):
+        means(unequal)
+
+
+@pytest.mark.parametrize("method", ["linear", "nearest"])
+@pytest.mark.parametrize(
+    ("rows", "unmasked"),
+    [
+        ([0, 999], 2),
+        ([0, 500, 999], 3),
+        ([0, 1, 500, 999], 4),
+        ([0, 3], 4),
+        ([0, 333, 666, 999], 1000),
+    ],
+)
+def test_only_a_column_that_is_slow_by_habit_is_bridged(method, rows, unmasked):
+    table = ramp(range(1000))
+    table["x"][~np.isin(np.arange(1000), rows)] = np.nan
+    assert listed(resample(table, table, method=method)["x"]).count(None) == 1000 - unmasked
+
+
+def test_a_long_cadence_with_no_method_warns_that_it_is_no_mean():
+    table = ramp(range(1200))
+    with pytest.warns(UserWarning, match="one value every 600 s from rows that are 1 s apart"):
+        assert listed(resample(table, "10min")["x"]) == [300, 900]
+    assert listed(resample(table, "10min", method="linear")["x"]) == [300, 900]
+    assert len(resample(table, "2s")) == 600
 
 
 def test_the_old_widths_stay_a_column_that_the_new_axis_does_not_name(shared):
@@ -185,8 +328,10 @@ def test_a_mean_remembers_its_bins_when_it_is_used_as_to():
     for to in means[[0, 1, 4, 9]], Table.read("means.ecsv")[[0, 1, 4, 9]]:
         assert listed(resample(table, to, method="mean")["x"]) == [4.5, 14.5, 44.5, 94.5]
     bins = BinnedTimeSeries(time_bin_start=at(0, 20), time_bin_size=[2, 6] * u.s)
-    with pytest.warns(UserWarning, match="from bins whose widths the table does not hold"):
-        resample(table, resample(table, bins, method="mean"), method="mean")
+    unequal = resample(table, bins, method="mean")
+    again = resample(unequal, unequal, method="mean")
+    assert listed(resample(table, again, method="mean")["x"]) == [0.5, 22.5]
+    assert again.colnames == unequal.colnames == ["time", "x", "time_bin_minus", "time_bin_plus"]
 
 
 def test_a_mean_onto_the_start_stamps_of_read_time_warns(shared, more):

@@ -44,8 +44,22 @@ def exact_bin(stamp, stamps):
     return stamp - Fraction(reach[0], 2), stamp + Fraction(reach[1], 2)
 
 
+def is_no_habit(before, after, own_times, all_times):
+    """Whether a column of a few values has a step that neither its others nor the table's match."""
+    steps = np.diff(sorted(set(own_times))).tolist()
+    if len(own_times) == len(all_times) or len(steps) > 3:
+        return False
+    first = max(n for n, t in enumerate(all_times) if t == (before, True))
+    last = all_times.index((after, True))
+    near = np.diff(sorted({t for t, _ in all_times[max(first - 8, 0) : last + 9]})).tolist()
+    others = sum(5 * step >= after - before for step in steps) - 1
+    return others < 2 and after - before > 5 * median_high(near)
+
+
 def exact_value(rows, stamp, stamps, method, floats, max_gap):
     """What the rules give at one stamp for (time, value) rows, by exact arithmetic."""
+    all_times = sorted(((t, v is not None) for t, v in rows), key=lambda row: row[0])
+    rows = [(t, v) for t, v in rows if v is not None]
     if method == "mean":
         start, stop = exact_bin(stamp, stamps)
         rows = [(t, v) for t, v in rows if start <= t < stop]
@@ -56,8 +70,10 @@ def exact_value(rows, stamp, stamps, method, floats, max_gap):
         after = min((t for t, _ in rows if t >= stamp), default=None)
         if before is None or after is None:
             return None
-        if max_gap is None and after > before and usual_steps([t for t, _ in rows], before):
-            return None
+        if max_gap is None and after > before:
+            own_times = [t for t, _ in rows]
+            if usual_steps(own_times, before) or is_no_habit(before, after, own_times, all_times):
+                return None
         if max_gap is not None and after - before > max_gap:
             return None
         if floats and method == "linear":
@@ -95,7 +111,7 @@ def test_against_exact_fractions(method, rows, stamps, tick, max_gap, scales, or
     assert (result.time == to).all()
     for name in "xn":
         for part in 0, 1:
-            known = [(t, v[part]) for t, *v in rows if None not in (t, v[part])]
+            known = [(t, v[part]) for t, *v in rows if t is not None]
             wanted = [exact_value(known, s, stamps, method, name == "x", max_gap) for s in stamps]
             wanted = [None if value is None else float(value) for value in wanted]
             assert listed(result[name][:, part]) == pytest.approx(wanted, abs=1e-12)
@@ -294,7 +310,7 @@ def test_each_kind_of_column():
 def test_the_result_shares_nothing_with_the_input(method):
     table = TimeSeries(time=at(0, 1, 2), data=mixed_table()["B", "flag", "lag"])
     table.meta["Project"] = ["made up"]
-    table.time.info.meta = {"DELTA_PLUS_VAR": "width"}
+    table.time.info.meta = {"DELTA_PLUS": 1 * u.s}
     before = pickle.dumps([table.as_array(), table.meta, [c.info.meta for c in table.itercols()]])
     result = resample(table, table, method=method)
     result.sort("time", reverse=True)
@@ -381,12 +397,12 @@ def test_the_result_selects_sorts_and_stacks():
 
 
 @pytest.mark.parametrize("suffix", ["cdf", "ecsv"])
-def test_the_new_axis_is_written_without_the_old_bins(suffix):
+def test_the_new_axis_is_written_with_its_own_bins(suffix):
     widths = {"width": 1 * u.s}
     table = TimeSeries(time=at(0, 1, 2, 9), data={"x": [0, 1, 2, 9] * u.nT, "n": [1, 2, 3, 4]})
     table["half"] = 0.5 * u.s
     table.time.info.meta = {"DELTA_PLUS_VAR": "width", "Delta_Minus_Var ": "half"}
-    table.time.info.meta |= {"BIN_LOCATION": 0.0, "cdf_variable": "Epoch"}
+    table.time.info.meta |= {"cdf_variable": "Epoch"}
     table.meta["cdf_constants"] = widths
     result = resample(table, 4 * u.s, method="mean")
     assert (result.meta["cdf_constants"], list(widths)) == ({}, ["width"])
@@ -395,8 +411,8 @@ def test_the_new_axis_is_written_without_the_old_bins(suffix):
     time = back["Epoch" if suffix == "cdf" else "time"]
     assert (time.cdf_tt2000 - START).tolist() == [2 * S, 6 * S, 10 * S]
     assert (listed(back["x"]), listed(back["n"])) == ([1, None, 9], [3, None, 4])
-    assert not any(name.upper().startswith("DELTA") for name in time.info.meta)
-    assert time.info.meta.get("BIN_LOCATION", 0.5) == 0.5
+    assert time.info.meta["BIN_LOCATION"] == 0.5
+    assert listed(resample(table, back[::2], method="mean")["x"]) == [1, 9]
 
 
 @any_year

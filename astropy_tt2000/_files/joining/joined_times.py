@@ -5,8 +5,9 @@ from typing import Any
 from astropy.time import Time
 
 from ..._metadata.meta_keys import BIN_SIZES
+from ..._metadata.stated_bins import may_be_off_centre
+from ..._metadata.variable_attributes import Attributes
 from ..container.cdf_file import CdfFile
-from ..meaning.bin_widths import is_off_centre
 from ..meaning.time_axes import Axes
 from ..meaning.time_variables import Selection
 from .concatenation import check_shapes, times_end_to_end
@@ -22,13 +23,13 @@ def read_times_of(path: Any, variable: str | None, selection: Selection, errors:
     def read(file: CdfFile) -> tuple[str, Time]:
         axis = Axes(file).choose(variable, "variable")
         time, _ = selection.read(file, axis)
-        if is_off_centre(file, axis):
+        if may_be_off_centre(Attributes(axis.variable.attrs)):
             off_centre.append(file.name)
         is_scalar = axis.counts.length is None and not axis.is_folded and len(time) == 1
         return file.name, time[0] if is_scalar and keeps_shape else time
 
     time = _joined(read_each(path, errors, read))
-    if off_centre:  # Then `resample` can warn of a mean onto these bare times.
+    if off_centre:  # Then `resample` can warn that it takes these times as instants.
         time.info.meta = {BIN_SIZES: {"unknown": True}}
     return time
 

@@ -5,14 +5,13 @@ from contextlib import suppress
 from functools import reduce
 from typing import Any, NamedTuple
 
-import astropy.units as u
 import numpy as np
 
 from ..._attributes import spellings
 from ..._core.arrays.messages import quote, warn
-from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES
-from ..._metadata.meta_keys import DELTA_UNIT, TIME_ATTRIBUTES
-from ..._metadata.stated_bins import plain_width
+from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES, WIDTHS
+from ..._metadata.meta_keys import TIME_ATTRIBUTES
+from ..._metadata.stated_bins import stated_sides
 from ..._metadata.variable_attributes import Attributes, matches, standard_name
 
 # If files differ in one of these, the value of any one would be false of the others' rows.
@@ -52,21 +51,32 @@ def merged(what: str, statements: Sequence[Stated]) -> Attributes:
 
 
 def merged_for_time(what: str, statements: Sequence[Stated]) -> Attributes:
-    """As `merged`. Files may differ in time type, and one number cannot be two bin widths."""
-    first, *later = statements
-    other = next(
-        (stated for stated in later if _plain_widths(stated) != _plain_widths(first)), None
-    )
-    for stated in later:
+    """As `merged`, for a time. Files may differ in its type, and in how they state its bins."""
+    disagreeing = _files_with_other_widths(statements)
+    for stated in statements[1:]:
         stated.attrs.drop(DEPENDS_ON["time storage"], DEPENDS_ON["time unit"], "RESOLUTION")
     whole = merged(what, statements)
-    if other:
-        whole.drop(*SIDES)
+    if disagreeing:
+        whole.drop(*SIDES, *WIDTHS)
         warn(
-            f"{first.file} and {other.file} give their times different DELTA_MINUS or "
-            "DELTA_PLUS, so the table has none. BinnedTimeSeries.read keeps each file's bins."
+            f"{' and '.join(disagreeing)} state their bin widths differently (DELTA_MINUS, "
+            "DELTA_PLUS or their _VAR), so the table has none. BinnedTimeSeries.read keeps each "
+            "file's bins."
         )
     return whole
+
+
+def _files_with_other_widths(statements: Sequence[Stated]) -> list[str]:
+    """Return two files whose bin widths no single set of attributes can state, if there are any.
+
+    A file with no widths can join one with variables of widths, which are masked in its rows.
+    """
+    files: dict[tuple[str | float, ...], str] = {}
+    for file, attrs in statements:
+        files.setdefault(tuple(stated_sides(attrs)), file)
+    if not any(isinstance(side, float) and side for sides in files for side in sides):
+        files.pop((0.0, 0.0), None)
+    return list(files.values())[:2] if len(files) > 1 else []
 
 
 def _widest(name: str, statements: Sequence[Stated]) -> Any:
@@ -91,9 +101,3 @@ def _conflict(name: str, statements: Sequence[Stated]) -> str | None:
 def _label(value: Any) -> str:
     """'gse>Geocentric Solar Ecliptic' is 'GSE'."""
     return str(spellings.number(value)).partition(">")[0].strip().upper()
-
-
-def _plain_widths(stated: Stated) -> list[str]:
-    unit = spellings.units(stated.attrs.meta.get(DELTA_UNIT))
-    scale = unit.to(u.s) if isinstance(unit, u.UnitBase) else 1
-    return [f"{(plain_width(stated.attrs[side]) or 0) * scale:.9g}" for side in SIDES]

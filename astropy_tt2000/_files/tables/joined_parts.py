@@ -5,7 +5,7 @@ from astropy.time import Time
 
 from ..._core.arrays.block_loop import Array, Ints
 from ..._core.arrays.messages import quote
-from ..._metadata.dependence import WIDTHS
+from ..._metadata.stated_bins import width_pointers
 from ..._metadata.table_variables import same_values
 from ..._metadata.variable_attributes import Attributes
 from ..joining.concatenation import Keeps, check_shapes
@@ -28,7 +28,7 @@ def stacked(parts: list[Part]) -> Part:
 
     first, everything = full[0], full + empty
     names = [name for part in everything for name in part.columns if name != first.axis]
-    names += _partial_widths(full)
+    names += _widths_that_vary(full)
     constants = {
         name: _constant(name, _owners(name, full, empty))
         for name in dict.fromkeys(name for part in everything for name in part.constants)
@@ -53,11 +53,15 @@ def stacked(parts: list[Part]) -> Part:
     return Part(first.name, first.axis, time, attrs.meta, columns, constants, left_out)
 
 
-def _partial_widths(parts: list[Part]) -> list[str]:
-    """Return the constant bin widths that some files lack. As columns, they are masked there."""
-    named = [(part, Attributes.of(part.time).text(pointer)) for part in parts for pointer in WIDTHS]
-    widths = dict.fromkeys(name for part, name in named if name in part.constants)
-    return [name for name in widths if len(_owners(name, parts, [])) < len(parts)]
+def _widths_that_vary(parts: list[Part]) -> list[str]:
+    """Return the constant bin widths that some files lack or differ in. They become columns."""
+    named = (width_pointers(Attributes.of(part.time)).values() for part in parts)
+    varying = []
+    for name in dict.fromkeys(name for names in named for name in names):
+        found = [part.constants[name] for part in parts if name in part.constants]
+        if found and (len(found) < len(parts) or not all(same_values(found[0], c) for c in found)):
+            varying.append(name)
+    return varying
 
 
 def _owners(name: str, full: list[Part], empty: list[Part]) -> list[Part]:

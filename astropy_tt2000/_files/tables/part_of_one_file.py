@@ -16,8 +16,15 @@ from ..._core.arrays.messages import quote
 from ..._core.leap_seconds.table import LeapSecondTable, leap_second_table
 from ..._core.times.cdf_types import CdfType, type_of
 from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES
-from ..._metadata.meta_keys import BIN_WIDTHS, DELTA_UNIT, OWN_TYPE, TIME_ATTRIBUTES, WAS_CONSTANT
-from ..._metadata.stated_bins import plain_width
+from ..._metadata.meta_keys import (
+    BIN_SIZE,
+    DELTA_UNIT,
+    OUR_WIDTHS,
+    OWN_TYPE,
+    TIME_ATTRIBUTES,
+    WAS_CONSTANT,
+)
+from ..._metadata.stated_bins import plain_width, width_pointers
 from ..._metadata.variable_attributes import Attributes, is_pointer, matches
 from ..._routines.text_and_fields import encode
 from ..._time.numeric_input import Raw
@@ -189,13 +196,12 @@ def _limit_as_text(kind: CdfType, limit: Any, table: LeapSecondTable) -> Any:
 def _stamp_starts(part: Part) -> None:
     """Say that the times will be the starts of bins. The old widths would move them again."""
     attrs = Attributes.of(part.time)
-    if attrs["DELTA_PLUS_VAR"] == "time_bin_size":  # We wrote this file from a BinnedTimeSeries.
-        for name in BIN_WIDTHS:
-            part.columns.pop(name, None)
-            part.constants.pop(name, None)
+    for name in set(width_pointers(attrs).values()).intersection(OUR_WIDTHS):  # They hold no data.
+        part.columns.pop(name, None)
+        part.constants.pop(name, None)
     attrs.drop(DEPENDS_ON["bins"])
     attrs.meta.pop(DELTA_UNIT, None)
-    part.time.info.meta = attrs.meta | {"DELTA_PLUS_VAR": "time_bin_size", "BIN_LOCATION": 0.0}
+    part.time.info.meta = attrs.meta | {"DELTA_PLUS_VAR": BIN_SIZE, "BIN_LOCATION": 0.0}
 
 
 def _time_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:

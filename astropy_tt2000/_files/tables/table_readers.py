@@ -47,8 +47,6 @@ def read_binned(path: Any, *args: Any, **kwargs: Any) -> BinnedTimeSeries:
     # Astropy reads a masked size as days, so a bin of unknown width has its start masked instead.
     unknown = np.isnan(before + after)
     before[unknown] = after[unknown] = 0
-    if before.max(initial=0) > 2**63 / 1e9:
-        raise ValueError(f"{part.name}: a bin of {quote(part.axis)} is centuries wide")
     starts = shifted(part.time, -np.rint(before * 1e9).astype(np.int64))
     must_drop = unknown.any() and kwargs.get("drop_missing")
     if unknown.any() and not must_drop:

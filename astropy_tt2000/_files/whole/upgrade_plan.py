@@ -57,7 +57,7 @@ class Plan:
     def _owners_of_widths(self) -> dict[Variable, list[Axis]]:
         owners = defaultdict(list)
         for axis in self._axes.all:
-            for width in filter(None, width_variables(self._axes.file, axis)):
+            for width in width_variables(self._axes.file, axis):
                 if width not in self.left and not _holds_dates(width):
                     owners[width].append(axis)
         return owners

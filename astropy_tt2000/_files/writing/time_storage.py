@@ -6,13 +6,11 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from ..._attributes import spellings
 from ..._attributes.time_attributes import TimeAttributes
 from ..._core.arrays.block_loop import Array
 from ..._core.times.cdf_types import TT2000, CdfType
-from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES
-from ..._metadata.meta_keys import DELTA_UNIT
-from ..._metadata.stated_bins import converted, plain_width
+from ..._metadata.dependence import DEPENDS_ON, LIMITS
+from ..._metadata.stated_bins import converted, plain_widths_in
 from ..._metadata.variable_attributes import Attributes, matches, standard_name
 from ..._routines.text_and_fields import parse
 
@@ -23,17 +21,15 @@ def store_as(kind: CdfType, attrs: Attributes) -> None:
     ``BIN_LOCATION`` is left to the caller, who knows the widths.
     """
     old, new = TimeAttributes.from_dict(attrs.as_dict()), TimeAttributes.for_type(kind.name)
-    old_unit = spellings.units(attrs.meta.get(DELTA_UNIT) or old.units)
+    plain_widths = plain_widths_in(new.units, attrs)
     attrs.drop(DEPENDS_ON["time storage"])
     for key in ("absolute_error", "relative_error"):
         if isinstance(error := getattr(old, key), u.Quantity):
             attrs[key.upper()] = float(error.to_value(new.units))
     if isinstance(old.resolution, u.Quantity):  # A bare number was in the old units.
         attrs["RESOLUTION"] = old.to_dict()["RESOLUTION"]
-    for side in SIDES:
-        if (width := plain_width(attrs[side])) is not None and old_unit != new.units:
-            known = isinstance(old_unit, u.UnitBase)
-            attrs[side] = float(converted(width, old_unit, new.units)) if known else None
+    for side, width in plain_widths.items():
+        attrs[side] = width
     attrs.add_defaults(**new.to_dict() | {"BIN_LOCATION": None})
     for key in [standard_name(key) for key in attrs.meta if matches(LIMITS, key)]:
         attrs[key] = _time_limit(attrs[key], kind)

@@ -1,45 +1,38 @@
 """The columns and constants of a table, as the variables of a new file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Column, MaskedColumn, Table
+from astropy.table import Column, Table
 from astropy.time import Time, TimeDelta
-from astropy.timeseries import BinnedTimeSeries
 
-from ..._attributes import spellings
-from ..._attributes.time_attributes import TimeAttributes
 from ..._attributes.unit_names import unit_text
-from ..._core.arrays.messages import quote, warn
-from ..._core.times.cdf_types import EPOCH16, CdfType
+from ..._core.arrays.messages import quote
+from ..._core.times.cdf_types import CdfType
 from ..._metadata.dependence import (
     DEPENDS_ON,
-    WIDTHS,
-    TrueAttributes,
     attributes_that_hold,
     is_in_order,
     warn_of_doubts,
 )
 from ..._metadata.meta_keys import (
-    BIN_WIDTHS,
     OWN_NAME,
     OWN_TYPE,
     TIME_NAMES,
     WAS_CONSTANT,
 )
-from ..._metadata.stated_bins import bin_location, stated_widths
 from ..._metadata.table_variables import names_in, variable_in
 from ..._metadata.variable_attributes import Attributes
 from ..._routines.conversions import to_time
 from ..._time.raw_conversion import time_to_raw
 from ..container.cdflib_calls import NewVariable
-from ..container.data_types import TIME_TYPES
 from .column_types import storable
-from .time_storage import store_as, widths_for
+from .time_storage import store_as
 from .written_attributes import checked_name, drop_dangling, entries_of
+from .written_bins import state_bins, width_in_units_of, widths_that_follow
 
 
 def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
@@ -62,19 +55,12 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
     attrs = {n: attributes_that_hold(table, names.get(n, n)) for n in columns | constants}
     warn_of_doubts(table, attrs)
     for time in times:
-        _locate_stamps(time, attrs[time], stated_widths(table, names[time]))
-    has_bins = isinstance(table, BinnedTimeSeries) or attrs[axis][WIDTHS[1]] == BIN_WIDTHS[1]
-    if has_bins and BIN_WIDTHS[1] in columns:
-        attrs[axis].drop(DEPENDS_ON["bins"])
-        attrs[axis].add_defaults(**dict(zip(WIDTHS, BIN_WIDTHS, strict=True)), BIN_LOCATION=0.0)
-        if BIN_WIDTHS[0] not in columns:
-            constants[BIN_WIDTHS[0]] = Column([0], unit=u.s)
-            attrs[BIN_WIDTHS[0]] = TrueAttributes({})
+        constants |= state_bins(table, names[time], time, attrs, is_axis=time == axis)
 
     everything = {axis: columns[axis]} | columns | constants
-    for width in _widths_that_follow(times, attrs):
+    for width in widths_that_follow(times, attrs):
         with _naming("column", width):
-            everything[width] = _in_units_of(kind, everything[width], attrs[width])
+            everything[width] = width_in_units_of(kind, everything[width], attrs[width])
     for name, own in attrs.items():
         if name != axis and (name in columns or own["DEPEND_0"]):
             own["DEPEND_0"] = axis
@@ -100,19 +86,6 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
     return variables
 
 
-def _locate_stamps(name: str, attrs: TrueAttributes, widths: list[Any] | None) -> None:
-    """Give a time the ``BIN_LOCATION`` of its widths, or none if they have no single one."""
-    if widths is None:
-        attrs.add_defaults(BIN_LOCATION=0.5)
-    elif np.any(np.add(*widths) > 0):
-        stated, attrs["BIN_LOCATION"] = attrs["BIN_LOCATION"], bin_location(*widths)
-        if "BIN_LOCATION" in attrs.own and spellings.number(stated) != attrs["BIN_LOCATION"]:
-            warn(
-                f"BIN_LOCATION = {quote(stated)} is not written for {quote(name)}, since its bin "
-                "widths contradict it. If they no longer hold, delete its DELTA attributes."
-            )
-
-
 def _time_variable(name: str, column: Any, attrs: Attributes, kind: CdfType) -> NewVariable:
     store_as(kind, attrs)
     attrs.add_defaults(VAR_TYPE="support_data", FIELDNAM=name)
@@ -134,38 +107,6 @@ def _data_variable(name: str, column: Any, attrs: Attributes, is_constant: bool)
     role = "metadata" if stored.values.dtype.kind == "S" else "support_data"
     attrs.add_defaults(VAR_TYPE=role if is_constant else "data", FIELDNAM=name)
     return NewVariable(name, stored.cdf_type, stored.values, entries_of(attrs, stored.cdf_type))
-
-
-def _widths_that_follow(times: list[str], attrs: Mapping[str, Attributes]) -> set[str]:
-    """Return the bin widths that are our own, or have the ``UNITS`` of their time as ISTP asks."""
-    found = set()
-    for time in times:
-        units = spellings.scalar(attrs[time]["UNITS"])
-        for pointer in WIDTHS:
-            width = attrs[time].target(pointer, attrs.keys() - times)
-            if width and (width in BIN_WIDTHS or spellings.scalar(attrs[width]["UNITS"]) == units):
-                found.add(width)
-    return found
-
-
-def _in_units_of(kind: CdfType, width: Any, attrs: Attributes) -> Any:
-    """Return a bin width in the unit and base type that its time is about to have."""
-    if isinstance(width, TimeDelta):
-        width = width.to(u.s)
-    old, new = width.info.unit, TimeAttributes.for_type(kind.name).units
-    if not isinstance(width, np.ndarray) or old is None or not old.is_equivalent(new):
-        return width
-    attrs.add_defaults(VAR_TYPE="support_data")
-    if old != new:
-        attrs.drop(DEPENDS_ON["unit"], "FILLVAL")
-    attrs["UNITS"] = str(new)
-    if old == new and width.dtype.kind != "f":
-        return width
-    has_time_type = attrs.meta.pop(OWN_TYPE, None) in TIME_TYPES and kind is not EPOCH16
-    if has_time_type:
-        attrs.meta[OWN_TYPE] = kind.cdf_name
-    values = np.where(getattr(width, "mask", False), np.nan, np.asarray(width))
-    return MaskedColumn(widths_for(kind, values, old), unit=new)
 
 
 def _as_one_row(constant: Any) -> Column:

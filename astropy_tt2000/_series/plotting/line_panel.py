@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.arrays.block_loop import Array
-from ..gaps import gaps_in
+from ..gaps import gaps_between_values
 from .panel_content import Panel, is_logarithmic
 from .panel_labels import AS_TEXT, axis_label, line_labels, name_label, unit_label
 from .plotted_series import PlottedSeries
@@ -38,7 +38,7 @@ def _broken_at_gaps(series: PlottedSeries, values: Array) -> tuple[Array, Array]
         rows = series.gap_rows
     else:
         dates, values = dates[present], values[present]
-        rows = gaps_in(series.counts[present]).rows
+        rows = gaps_between_values(series.counts, np.flatnonzero(present))
     return np.insert(dates, rows + 1, dates[rows]), np.insert(values, rows + 1, np.nan)
 
 

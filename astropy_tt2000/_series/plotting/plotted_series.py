@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 from astropy.table import Table
-from astropy.timeseries import BinnedTimeSeries
 
 from ..._core.arrays.block_loop import Array, Floats, Ints, blockwise
 from ..._core.times.daytime import DAY_NS, SECOND_NS
 from ..._core.times.gregorian import UNIX_DAY
-from ..bin_edges import Bins, bins_around, sized_bins
+from ..bin_edges import Bins
 from ..gaps import gaps_in
 from ..handover.plain_arrays import optional_package
 from ..ordered_rows import OrderedRows
-from ..table_bins import TableBins
 
 
 class PlottedSeries:
@@ -46,17 +44,11 @@ class PlottedSeries:
 
     @cached_property
     def bins(self) -> Bins:
-        """The time that each row's spectrum covers. It meets the next one, unless over a gap."""
-        table, rows = self.table, self._rows.rows()
-        if isinstance(table, BinnedTimeSeries):
-            starts = self._rows.origin.counts(table.time_bin_start, self.argument)
-            return sized_bins(starts[rows], table.time_bin_size[rows], self.argument)
-        stated = TableBins(table, self._rows.axis)
-        if self.counts[0] < self.counts[-1]:
-            return bins_around(self.counts, stated.location)
-        reaches = (np.where(stated.is_stated, s, 0.5)[rows] for s in (stated.before, stated.after))
-        before, after = ((reach * SECOND_NS).astype(np.int64) for reach in reaches)
-        return Bins(self.counts - before, self.counts + after)
+        """The time that each row's spectrum covers."""
+        self._rows.bins.warn_if_unusable(needs_edges=True)
+        if self._rows.bins.are_stated or self.counts[0] < self.counts[-1]:
+            return self._rows.edges()
+        return Bins(self.counts - SECOND_NS // 2, self.counts + SECOND_NS // 2)
 
     def dates_of(self, counts: Ints) -> Floats:
         """Return Matplotlib's days for counts. A leap second shrinks to its midnight."""

@@ -9,8 +9,9 @@ from numpy.typing import DTypeLike
 from ..._core.arrays.block_loop import BLOCK_SIZE, Array, Floats, Ints, blockwise
 from ..bin_edges import Bins
 from ..elapsed_ns import apart
-from ..gaps import gaps_in
+from ..gaps import gaps_between_values, gaps_in
 from .angles import Circle
+from .rotations import Rotations
 from .row_groups import Average, Groups, averaged, wide
 
 
@@ -31,8 +32,10 @@ class Sampler:
     What depends only on the times is worked out once, for all the columns that share them.
     """
 
-    def __init__(self, times: Ints, targets: Targets) -> None:
-        self.times, self.targets = times, targets
+    def __init__(self, times: Ints, targets: Targets, rows: Ints | None = None) -> None:
+        """``rows`` are those among ``times`` in which a column has values. None is all."""
+        self._all_times, self._rows, self.targets = times, rows, targets
+        self.times = times if rows is None else times[rows]
 
     @cached_property
     def nearest(self) -> Ints:
@@ -51,12 +54,12 @@ class Sampler:
             return np.where(rows < 0, -1, np.searchsorted(times, times[rows]))
         return rows
 
-    def linear(self, values: Array, circle: Circle | None) -> Array:
+    def linear(self, values: Array, geometry: Circle | Rotations | None) -> Array:
         """Return floats on straight lines between rows, and NaN where there is none."""
         dtype = np.dtype(np.float64) if values.dtype.kind in "biu" else values.dtype
         if self._repeats:  # Rows of one time act as their mean, so their order does not matter.
             _, first, counts = np.unique(self.times, return_index=True, return_counts=True)
-            mean = partial(circle.average, Groups.mean) if circle else Groups.mean
+            mean = partial(geometry.average, Groups.mean) if geometry else Groups.mean
             means = averaged(values, first, first + counts, mean, wide(dtype))
             values = np.repeat(means, counts, axis=0)
 
@@ -65,7 +68,7 @@ class Sampler:
         def fill(before: Ints, weight: Floats, out: Array) -> bool:
             for start in range(0, len(out), step):  # Wide rows need smaller blocks.
                 part = slice(start, start + step)
-                _interpolate(values, before[part], weight[part], circle, out[part])
+                _interpolate(values, before[part], weight[part], geometry, out[part])
             return True
 
         with np.errstate(invalid="ignore", over="ignore"):
@@ -93,7 +96,12 @@ class Sampler:
         Outside the data and in a long gap, they are -1, NaN and False.
         """
         max_gap = self.targets.max_gap
-        gap_rows = gaps_in(self.times).rows if max_gap is None else np.zeros(0, np.int64)
+        if max_gap is not None:
+            gap_rows = np.zeros(0, np.int64)
+        elif self._rows is None:
+            gap_rows = gaps_in(self.times).rows
+        else:
+            gap_rows = gaps_between_values(self._all_times, self._rows)
         is_before_gap = np.zeros(len(self.times), bool)
         is_before_gap[gap_rows] = True
 
@@ -135,17 +143,21 @@ def _steps_around(times: Ints, stamps: Ints) -> tuple[Ints, Array, Array]:
 
 
 def _interpolate(
-    values: Array, before: Ints, weight: Floats, circle: Circle | None, out: Array
+    values: Array, before: Ints, weight: Floats, geometry: Circle | Rotations | None, out: Array
 ) -> None:
+    """Fill ``out`` with values at ``weight`` of the way from each row ``before`` to the next."""
     # Transposed, NumPy's inner loops run along time and not along the three parts of a vector.
     a, b = (values.take(rows, axis=0, mode="clip").T for rows in (before, before + 1))
+    if isinstance(geometry, Rotations):
+        out.T[:] = geometry.between(a, b, weight)
+        return
     rise = np.subtract(b, a, dtype=wide(values.dtype), order="C")
-    round_the_back = circle.wraps(rise) & (weight > 0) if circle else False
+    round_the_back = geometry.wraps(rise) & (weight > 0) if geometry else False
     if np.isfinite(rise.sum()):
         rise *= weight
         np.add(rise, a, out=out.T, order="C")
     else:  # An infinite value must not turn to NaN, nor spoil the row beside it.
         mixed = np.where(weight == 0, a, (1 - weight) * a + weight * b)
         out.T[:] = np.where(np.isfinite(rise), a + weight * rise, mixed)
-    if circle and np.any(round_the_back):
-        np.copyto(out.T, circle.between(a, b, weight), where=round_the_back)
+    if geometry and np.any(round_the_back):
+        np.copyto(out.T, geometry.between(a, b, weight), where=round_the_back)

@@ -7,36 +7,36 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from astropy.table import Table
 from astropy.time import Time, TimeDelta
 
 from ..._core.arrays.block_loop import Array, Ints
-from ..._core.arrays.messages import quote
-from ..._metadata.dependence import attributes_that_hold
+from ..._core.arrays.messages import quote, warn
 from ..table_parts import flat_rows, kind_of, missing_in
 from .array_sampler import Sampler
-from .column_rules import Rule, rule_of
+from .column_rules import ColumnPlan
 from .new_columns import describe, times_at, values_like
+from .rotations import Rotations, are_no_rotations
 
 
 class ColumnResampler:
-    """Collects the new values of one column, for all the new times at once or in pieces."""
+    """Collects the new values of one column, for all the new times at once or batch by batch."""
 
-    def __init__(self, table: Table, name: str, asked: Rule | None, method: str, size: int) -> None:
-        self._column = column = table[name]
-        self._name, self._is_time = name, isinstance(column, Time | TimeDelta)
+    def __init__(self, plan: ColumnPlan, size: int) -> None:
+        """``size`` is the number of new times."""
+        self._plan, self._size, column = plan, size, plan.column
+        self._place = f"series[{quote(plan.name)}]"
+        self._is_time = isinstance(column, Time | TimeDelta)
         if not (self._is_time or kind_of(column)):
             raise TypeError(
-                f"series[{quote(name)}] is a {type(column).__name__}, which cannot be resampled: "
+                f"{self._place} is a {type(column).__name__}, which cannot be resampled: "
                 "remove it, or give its parts columns of their own"
             )
-        self._attrs = attributes_that_hold(table, name)
-        self._rule, self._circle = rule_of(column, name, self._attrs, asked, method)
-        dtype = np.dtype(np.int64) if self._is_time else column.dtype.newbyteorder("=")
-        if dtype.kind in "biu" and self._rule.integer_type:
-            dtype = np.dtype(self._rule.integer_type)
-        self._dtype, self._size = dtype, size
-        self._pieces: list[tuple[Ints | None, Array, Array]] = []
+        self._dtype = np.dtype(np.int64) if self._is_time else column.dtype.newbyteorder("=")
+        if self._dtype.kind in "biu" and plan.rule.integer_type:
+            self._dtype = np.dtype(plan.rule.integer_type)
+        self._batches: list[tuple[Ints | None, Array, Array]] = []
+        self._outside_domain: Any = None
+        """The first value that the rule could not take."""
 
     def take(self, rows: slice | Ints, sampler: Sampler, places: Ints | None) -> None:
         """Find the values at some places of the new axis, or at all, from these rows."""
@@ -46,55 +46,90 @@ class ColumnResampler:
         else:
             new, mask = self._blank(len(sampler.targets.stamps))
             for kept, components in _alike(missing):
-                own = Sampler(sampler.times[kept], sampler.targets)
+                own = Sampler(sampler.times, sampler.targets, kept)
                 part = values[:, components][kept]
                 new[:, components], mask[:, components] = self._sample(own, part, components)
-        self._pieces.append((places, new, mask))
+        self._batches.append((places, new, mask))
 
     def result(self) -> Any:
         """Return a new column that shares nothing with the old one."""
-        if self._pieces and self._pieces[0][0] is None:
-            _, values, mask = self._pieces.pop()
+        column = self._plan.column
+        if self._outside_domain is not None:
+            warn(
+                f"{self._place} has values that its AVG_TYPE or rule cannot average, such as "
+                f"{self._outside_domain}. They are skipped like missing values."
+            )
+        if self._batches and self._batches[0][0] is None:
+            _, values, mask = self._batches.pop()
         else:
             values, mask = self._blank(self._size)
-            while self._pieces:
-                places, its_values, its_mask = self._pieces.pop()
+            while self._batches:
+                places, its_values, its_mask = self._batches.pop()
                 values[places], mask[places] = its_values, its_mask
-        shape = (self._size, *self._column.shape[1:])
+        shape = (self._size, *column.shape[1:])
         values, mask = values.reshape(shape), mask.reshape(shape)
-        new = (times_at if self._is_time else values_like)(self._column, values, mask)
-        describe(new, self._column, self._attrs, self._rule)
+        new = (times_at if self._is_time else values_like)(column, values, mask)
+        describe(new, column, self._plan.attrs, self._plan.rule)
         return new
 
     def _blank(self, size: int) -> tuple[Array, Array]:
-        shape = (size, math.prod(self._column.shape[1:]))
+        """Return values and a mask for so many rows, all missing."""
+        shape = (size, math.prod(self._plan.column.shape[1:]))
         return np.zeros(shape, self._dtype), np.ones(shape, bool)
 
     def _read(self, rows: slice | Ints) -> tuple[Array, Array]:
-        """Return values, and which are missing. A time stands as its place in the flat column."""
-        part = self._column[rows]
+        """Return values, and which to skip. A time stands as its index in the flattened column."""
+        column = self._plan.column
+        part = column[rows]
         if self._is_time:
             width = math.prod(part.shape[1:])
-            numbers = np.arange(*rows.indices(len(self._column))) if type(rows) is slice else rows
+            numbers = np.arange(*rows.indices(len(column))) if type(rows) is slice else rows
             return np.add.outer(np.multiply(numbers, width), np.arange(width)), flat_rows(part.mask)
-        values = np.asarray(part).astype(part.dtype.newbyteorder("="), copy=False)
-        return flat_rows(values), flat_rows(missing_in(part))
+        values = flat_rows(np.asarray(part).astype(part.dtype.newbyteorder("="), copy=False))
+        return values, self._to_skip(values, flat_rows(missing_in(part)), rows)
+
+    def _to_skip(self, values: Array, missing: Array, rows: slice | Ints) -> Array:
+        """Mark the values that are missing, and also:
+
+        - a whole quaternion that lacks a component or is no rotation;
+        - an infinite angle;
+        - a value outside the rule's domain;
+        - an error bar whose value is missing.
+        """
+        plan = self._plan
+        if isinstance(plan.geometry, Rotations):
+            unusable = missing.any(axis=1) | are_no_rotations(values)
+            return np.broadcast_to(unusable[:, None], values.shape)
+        if plan.geometry and values.dtype.kind == "f":
+            missing = missing | (np.isinf(values) & ~np.isnan(plan.geometry.turn.T))
+        if plan.rule.domain:
+            low, high = plan.rule.domain
+            outside = ((values < low) | (values > high)) & ~missing
+            if self._outside_domain is None and outside.any():
+                self._outside_domain = values[outside][0]
+            missing = missing | outside
+        if plan.error_of:
+            lacking = [flat_rows(missing_in(data[rows])) for data in plan.error_of]
+            missing = missing | np.logical_and.reduce(lacking)
+        return missing
 
     def _sample(
         self, sampler: Sampler, values: Array, components: slice | list[int]
     ) -> tuple[Array, Array]:
-        if self._rule.average is None:
+        """Return the new values of some components, of which none is missing, and their mask."""
+        average, geometry = self._plan.rule.average, self._plan.geometry
+        if average is None:
             new = values.take(sampler.nearest, axis=0)
             return new, np.broadcast_to(sampler.nearest[:, None] < 0, new.shape).copy()
-        circle = self._circle.of(components) if self._circle else None
+        geometry = geometry.of(components) if geometry else None
         if sampler.targets.bins is None:
-            new = sampler.linear(values, circle)
+            new = sampler.linear(values, geometry)
             return new, np.isnan(new)
-        average = partial(circle.average, self._rule.average) if circle else self._rule.average
+        average = partial(geometry.average, average) if geometry else average
         try:
             return sampler.in_bins(values, average, self._dtype)
-        except OverflowError as error:
-            raise ValueError(f"series[{quote(self._name)}]: {error}") from None
+        except ValueError as error:
+            raise ValueError(f"{self._place}: {error}") from None
 
 
 def _alike(missing: Array) -> Iterator[tuple[Ints, list[int]]]:

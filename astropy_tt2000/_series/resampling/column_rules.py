@@ -5,13 +5,16 @@ from typing import Any, NamedTuple
 
 import astropy.units as u
 import numpy as np
+from astropy.table import Table
 from numpy.typing import DTypeLike
 
 from ..._attributes import spellings
 from ..._core.arrays.messages import quote, warn
-from ..._metadata.variable_attributes import Attributes
+from ..._metadata.dependence import TrueAttributes, attributes_that_hold
 from ..table_parts import kind_of, no_such_column
 from .angles import Circle
+from .column_kinds import full_turns, has_physical_unit, is_quaternion, uncertainties_in
+from .rotations import Rotations
 from .row_groups import Average, Groups
 
 
@@ -21,45 +24,68 @@ class Rule(NamedTuple):
     average: Average | None
     """What a bin gives. None is the nearest row."""
     needs_bins: bool = True
+    """Whether only a mean can follow it. The other methods then interpolate as usual."""
+    is_mean: bool = True
+    """Whether the result is some mean of the rows, whose error shrinks with their number."""
     integer_type: DTypeLike | None = np.float64
     """What integers become, if they do not keep their type."""
     keeps_range: bool = True
     """Whether limits and error bars are still true of the result."""
     turn: u.Quantity | None = None
+    """For angles, a full turn in the unit that they have if they state none."""
+    domain: tuple[float, float] | None = None
+    """The least and the greatest value that it can take. Others are skipped, with a warning."""
 
 
-NEAREST = Rule(None, needs_bins=False, integer_type=None)
+_ROUNDED_ONE = 1 + 1e-4  # A cosine up to this counts as 1.
+
+NEAREST = Rule(None, needs_bins=False, is_mean=False, integer_type=None)
 STANDARD = Rule(Groups.mean, needs_bins=False)
+ERROR = Rule(Groups.error, is_mean=False, keeps_range=False)
 AVG_TYPES = {
     "standard": STANDARD,
     "angle_degrees": STANDARD._replace(turn=360 * u.deg),
     "angle_radians": STANDARD._replace(turn=2 * np.pi * u.rad),
     "angle_hour": STANDARD._replace(turn=24 * u.h),
-    "rms": Rule(Groups.root_mean_square, keeps_range=False),
+    "rms": Rule(Groups.root_mean_square, is_mean=False, keeps_range=False),
     "log": Rule(Groups.log),
     "decibel": Rule(Groups.decibel),
-    "cosine": Rule(Groups.cosine),
-    "geometric": Rule(Groups.geometric),
+    "cosine": Rule(Groups.cosine, domain=(-_ROUNDED_ONE, _ROUNDED_ONE)),
+    "geometric": Rule(Groups.geometric, domain=(0, np.inf)),
     "none": NEAREST,
 }
 RULES = AVG_TYPES | {
     "nearest": NEAREST,
-    "median": Rule(Groups.median),
-    "sum": Rule(Groups.sum, integer_type=np.int64, keeps_range=False),
-    "min": Rule(Groups.min, integer_type=None),
-    "max": Rule(Groups.max, integer_type=None),
-    "error": Rule(Groups.error, keeps_range=False),
+    "median": Rule(Groups.median, is_mean=False),
+    "sum": Rule(Groups.sum, is_mean=False, integer_type=np.int64, keeps_range=False),
+    "min": Rule(Groups.min, is_mean=False, integer_type=None),
+    "max": Rule(Groups.max, is_mean=False, integer_type=None),
+    "or": Rule(Groups.bitwise_or, is_mean=False, integer_type=None, keeps_range=False),
+    "error": ERROR,
 }
 
 
-def rules_asked_for(rules: Any, columns: Mapping[str, Any], method: str) -> dict[str, Rule]:
+class ColumnPlan(NamedTuple):
+    """A column, and how it is to be resampled."""
+
+    name: str
+    column: Any
+    attrs: TrueAttributes
+    rule: Rule
+    geometry: Circle | Rotations | None = None
+    """For values that do not lie on a straight line."""
+    error_of: tuple[Any, ...] = ()
+    """For error bars: their data columns. An error counts only where one of these has a value."""
+
+
+def rules_asked_for(rules: Any, table: Table, axis: str, method: str) -> dict[str, Rule]:
     """Return the user's rules, if each can be followed."""
     if not isinstance(rules, Mapping | None):
         raise TypeError(f"rules = {quote(rules)} must map columns to rules, as in {{'n': 'sum'}}")
-    found = {}
+    names, found = [name for name in table.colnames if name != axis], {}
     for name, text in (rules or {}).items():
-        if name not in columns:
-            raise ValueError(f"rules: beside the time, {no_such_column(name, columns)}")
+        if name not in names:
+            raise ValueError(f"rules: beside the time, {no_such_column(name, names)}")
         place = f"rules[{quote(name)}] = {quote(text)}"
         rule = RULES.get(text.strip().lower()) if isinstance(text, str) else None
         if rule is None:
@@ -67,33 +93,79 @@ def rules_asked_for(rules: Any, columns: Mapping[str, Any], method: str) -> dict
             raise ValueError(f"{place} is no rule. Choose from: {choices}")
         if rule.needs_bins and method != "mean":
             raise ValueError(f"{place} needs bins, and {method=} has none: use method='mean'")
-        if not _suits(rule, columns[name]):
+        if not _suits(rule, table[name]):
             raise TypeError(f"{place} needs a column of real numbers")
         found[name] = rule
     return found
 
 
-def rule_of(
-    column: Any, name: str, attrs: Attributes, asked: Rule | None, method: str
-) -> tuple[Rule, Circle | None]:
-    """Return the rule that the user, the file or else the type gives, and a circle for angles."""
+def column_plans(
+    table: Table, names: list[str], asked: Mapping[str, Rule], method: str
+) -> list[ColumnPlan]:
+    """Return the plan of each of these columns. Error bars follow the plan of their data."""
+    owners = uncertainties_in(table) if method == "mean" else {}
+    plans = {name: _plan(table, name, asked.get(name), method) for name in names}
+    for name in owners.keys() & plans.keys():
+        data = [plans[owner] for owner in owners[name] if owner in plans]
+        if data and _suits(ERROR, table[name]):
+            plans[name] = _plan_of_errors(plans[name], data, asked.get(name))
+    return list(plans.values())
+
+
+def _plan(table: Table, name: str, asked: Rule | None, method: str) -> ColumnPlan:
+    """Return the plan of a column, by the first of these that applies:
+
+    1. Text, times and the method "nearest" take the nearest row.
+    2. The user's rule.
+    3. An ``AVG_TYPE`` other than "standard", which some files give to every variable.
+    4. Integers with no unit take the nearest row, and quaternions are rotations.
+    5. The mean, the short way round for angles unless ``AVG_TYPE`` is "standard".
+    """
+    column, attrs = table[name], attributes_that_hold(table, name)
+    plan = ColumnPlan(name, column, attrs, NEAREST)
     if method == "nearest" or not _suits(STANDARD, column):
-        return NEAREST, None
-    rule = asked or _declared_rule(column, name, attrs)
-    is_code = kind_of(column) in "biu" and column.info.unit is None
-    if is_code and not asked and rule in (None, STANDARD):  # Some files say "standard" of all.
-        return NEAREST, None
-    if rule is None:
-        is_real = kind_of(column) != "c"
-        return STANDARD, Circle.guessed(column, attrs.text("UNITS")) if is_real else None
-    if rule.needs_bins and method != "mean":
-        return STANDARD, None
-    if rule.average is Groups.median:  # That of 23:59 and 00:01 is no more noon than their mean.
-        return rule, rule_of(column, name, attrs, None, method)[1]
-    return rule, None if rule.turn is None else Circle.declared(column, rule.turn)
+        return plan
+    declared = None if asked else _declared_rule(column, name, attrs)
+    if not asked and declared in (None, STANDARD):
+        if kind_of(column) in "biu" and not has_physical_unit(table, name, attrs):
+            return plan
+        if is_quaternion(column, name, attrs):
+            return plan._replace(rule=STANDARD, geometry=Rotations())
+
+    stated = asked or declared
+    if stated and stated.needs_bins and method != "mean":
+        return plan._replace(rule=STANDARD)
+    plan = plan._replace(rule=stated or STANDARD)
+    if plan.rule.average is Groups.median:  # That of 23:59 and 00:01 is not noon either.
+        stated = _declared_rule(column, name, attrs)
+    if kind_of(column) == "c" or (stated and stated.turn is None):
+        return plan
+    turn = stated.turn if stated else None
+    turns = full_turns(table, name, attrs, turn)
+    return plan._replace(geometry=Circle.of_column(column, turns, is_declared=turn is not None))
 
 
-def _declared_rule(column: Any, name: str, attrs: Attributes) -> Rule | None:
+def _plan_of_errors(plan: ColumnPlan, data: list[ColumnPlan], asked: Rule | None) -> ColumnPlan:
+    """Return the plan of error bars in a mean, given the plans of the columns that name them.
+
+    Unless the user or ``AVG_TYPE`` gives them a rule, they become the error of their data's mean,
+    or take the nearest row if their data do. Beside a median or a maximum, they are averaged.
+    """
+    avg_type = AVG_TYPES.get(plan.attrs.text("AVG_TYPE").lower(), STANDARD)
+    rule = asked or avg_type
+    if not asked and avg_type is STANDARD:
+        if any(owner.rule.is_mean for owner in data):
+            rule = ERROR
+        elif all(owner.rule is NEAREST for owner in data):
+            rule = NEAREST
+    elif rule is not ERROR:
+        return plan
+    alike = tuple(owner.column for owner in data if owner.column.shape == plan.column.shape)
+    return plan._replace(rule=rule, geometry=None, error_of=alike)
+
+
+def _declared_rule(column: Any, name: str, attrs: TrueAttributes) -> Rule | None:
+    """Return the rule of a column's ``AVG_TYPE``, with a warning if that cannot be followed."""
     text = spellings.scalar(attrs["AVG_TYPE"])
     if text is None:
         return None
@@ -108,6 +180,7 @@ def _declared_rule(column: Any, name: str, attrs: Attributes) -> Rule | None:
 
 
 def _suits(rule: Rule, column: Any) -> bool:
+    """Tell whether a rule can work on a column's type. Complex numbers have no order or angle."""
     if kind_of(column) == "c":
         return rule.turn is None and rule.average in (None, Groups.mean, Groups.sum)
     return rule is NEAREST or kind_of(column) in ("b", "i", "u", "f")

@@ -1,20 +1,19 @@
-"""Times of a series that would spoil its means: strays, and stamps far from their centres."""
+"""Warnings about a cadence: a stray time makes it mostly empty bins, or it skips most rows."""
 
 import numpy as np
-from astropy.timeseries import BinnedTimeSeries
 
+from ..._core.arrays.block_loop import Ints
 from ..._core.arrays.messages import DoubtfulTimeWarning, duration, warn
-from ..._core.times.daytime import SECOND_NS
 from ..._routines.text_and_fields import encode
-from ..bin_edges import Bins
+from ..gaps import median_step
 from ..ordered_rows import OrderedRows
-from ..table_bins import TableBins
 
 _STRAY_SPANS = 5
 """A stray lies this many times as far from most rows as those are spread."""
 _STRAY_ROWS = 10
 """More rows than this far from the rest may be sound data, and are allowed more empty bins."""
-_SAMPLE_ROWS = 1000
+_SEVERAL = 3
+"""A cadence of so many steps of the data is taken to ask for a mean."""
 
 
 def check_for_strays(rows: OrderedRows, cadence: int) -> None:
@@ -47,30 +46,12 @@ def _name_stray(rows: OrderedRows, cadence: int, outer: int, warned_from: int) -
     return True
 
 
-def warn_of_offset_stamps(rows: OrderedRows, bins: Bins) -> None:
-    """Warn if over a tenth of the rows have their stamp in one bin and their centre in another."""
-    if (offset := _offset_to_centres(rows)) == 0:
-        return
-    inside = moved = 0
-    for places, ranks in rows.pieces(bins):
-        times, some = rows.counts(ranks), bins.at(places)
-        first, end = (np.searchsorted(times, edges) for edges in some)
-        first_centred, end_centred = (np.searchsorted(times + offset, edges) for edges in some)
-        staying = np.maximum(np.minimum(end, end_centred) - np.maximum(first, first_centred), 0)
-        inside += (end - first).sum()
-        moved += (end - first - staying).sum()
-    if moved * 10 > inside:
+def warn_if_rows_are_skipped(times: Ints, cadence: int) -> None:
+    """Warn if interpolating at a cadence ignores most rows, as one who expects a mean would not."""
+    step = median_step(times)
+    if 0 < _SEVERAL * step <= cadence:
         warn(
-            f"The rows of series are averaged by their stamps, which lie {duration(abs(offset))} "
-            f"from the centres of their own bins, so {moved / inside:.0%} fall in another bin than "
-            "their centres do. Read it with BinnedTimeSeries.read to average by the centres."
+            f"resample interpolates by default: it takes one value every {duration(cadence)} from "
+            f"rows that are {duration(step)} apart, and ignores the rows between. Pass "
+            "method='mean' to average them, or method='linear' if that is what you want."
         )
-
-
-def _offset_to_centres(rows: OrderedRows) -> int:
-    """Return the usual nanoseconds from a stamp to its centre, judged by the first rows."""
-    if len(rows) < 2 or isinstance(rows.table, BinnedTimeSeries):
-        return 0
-    step_s = np.median(np.diff(rows.counts(slice(_SAMPLE_ROWS)).astype(float))) / SECOND_NS
-    offsets = TableBins(rows.table[:_SAMPLE_ROWS], rows.axis).centre_offsets(step_s)
-    return round(np.median(offsets) * SECOND_NS)

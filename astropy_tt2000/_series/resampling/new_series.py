@@ -11,65 +11,88 @@ def resample(
     series: Table,
     to: Any,
     *,
-    method: str = "linear",
+    method: str | None = None,
     max_gap: Any = None,
     rules: Mapping[str, str] | None = None,
 ) -> TimeSeries:
-    """Put a table on other times, counting elapsed nanoseconds and so leap seconds too.
+    """Average or interpolate a table onto other times, counting leap seconds too.
 
+    A row counts at the centre of the bin that its table states, in ``series`` and in ``to``.
     Floats, and integers with a unit, follow ``method`` and their ``AVG_TYPE``. Angles and local
-    times go the short way round. Other integers, text and times take the nearest row, which
-    for a mean is the nearest in the bin. Masked values, NaN and rows without a time are
-    skipped, and rows may come in any order.
+    times go the short way round, quaternions are rotations, and error bars become the error of
+    the mean. Other integers, text and times take the nearest row, which for a mean is the nearest
+    in the bin. Masked values, NaN and rows without a time are skipped, and rows may come in any
+    order.
 
     Parameters
     ----------
     series : astropy.table.Table
         Any table whose time axis is its first column of `~astropy.time.Time` or, failing
-        that, of datetime64. The rows of a ``BinnedTimeSeries`` stand at their bins' centres.
-    to : time-like, astropy.table.Table or duration
-        The new times: a ``Time``, datetime64, strings, raw CDF values or another table with
-        a time axis. A cadence, such as ``1 * u.min`` or "4.5 s", gives the centres of bins on
-        the UTC clock that cover the data, and a ``BinnedTimeSeries`` the centres of its own.
-    method : {"linear", "nearest", "mean"}
-        A mean takes the rows in each bin, start included and end excluded. A table has the bins
-        that its time's attributes state. Otherwise they meet halfway, and reach into no gap.
+        that, of datetime64.
+    to : duration, astropy.table.Table or time-like
+        A cadence, such as ``1 * u.min`` or "4.5 s", gives the centres of bins on the UTC clock
+        that cover the data. A table gives its timestamps and its bins, and a ``BinnedTimeSeries``
+        the centres of its bins. A ``Time``, datetime64, strings or raw CDF values are instants.
+    method : {"linear", "nearest", "mean"}, optional
+        The default is "linear". A mean takes the rows in each bin, start included and end
+        excluded. Where ``to`` states no bins, their edges lie halfway between its times, and
+        reach into no gap.
     max_gap : duration, optional
         The longest step between values that "linear" and "nearest" may bridge. By default
         that is five times the column's usual step on one side or the other.
         ``np.inf * u.s`` bridges all.
     rules : mapping, optional
         A rule for each of some columns, which outranks all else: "nearest", "median", "sum",
-        "min", "max", "error" (the root of the summed squares, over the count), or an
-        ``AVG_TYPE``: "standard", "angle_degrees", "angle_radians", "angle_hour", "RMS", "log",
-        "decibel", "cosine", "Geometric" or "none".
+        "min", "max", "or" (for bit flags), "error" (the root of the summed squares, over the
+        count), or an ``AVG_TYPE``: "standard", "angle_degrees", "angle_radians", "angle_hour",
+        "RMS", "log", "decibel", "cosine", "Geometric" or "none".
 
     Returns
     -------
     astropy.timeseries.TimeSeries
         A new table with one row for each time or bin of ``to``, and the attributes that are
-        still true. It is masked outside the data, in an empty bin and in a gap.
+        still true. It is masked outside the data, in an empty bin and in a gap. Its time states
+        its bins. Widths that vary are in the columns ``time_bin_minus`` and ``time_bin_plus``.
+
+    Raises
+    ------
+    ValueError
+        If a table has no time axis, if ``method``, a rule or a column in ``rules`` is unknown,
+        or if a stray time would make a million empty bins.
+    TypeError
+        If a cadence has no unit, or a column's type does not suit its rule.
+
+    Warns
+    -----
+    astropy.utils.exceptions.AstropyUserWarning
+        If stated bins or an ``AVG_TYPE`` cannot be followed, if bare times seem to be off the
+        centres of their bins, if values lie outside their rule's domain, or if ``method`` is not
+        given and the cadence is three or more times the step of the data.
+    DoubtfulTimeWarning
+        If a stray time adds many empty bins, or ``to`` has missing times.
+
+    See Also
+    --------
+    plot : Draw several series on one time axis, without resampling them.
 
     Examples
     --------
-    The last minute of 2016 had 61 seconds.
-
     >>> import astropy.units as u
     >>> import numpy as np
     >>> from astropy.timeseries import TimeSeries
-    >>> from astropy_tt2000 import parse, resample, to_time
-    >>> time = to_time(parse("2016-12-31T23:59") + np.arange(121) * 10**9)
-    >>> series = TimeSeries(time=time, data={"B": np.arange(121.0) * u.nT})
+    >>> from astropy_tt2000 import resample
+    >>> series = TimeSeries(time_start="2020-01-01", time_delta=1 * u.s, n_samples=120)
+    >>> series["B"] = np.arange(120.0) * u.nT
     >>> print(resample(series, 1 * u.min, method="mean"))
                  time              B
                                    nT
     ----------------------------- ----
-    2016-12-31T23:59:30.500000000 30.0
-    2017-01-01T00:00:30.000000000 90.5
-    >>> print(resample(series, ["2016-12-31T23:59:60.25"])["B"])
+    2020-01-01T00:00:30.000000000 29.5
+    2020-01-01T00:01:30.000000000 89.5
+    >>> print(resample(series, ["2020-01-01T00:01:00.25"])["B"])
     [60.25] nT
     >>> print(resample(series, "1min", method="mean", rules={"B": "max"})["B"])
-    [ 60. 120.] nT
+    [ 59. 119.] nT
     """
     from .resampled_table import resampled
 

@@ -30,13 +30,20 @@ class Groups:
     def max(self, values: Array) -> Array:
         return np.maximum.reduceat(values, self.starts, axis=1)
 
+    def bitwise_or(self, values: Array) -> Array:
+        """Return the bits that are set in any value. Flags may be whole numbers in floats."""
+        bits = values.astype(np.int64) if values.dtype.kind == "f" else values
+        if (bits != values).any():
+            raise ValueError(f"the rule 'or' needs whole numbers, not {values[bits != values][0]}")
+        return np.bitwise_or.reduceat(bits, self.starts, axis=1)
+
     def sum(self, values: Array) -> Array:
         """Return sums, which for integers are exact."""
         sums = np.add.reduceat(values.astype(wide(values.dtype), copy=False), self.starts, axis=1)
         if values.dtype.kind in "fc":
             return sums
         if (np.abs(sums) >= 2**63).any():
-            raise OverflowError("a sum is too large for int64: turn the column into floats")
+            raise ValueError("a sum is too large for int64: turn the column into floats")
         return np.add.reduceat(values.astype(np.int64), self.starts, axis=1)
 
     def mean(self, values: Array) -> Array:
@@ -59,7 +66,7 @@ class Groups:
         return np.exp(self.mean(np.log(values, dtype=np.float64)))
 
     def cosine(self, values: Array) -> Array:
-        return np.cos(self.mean(np.arccos(values, dtype=np.float64)))
+        return np.cos(self.mean(np.arccos(np.clip(values, -1, 1), dtype=np.float64)))
 
     def log(self, values: Array) -> Array:
         """Return the logarithm of the mean of the antilogarithms, which need not fit a float."""

@@ -1,0 +1,119 @@
+"""The bins of a table's times, as ISTP's attributes and variables in a new file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.table import Column, MaskedColumn, Table
+from astropy.time import TimeDelta
+
+from ..._attributes import spellings
+from ..._attributes.time_attributes import TimeAttributes
+from ..._attributes.unit_names import unit_text
+from ..._core.arrays.messages import quote, warn
+from ..._core.times.cdf_types import EPOCH16, CdfType
+from ..._metadata.dependence import DEPENDS_ON, SIDES, WIDTHS, TrueAttributes
+from ..._metadata.meta_keys import BIN_SIZE, BIN_WIDTHS, OUR_WIDTHS, OWN_TYPE, RESAMPLED_WIDTHS
+from ..._metadata.stated_bins import StatedBins, bins_in_table, may_be_off_centre, width_pointers
+from ..._metadata.table_variables import unused
+from ..._metadata.variable_attributes import Attributes
+from ..container.data_types import TIME_TYPES
+from .time_storage import widths_for
+
+_DESCRIPTIONS = {
+    "DELTA_MINUS": "Time from the start of the bin to the timestamp",
+    "DELTA_PLUS": "Time from the timestamp to the end of the bin",
+}
+
+
+def state_bins(
+    table: Table, column: str, name: str, attrs: dict[str, TrueAttributes], *, is_axis: bool
+) -> dict[str, Column]:
+    """Make a time's attributes state its bins, and return the constants that they need.
+
+    ``column`` is the time's name in the table, and ``name`` its name in the file. ``attrs`` has
+    the attributes of every variable of the file, and gains those of the new constants.
+    """
+    bins, own = bins_in_table(table, column), attrs[name]
+    if fault := bins.fault(needs_widths=may_be_off_centre(bins.attrs)):
+        warn(f"The file will not state usable bins for {quote(name)}: {fault}.")
+    _set_bin_location(name, own, bins)
+    for variable, width in bins.variables.items():  # The time's unit is about to change.
+        if variable in attrs and not bins.errors and not attrs[variable].text("UNITS"):
+            attrs[variable]["UNITS"] = unit_text(width.unit)
+
+    constants = {}
+    if is_axis:
+        for side, seconds in _widths_without_a_variable(bins, own).items():
+            variable = unused(BIN_WIDTHS[SIDES.index(side)], attrs)
+            constants[variable] = Column([seconds], unit=u.s)
+            attrs[variable] = TrueAttributes({"CATDESC": _DESCRIPTIONS[side]})
+            own[f"{side}_VAR"] = variable
+    return constants
+
+
+def _set_bin_location(name: str, attrs: TrueAttributes, bins: StatedBins) -> None:
+    """Give a time the ``BIN_LOCATION`` of its widths, or none if they have no single one."""
+    if not (bins.has_widths or bins.absent or may_be_off_centre(bins.attrs)):
+        attrs.add_defaults(BIN_LOCATION=0.5)
+    elif bins.has_nonzero_widths() and not bins.absent:
+        if bins.contradict_own_location():
+            warn(
+                f"BIN_LOCATION = {quote(attrs['BIN_LOCATION'])} is not written for {quote(name)}, "
+                "since its widths contradict it. If they are wrong, delete its DELTA attributes."
+            )
+        attrs["BIN_LOCATION"] = bins.location_of_widths
+
+
+def _widths_without_a_variable(bins: StatedBins, attrs: Attributes) -> dict[str, float]:
+    """Return the seconds of each side that needs a new variable, and drop the plain attribute.
+
+    - A ``BinnedTimeSeries`` needs one for the width before its starts, which is 0.
+    - A result of `resample` needs one for each width that is the same in all rows.
+    """
+    pointers = width_pointers(bins.attrs)
+    if pointers.get("DELTA_PLUS_VAR") == BIN_SIZE and BIN_SIZE in bins.variables:
+        attrs.drop(DEPENDS_ON["bins"])
+        attrs.add_defaults(**pointers, BIN_LOCATION=0.0)
+        return {} if pointers.get("DELTA_MINUS_VAR") in bins.variables else {"DELTA_MINUS": 0.0}
+    needed = {}
+    for side, seconds in zip(SIDES, bins.seconds(), strict=True):
+        is_plain = bins.attrs[side] is not None and f"{side}_VAR" not in pointers
+        if is_plain and side in bins.attrs.meta.get(RESAMPLED_WIDTHS, ()):
+            attrs.drop(side)
+            if seconds >= 0:
+                needed[side] = float(seconds)
+    return needed
+
+
+def widths_that_follow(times: list[str], attrs: Mapping[str, Attributes]) -> set[str]:
+    """Return the bin widths that are our own, or have the ``UNITS`` of their time as ISTP asks."""
+    found = set()
+    for time in times:
+        units = spellings.scalar(attrs[time]["UNITS"])
+        for pointer in WIDTHS:
+            width = attrs[time].target(pointer, attrs.keys() - times)
+            if width and (width in OUR_WIDTHS or spellings.scalar(attrs[width]["UNITS"]) == units):
+                found.add(width)
+    return found
+
+
+def width_in_units_of(kind: CdfType, width: Any, attrs: Attributes) -> Any:
+    """Return a bin width in the unit and base type that its time is about to have."""
+    if isinstance(width, TimeDelta):
+        width = width.to(u.s)
+    old, new = width.info.unit, TimeAttributes.for_type(kind.name).units
+    if not isinstance(width, np.ndarray) or old is None or not old.is_equivalent(new):
+        return width
+    attrs.add_defaults(VAR_TYPE="support_data")
+    if old != new:
+        attrs.drop(DEPENDS_ON["unit"], "FILLVAL")
+    attrs["UNITS"] = str(new)
+    if old == new and width.dtype.kind != "f":
+        return width
+    has_time_type = attrs.meta.pop(OWN_TYPE, None) in TIME_TYPES and kind is not EPOCH16
+    if has_time_type:
+        attrs.meta[OWN_TYPE] = kind.cdf_name
+    values = np.where(getattr(width, "mask", False), np.nan, np.asarray(width))
+    return MaskedColumn(widths_for(kind, values, old), unit=new)
