@@ -90,6 +90,13 @@ def warn_of_doubts(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
     )
 
 
+def warn_of_doubtful_units(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
+    """Warn where a unit is only inherited text, which arithmetic may have made false."""
+    unitless = [name for name in attrs if getattr(variable_in(table, name), "unit", None) is None]
+    inherited = [n for n in unitless if attrs[n].text("UNITS") and "UNITS" not in attrs[n].own]
+    warn_of_doubts(table, {name: attrs[name] for name in inherited})
+
+
 def _drop_what_has_changed(
     table: Table, name: str, attrs: TrueAttributes, readings: list[Reading]
 ) -> None:

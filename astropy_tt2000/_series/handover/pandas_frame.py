@@ -8,11 +8,12 @@ import numpy as np
 from astropy.table import Table
 
 from ..._core.arrays.block_loop import Array
-from ..._metadata.dependence import attributes_that_hold
+from ..._metadata.dependence import attributes_that_hold, warn_of_doubtful_units
 from ..._metadata.table_variables import names_in, unused, variable_in
 from ..._metadata.variable_attributes import Attributes
+from ..optional_packages import optional_package
 from ..table_parts import time_axis
-from .plain_arrays import optional_package, plain_values, unit_name, warn_of_doubtful_units
+from .plain_arrays import plain_values, unit_name
 
 if TYPE_CHECKING:
     import pandas

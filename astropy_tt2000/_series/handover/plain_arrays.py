@@ -1,30 +1,17 @@
 """What pandas and xarray both need of a table: plain arrays, labels and units."""
 
-import importlib
-from collections.abc import Mapping
-from types import ModuleType
 from typing import Any
 
 import numpy as np
-from astropy.table import Table
 from astropy.time import Time, TimeDelta
 
 from ..._core.arrays.block_loop import Array, Fault
 from ..._core.arrays.messages import quote
 from ..._core.times.daytime import SECOND_NS
-from ..._metadata.dependence import TrueAttributes, warn_of_doubts
-from ..._metadata.table_variables import variable_in
+from ..._metadata.dependence import TrueAttributes
 from ..._routines.conversions import to_datetime64
 from ..elapsed_ns import REACH_NS, whole_ns
 from ..table_parts import kind_of, missing_in
-
-
-def optional_package(name: str, user: str) -> ModuleType:
-    """Import a package, or say what to install."""
-    try:
-        return importlib.import_module(name)
-    except ImportError as error:
-        raise ImportError(f"{user} needs {name}: pip install {name}") from error
 
 
 def is_time(column: Any) -> bool:
@@ -64,13 +51,6 @@ def unit_name(column: Any, attrs: TrueAttributes) -> str:
     unit = getattr(column, "unit", None)
     is_text = unit is None or "UNITS" in attrs.own
     return (is_text and attrs.text("UNITS")) or ("" if unit is None else str(unit))
-
-
-def warn_of_doubtful_units(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
-    """Warn where a unit is only inherited text, which arithmetic may have made false."""
-    unitless = [name for name in attrs if getattr(variable_in(table, name), "unit", None) is None]
-    inherited = [n for n in unitless if attrs[n].text("UNITS") and "UNITS" not in attrs[n].own]
-    warn_of_doubts(table, {name: attrs[name] for name in inherited})
 
 
 def _utc(column: Any, name: str, leap: str) -> Array:

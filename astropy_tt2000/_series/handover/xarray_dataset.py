@@ -7,9 +7,11 @@ from astropy.table import Table
 
 from ..._core.arrays.block_loop import Array
 from ..._core.arrays.messages import PrecisionWarning, quote, warn
+from ..._metadata.dependence import warn_of_doubtful_units
+from ..optional_packages import optional_package
 from .dimension_names import Dimensions
 from .netcdf_forms import encoding_for, global_attributes, variable_attributes
-from .plain_arrays import optional_package, plain_values, warn_of_doubtful_units
+from .plain_arrays import plain_values
 
 if TYPE_CHECKING:
     import xarray

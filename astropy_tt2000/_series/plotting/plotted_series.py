@@ -11,7 +11,7 @@ from ..._core.times.daytime import DAY_NS, SECOND_NS
 from ..._core.times.gregorian import UNIX_DAY
 from ..bin_edges import Bins
 from ..gaps import gaps_in
-from ..handover.plain_arrays import optional_package
+from ..optional_packages import optional_package
 from ..ordered_rows import OrderedRows
 
 

@@ -8,8 +8,9 @@ from astropy.table import Table
 
 from ..._core.arrays.messages import printable
 from ..._core.times.daytime import DAY_S
+from ..._metadata.dependence import warn_of_doubtful_units
 from ..._metadata.variable_attributes import Attributes
-from ..handover.plain_arrays import optional_package, warn_of_doubtful_units
+from ..optional_packages import optional_package
 from .line_panel import draw_lines
 from .panel_choice import first_panels, panels_asked_for
 from .panel_content import Panel

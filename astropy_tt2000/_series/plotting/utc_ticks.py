@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.ticker import Formatter
 
-from ..handover.plain_arrays import optional_package
+from ..optional_packages import optional_package
 
 _DATE_LENGTH = len("2020-01-01")
 _LENGTHS = (_DATE_LENGTH, 16, 19, 21, 22, 23, 26)  # to the day, minute, second and its fractions
