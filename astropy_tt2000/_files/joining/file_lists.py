@@ -1,13 +1,13 @@
-"""The files that a path, a pattern or a list names, read one after another."""
+"""The files that a path, a pattern or a list names, opened one after another."""
 
 import errno
 import glob
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from typing import Any, TypeVar
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from typing import Any
 
 from astropy.utils.console import ProgressBar
 
@@ -18,51 +18,61 @@ from ..container.recognition import path_in
 from ..container.refusals import is_refusal
 from .file_versions import Source, newest_versions
 
-T = TypeVar("T")
-
 # A read of this many files, or one that has taken this long, shows its progress.
 _LONG_FILES, _LONG_S = 10, 1
 
 
-class ReadLater(ValueError):
-    """This file can be understood only with what the others show. It gets one more turn."""
+class FileList(ExitStack):
+    """The files of one read, without those that a newer version replaces. It is used like this::
 
+    with FileList(path, errors) as files:
+        for source in files:
+            with files.skipping_if_unreadable(source), files.open(source) as file:
+                ...
+    """
 
-def is_many(path: Any) -> bool:
-    """Tell a list or a pattern from one file."""
-    return _is_list(path) or _is_pattern(path)
+    def __init__(self, path: Any, errors: str) -> None:
+        super().__init__()
+        if errors not in ("raise", "warn"):
+            raise ValueError(f"errors must be 'raise' or 'warn', not {quote(errors)}")
+        self.is_many = _is_list(path) or _is_pattern(path)
+        """Whether the user gave a list or a pattern, however many files that names."""
+        self._skips_errors, self._skipped = errors == "warn", 0
+        self._sources = newest_versions(list(_named_sources(path)))
+        if not self._sources:
+            raise ValueError("the list of files is empty")
 
-
-def read_each(path: Any, errors: str, read: Callable[[CdfFile], T]) -> list[T]:
-    """Return what ``read`` makes of each file that is sound, of which there is at least one."""
-    if errors not in ("raise", "warn"):
-        raise ValueError(f"errors must be 'raise' or 'warn', not {quote(errors)}")
-    sources = newest_versions(list(_named_sources(path)))
-    count, results, start = len(sources), [], time.monotonic()
-    if not count:
-        raise ValueError("the list of files is empty")
-    with ExitStack() as stack:
-        bar = None
-        for turn, (source, name) in enumerate(sources):
+    def __iter__(self) -> Iterator[Source]:
+        """Yield each file. A long read shows a progress bar, if stderr is a terminal."""
+        count, start, bar = len(self._sources), time.monotonic(), None
+        for done, source in enumerate(self._sources):
             if bar is None and (count >= _LONG_FILES or time.monotonic() - start > _LONG_S):
-                bar = stack.enter_context(ProgressBar(count, file=sys.stderr))  # on a terminal
+                bar = self.enter_context(ProgressBar(count, file=sys.stderr))
             if bar is not None:
-                bar.update(min(turn, count))
-            try:
-                with open_cdf(source, name) as file:
-                    results.append(read(file))
-            except (OSError, ValueError) as error:
-                if isinstance(error, ReadLater) and turn < count and path_in(source):
-                    sources.append((source, name))
-                elif errors == "raise" or not (
-                    isinstance(error, OSError) or is_refusal(error, name)
-                ):
-                    raise
-                else:
-                    warn(f"Skipped a file: {printable(error)}")
-    if not results:
-        raise ValueError(f"{plural(count, 'file')} skipped, and none read: see the warnings")
-    return results
+                bar.update(done)
+            yield source
+
+    def open(self, source: Source) -> AbstractContextManager[CdfFile]:
+        """Open one of the files."""
+        return open_cdf(*source)
+
+    @contextmanager
+    def skipping_if_unreadable(self, source: Source) -> Iterator[None]:
+        """With ``errors="warn"``, turn an error about this file into a warning, and go on.
+
+        It is still an error if that leaves no file at all.
+        """
+        try:
+            yield
+        except (OSError, ValueError) as error:
+            is_about_file = isinstance(error, OSError) or is_refusal(error, source.name)
+            if not (self._skips_errors and is_about_file):
+                raise
+            warn(f"Skipped a file: {printable(error)}")
+            self._skipped += 1
+            if self._skipped == len(self._sources):
+                skipped = plural(self._skipped, "file")
+                raise ValueError(f"{skipped} skipped, and none read: see the warnings") from None
 
 
 def _named_sources(path: Any) -> Iterator[Source]:
@@ -72,10 +82,10 @@ def _named_sources(path: Any) -> Iterator[Source]:
         for source in _matches(path_in(item) or "") if _is_pattern(item) else [item]:
             text, name = path_in(source), name_of(source)
             if text is None and index is not None:
-                yield source, f"{name} (item {index})"
+                yield Source(source, f"{name} (item {index})")
             elif (real := text and os.path.realpath(os.path.expanduser(text))) not in seen:
                 seen.add(real)
-                yield source, name
+                yield Source(source, name)
 
 
 def _matches(pattern: str) -> list[str]:

@@ -15,8 +15,14 @@ from .overlaps import Span
 
 _VERSIONED = re.compile(r"(?i)(?P<stem>(?P<base>.*)_v(?P<version>\d+(\.\d+)*))(\.cdf)?(\.gz)?")
 
-Source = tuple[Any, str]
-"""A file, and what messages call it."""
+
+class Source(NamedTuple):
+    """One file that is yet to be opened."""
+
+    file: Any
+    """A path, bytes or a binary file object."""
+    name: str
+    """What messages call it."""
 
 
 class VersionedName(NamedTuple):
@@ -55,7 +61,7 @@ def newest_versions(sources: list[Source]) -> list[Source]:
             if any(span.meets(other) for span in spans[index] for other in newer):
                 outdated.add(index)
     if outdated:
-        names = ", ".join(sources[index][1] for index in sorted(outdated))
+        names = ", ".join(sources[index].name for index in sorted(outdated))
         warn(
             f"Left out {plural(len(outdated), 'file')} that a newer version overlaps: {names}",
             DoubtfulTimeWarning,

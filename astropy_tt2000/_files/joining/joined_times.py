@@ -7,29 +7,28 @@ from astropy.time import Time
 from ..._metadata.meta_keys import BIN_SIZES
 from ..._metadata.stated_bins import may_be_off_centre
 from ..._metadata.variable_attributes import Attributes
-from ..container.cdf_file import CdfFile
 from ..meaning.time_axes import Axes
 from ..meaning.time_variables import Selection
 from .concatenation import check_shapes, times_end_to_end
-from .file_lists import is_many, read_each
+from .file_lists import FileList
 from .overlaps import Span, Timeline, rows_to_keep
 
 
 def read_times_of(path: Any, variable: str | None, selection: Selection, errors: str) -> Time:
     """Return the selected times. A whole single file keeps the shape of its variable."""
-    keeps_shape = not (is_many(path) or selection.span or selection.drop_missing)
-    off_centre = []
+    with FileList(path, errors) as files:
+        keeps_shape = not (files.is_many or selection.span or selection.drop_missing)
+        found, is_off_centre = [], False
+        for source in files:
+            with files.skipping_if_unreadable(source), files.open(source) as file:
+                axis = Axes(file).choose(variable, "variable")
+                time, _ = selection.read(file, axis)
+                is_off_centre |= may_be_off_centre(Attributes(axis.variable.attrs))
+                is_scalar = axis.counts.length is None and not axis.is_folded and len(time) == 1
+                found.append((file.name, time[0] if is_scalar and keeps_shape else time))
 
-    def read(file: CdfFile) -> tuple[str, Time]:
-        axis = Axes(file).choose(variable, "variable")
-        time, _ = selection.read(file, axis)
-        if may_be_off_centre(Attributes(axis.variable.attrs)):
-            off_centre.append(file.name)
-        is_scalar = axis.counts.length is None and not axis.is_folded and len(time) == 1
-        return file.name, time[0] if is_scalar and keeps_shape else time
-
-    time = _joined(read_each(path, errors, read))
-    if off_centre:  # Then `resample` can warn that it takes these times as instants.
+    time = _joined(found)
+    if is_off_centre:  # Then `resample` can warn that it takes these times as instants.
         time.info.meta = {BIN_SIZES: {"unknown": True}}
     return time
 

@@ -89,6 +89,11 @@ class Axes:
             + f". {_SEE_CONTENTS}"
         )
 
+    @property
+    def are_several(self) -> bool:
+        """Whether the user has to choose an axis, since more than one could be meant."""
+        return len(self._likeliest(None)) > 1
+
     def _likeliest(self, variable: Variable | None) -> list[Axis]:
         """Narrow down the axes, for a variable that names none or for the file as a whole.
 

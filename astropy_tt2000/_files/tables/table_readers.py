@@ -11,8 +11,10 @@ from astropy.timeseries import BinnedTimeSeries, TimeSeries
 from ..._core.arrays.messages import quote
 from ..._metadata.time_index import series_on, warn_of_missing
 from ..._time.exact_arithmetic import shifted
-from ..container.cdf_file import CdfFile, Variable
-from ..joining.file_lists import ReadLater, is_many, read_each
+from ..container.cdf_file import Variable
+from ..container.recognition import path_in
+from ..joining.file_lists import FileList
+from ..joining.file_versions import Source
 from ..meaning.time_axes import Axes, Axis, UnclearAxis, hint_for
 from ..meaning.time_range import range_between
 from ..meaning.time_variables import Selection
@@ -77,43 +79,68 @@ def _read(
     selection = Selection(range_between(start, stop), drop_missing, "utc", correct_leap_seconds)
     variables = [variables] if isinstance(variables, str) else variables
     names = None if variables is None else list(variables)
-    unseen = list(names or [])
-    parts: list[Part] = []
-    known: set[str] = set()
-    put_off: set[str] = set()
-    axis_name = None
-
-    def read(file: CdfFile) -> None:
-        nonlocal axis_name
-        axes = Axes(file)
-        known.update(variable.name for variable in file.variables)
-        lookup = file.find if is_many(path) else axes.named
-        found = {name: variable for name in names or [] if (variable := lookup(name))}
-        wanted = None if names is None else list(found.values())
-        if wanted or not names:
-            axis = _axis_of(axes, time, wanted or [])
-            axis_name = axis.variable.name
-        elif file.name in put_off and unseen == names:  # No file has any, as the error will say.
-            return
-        else:
-            put_off.add(file.name)
-            axis = axes.choose(time, "time") if time else _borrowed_axis(axes, axis_name, names[0])
-        reader = PartReader(axes, axis, selection)
-        # Outside the range, a file is opened further only to learn what the columns are.
-        if len(reader.rows) or not (selection.span and parts) or set(unseen) & set(found):
-            parts.append(reader.read(wanted, binned))
-        unseen[:] = [name for name in unseen if name not in found]
-
-    read_each(path, errors, read)
-    if unseen:
-        hint = hint_for(unseen[0], sorted(known))
-        raise ValueError(f"none of these files has a variable {quote(unseen[0])}. {hint}")
+    with FileList(path, errors) as files:
+        parts = _read_files(files, time, names, selection, binned)
     if selection.span and names is None:
         parts = [part for part in parts if len(part.time)] or parts
     return stacked(parts)
 
 
+def _read_files(
+    files: FileList, time: str | None, names: list[str] | None, selection: Selection, binned: bool
+) -> list[Part]:
+    """Read the variables of these names, or else all, from each file.
+
+    1. Each file is read on the time axis that ``time`` or its wanted variables name.
+    2. A file with none of them still gives its times, on the axis that the file before it had.
+       If that does not settle which axis is meant, the file waits.
+    3. A name that no file has is an error.
+    4. The files that waited are read, on the axis that later files have shown.
+    """
+    parts: list[Part] = []
+    waiting: list[Source] = []
+    unseen, known_names, last_axis = list(names or []), set[str](), None
+
+    for source in files:
+        with files.skipping_if_unreadable(source), files.open(source) as file:
+            axes = Axes(file)
+            known_names.update(variable.name for variable in file.variables)
+            found = _find_all(axes, names or [], must_have=not files.is_many)
+            if found or not names:
+                axis = _axis_of(axes, time, list(found.values()))
+                last_axis = axis.variable.name
+            elif axes.are_several and not (time or file.find(last_axis)) and path_in(source.file):
+                waiting.append(source)  # Only a path is sure to open a second time.
+                continue
+            else:
+                axis = _borrowed_axis(axes, time, last_axis, names[0])
+            reader = PartReader(axes, axis, selection)
+            # Outside the range, a file is read further only to learn what the columns are.
+            if len(reader.rows) or not (selection.span and parts) or set(unseen) & set(found):
+                parts.append(reader.read(None if names is None else [*found.values()], binned))
+            unseen = [name for name in unseen if name not in found]
+
+    if unseen:
+        hint = hint_for(unseen[0], sorted(known_names))
+        raise ValueError(f"none of these files has a variable {quote(unseen[0])}. {hint}")
+
+    for source in waiting:
+        with files.skipping_if_unreadable(source), files.open(source) as file:
+            axes, wanted = Axes(file), (names or [""])[0]
+            reader = PartReader(axes, _borrowed_axis(axes, time, last_axis, wanted), selection)
+            if len(reader.rows) or not selection.span:
+                parts.append(reader.read([], binned))
+    return parts
+
+
+def _find_all(axes: Axes, names: list[str], must_have: bool) -> dict[str, Variable]:
+    """Return those of the named variables that a file has. ``must_have`` makes a lack an error."""
+    lookup = axes.named if must_have else axes.file.find
+    return {name: variable for name in names if (variable := lookup(name))}
+
+
 def _axis_of(axes: Axes, time: str | None, wanted: list[Variable]) -> Axis:
+    """Return the axis that ``time`` names, or else that of the wanted variables, or the only one."""
     if time is None and wanted:
         declared = (axes.of_data(variable) or axes.of_time(variable) for variable in wanted)
         varying = (variable.name for variable in wanted if variable.length is not None)
@@ -121,12 +148,16 @@ def _axis_of(axes: Axes, time: str | None, wanted: list[Variable]) -> Axis:
     return axes.choose(time, "time")
 
 
-def _borrowed_axis(axes: Axes, time: str | None, wanted: str) -> Axis:
-    """Return the axis of a file that has none of the wanted variables. Others may name it."""
+def _borrowed_axis(axes: Axes, time: str | None, other_files_axis: str | None, wanted: str) -> Axis:
+    """Return the axis of a file that has none of the wanted variables, such as ``wanted``.
+
+    It is the one that ``time`` names, or else the one that other files have, or else the only one.
+    """
+    borrowed = other_files_axis if axes.file.find(other_files_axis) else None
     try:
-        return axes.choose(time if axes.file.find(time) else None, "time")
+        return axes.choose(time or borrowed, "time")
     except UnclearAxis as error:
-        raise ReadLater(f"{axes.file.name} has no variable {quote(wanted)}, and {error}") from None
+        raise ValueError(f"{axes.file.name} has no variable {quote(wanted)}, and {error}") from None
 
 
 def _one_time_a_row(part: Part) -> None:
