@@ -77,6 +77,23 @@ def warn(message: str, category: type[Warning] = AstropyUserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+class naming:
+    """Put a place, such as a file and a variable, before the errors of a ``with`` block.
+
+    An error of these ``kinds`` becomes ``ValueError("place: its message")``. Others pass as they are.
+    """
+
+    def __init__(self, place: str, *kinds: type[Exception]) -> None:
+        self._place, self._kinds = place, kinds
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, self._kinds):
+            raise ValueError(f"{self._place}: {printable(error)}") from error.__cause__
+
+
 def printable(text: object) -> str:
     """Escape control characters, so that text from a file cannot drive a terminal."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))

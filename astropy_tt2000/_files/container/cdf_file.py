@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.arrays.block_loop import Array
-from ..._core.arrays.messages import quote, warn
+from ..._core.arrays.messages import naming, quote, warn
 from ..._metadata.variable_attributes import standard_name
 from .data_types import DTYPES, TIME_TYPES
 from .descriptions import Description, Value
@@ -21,9 +21,9 @@ from .internal_records import Records
 from .refusals import (
     MAX_TEXT_BYTES,
     MAX_UNPACKED_BYTES,
+    BadFile,
     check_limit,
     damaged,
-    naming,
     passing_over_refusals,
 )
 from .stored_values import Rows, StoredValues
@@ -57,7 +57,7 @@ class Variable:
     @cached_property
     def typed_attrs(self) -> dict[str, Value]:
         """The attributes and their types, under the names that the file gives them."""
-        with naming(self.place):
+        with naming(self.place, BadFile):
             return {name: self._file.entry(at) for name, at in self._entries.items()}
 
     @property
@@ -69,7 +69,7 @@ class Variable:
         """Return an attribute, given its upper-case name, or None."""
         if (offset := self.attr_offsets.get(name)) is None:
             return None
-        with naming(self.place):
+        with naming(self.place, BadFile):
             return self._file.entry(offset).value
 
     @cached_property
@@ -82,7 +82,7 @@ class Variable:
 
         A constant has the one record 0. A sparse variable runs on past its last record.
         """
-        with naming(self.place):
+        with naming(self.place, BadFile):
             values, gaps = self._stored.read(rows)
         values = self._file.in_order(values)
         if gaps is not None and self.pad is not None:
@@ -94,7 +94,7 @@ class Variable:
     def stored_runs(self) -> list[range]:
         """Return the runs of records that the file really holds."""
         runs: list[range] = []
-        with naming(self.place):
+        with naming(self.place, BadFile):
             for block in self._stored.blocks:
                 goes_on = runs and runs[-1].stop == block.first
                 runs.append(range(runs.pop().start if goes_on else block.first, block.last + 1))
@@ -102,7 +102,7 @@ class Variable:
 
     def slabs(self) -> Iterator[range]:
         """Yield all the records, in parts that are cheap to read one after another."""
-        with naming(self.place):
+        with naming(self.place, BadFile):
             step, count = 16 * self._stored.stride, self.about.records
         return (range(start, min(start + step, count)) for start in range(0, count, step))
 
@@ -167,7 +167,7 @@ class CdfFile:
 
     def global_entries(self) -> dict[str, dict[int, Value]]:
         """Return every global attribute, and its entries by rising number."""
-        with naming(self.name):
+        with naming(self.name, BadFile):
             return {
                 name: {number: self.entry(at) for _, number, at in sorted(entries)}
                 for name, is_global, entries in self.attributes
@@ -203,7 +203,7 @@ class CdfFile:
         score = 0
         for variable in self.variables:
             if variable.is_described and DTYPES[variable.cdf_type].kind in "fc":
-                with passing_over_refusals(self.name), naming(variable.place):
+                with passing_over_refusals(self.name), naming(variable.place, BadFile):
                     values = variable._stored.read(next(variable.slabs(), range(0)))[0].real
                     for sign, sizes in (-1, np.abs(values)), (1, np.abs(values.byteswap())):
                         score += sign * int(((sizes > 1e-30) & (sizes < 1e32)).sum())
@@ -221,7 +221,7 @@ def open_cdf(source: Any, name: str | None = None) -> Iterator[CdfFile]:
     name = name or name_of(source)
     with ExitStack() as stack:
         file = open_source(source, name, stack)
-        with naming(name):
+        with naming(name, BadFile):
             records = outer = Records(file)
             if outer.compressed:
                 records = outer.unpack_into(scratch_file(stack))

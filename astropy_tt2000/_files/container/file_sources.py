@@ -12,10 +12,10 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ..._core.arrays.messages import printable
+from ..._core.arrays.messages import naming, printable
 from .decompression import PIECE_BYTES
 from .recognition import path_in
-from .refusals import MAX_UNPACKED_BYTES, BadFile, check_limit, naming
+from .refusals import MAX_UNPACKED_BYTES, BadFile, check_limit
 
 _URL = re.compile(r"[A-Za-z][\w+.:-]+://")
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -77,7 +77,7 @@ def _copied(stream: Any, name: str, stack: ExitStack) -> BinaryIO:
     file = scratch_file(stack)
     with suppress(AttributeError, OSError, ValueError):  # Else the file starts where it stands.
         stream.seek(0)
-    with naming(name):
+    with naming(name, BadFile):
         while piece := _next_bytes(stream):
             check_limit(file.tell() + len(piece), MAX_UNPACKED_BYTES, "it unpacks to")
             file.write(piece)

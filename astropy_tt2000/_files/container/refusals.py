@@ -34,20 +34,6 @@ def check_limit(size: int, limit: int, what: str) -> None:
         raise BadFile(f"{what} more than {limit / 2**30:g} GiB, which is this package's limit")
 
 
-class naming:
-    """Give a `BadFile` that is raised inside a ``with`` block the name of the file."""
-
-    def __init__(self, place: str) -> None:
-        self._place = place
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        if isinstance(error, BadFile):
-            raise ValueError(f"{self._place}: {error}") from error.__cause__
-
-
 @contextmanager
 def passing_over_refusals(name: str) -> Iterator[None]:
     """Leave a ``with`` block quietly if the file of this name is refused inside it."""

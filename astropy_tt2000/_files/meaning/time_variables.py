@@ -1,8 +1,6 @@
 """A file's time variables as ``Time``."""
 
 import dataclasses
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import astropy.units as u
 import numpy as np
@@ -12,7 +10,7 @@ from ..._attributes import spellings
 from ..._attributes.leap_seconds_included import steps_in
 from ..._attributes.time_attributes import TimeAttributes
 from ..._core.arrays.block_loop import Array
-from ..._core.arrays.messages import LeapSecondWarning, printable, quote, warn
+from ..._core.arrays.messages import LeapSecondWarning, naming, quote, warn
 from ..._core.arrays.unwrapping import filled
 from ..._core.leap_seconds.table import LeapSecondTable, leap_second_table
 from ..._core.times.cdf_types import EPOCH16, TT2000, CdfType
@@ -69,7 +67,7 @@ class Selection:
             if complaint := header.complaint(values, self.correct_leap_seconds):
                 warn(f"{place}: {complaint}.", LeapSecondWarning)
             if self.correct_leap_seconds:
-                with _naming(own):
+                with naming(own.counts.place, TypeError, ValueError):
                     values = header.corrected(values)
         elif (stated := stated_scale(own.counts)) not in (None, "UTC"):
             warn(
@@ -88,7 +86,7 @@ class Selection:
         for rows in counts.slabs():
             values, _ = counts.read(rows)
             if kind is TT2000 and self.correct_leap_seconds:
-                with _naming(axis):
+                with naming(axis.counts.place, TypeError, ValueError):
                     values = header.corrected(values)
             near.append(self.span.rows_near(values, kind) + rows.start)
         found = np.concatenate(near)
@@ -103,7 +101,7 @@ def raw_values(variable: Variable, kind: CdfType, axis: Axis, rows: Rows) -> Arr
 
 def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
     """Return raw values as a ``Time``, minding the steps that an EPOCH clock says it took."""
-    with _naming(axis):
+    with naming(axis.counts.place, TypeError, ValueError):
         if kind is TT2000 or (steps := own_steps(axis.counts)) is None:
             return raw_to_dates(Raw(kind, values), scale, "values").as_time(kind.name)
         clock = dataclasses.replace(TimeAttributes.for_type(kind.name), leap_seconds_included=steps)
@@ -121,12 +119,12 @@ def untyped_time(file: CdfFile, own: Axis, scale: str, axis: Axis, rows: Rows) -
         start = np.unique(raw_values(origin, origin.kind, alone, range(alone.length)))
         if start.size != 1 or origin.kind.missing(start).any():
             raise ValueError(f"{file.name}: the origin {quote(origin.name)} is not one valid time")
-        with _naming(own):
+        with naming(own.counts.place, TypeError, ValueError):
             base = encode(Raw(origin.kind, start))[0]
         clock = dataclasses.replace(
             clock, time_base=base, units=u.s if clock.units is None else clock.units
         )
-    with _naming(own):
+    with naming(own.counts.place, TypeError, ValueError):
         time = to_time(values) if own.counts.is_text else clock.to_time(values)
         for end in (time.min(), time.max()) if time.size else ():
             if not end.mask and abs(end.jd - J2000_JD) > SAFE_DAYS:
@@ -156,11 +154,3 @@ def own_steps(variable: Variable) -> str | None:
             warn(f"variable {quote(variable.name)}: taken as plain UTC, since {error}")
         return None
     return listed
-
-
-@contextmanager
-def _naming(axis: Axis) -> Iterator[None]:
-    try:
-        yield
-    except (ValueError, TypeError) as error:
-        raise ValueError(f"{axis.counts.place}: {printable(error)}") from None

@@ -19,13 +19,14 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from ..._core.arrays.block_loop import Array
+from ..._core.arrays.messages import naming
 from ..container import format_numbers as cdf
 from ..container.cdf_file import CdfFile, Variable
 from ..container.data_types import DTYPES, TIME_TYPES, TYPE_NAMES
 from ..container.decompression import GZIP, PIECE_BYTES, PLAIN
 from ..container.descriptions import Attribute, Compression, Description, Value
 from ..container.recognition import MAGIC_NUMBERS
-from ..container.refusals import cut_short, damaged, naming
+from ..container.refusals import BadFile, cut_short, damaged
 
 _VERSION_3 = MAGIC_NUMBERS[0]
 _TYPE_CODES = {name: code for code, name in TYPE_NAMES.items()}
@@ -91,7 +92,7 @@ class EditedCopy:
             per_block = about.blocking_factor or max(_BLOCK_BYTES // record_bytes, 1)
             blocks = list(self._new_blocks(new.values, runs, per_block, about.compression))
         else:
-            with naming(variable.place):
+            with naming(variable.place, BadFile):
                 blocks = list(self._copied_blocks(about, record_bytes))
         if about.compression:  # NASA's library has room for just so many records of a block.
             lengths = [block.last + 1 - block.first for block in blocks]
@@ -113,7 +114,7 @@ class EditedCopy:
         known = {attribute.name for attribute in old.attributes}
         added = dict.fromkeys(slot.attribute for slot in edits if slot.attribute not in known)
         attributes = [*old.attributes, *(Attribute(name, False, []) for name in added)]
-        with naming(old.name):
+        with naming(old.name, BadFile):
             described = [self._attribute(n, one, edits) for n, one in enumerate(attributes)]
         in_order = sorted(self._descriptions.items())
         r_list = [body for (is_z, _), body in in_order if not is_z]

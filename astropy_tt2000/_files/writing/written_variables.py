@@ -1,7 +1,5 @@
 """The columns and constants of a table, as the variables of a new file."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import astropy.units as u
@@ -10,7 +8,7 @@ from astropy.table import Column, Table
 from astropy.time import Time, TimeDelta
 
 from ..._attributes.unit_names import unit_text
-from ..._core.arrays.messages import quote
+from ..._core.arrays.messages import naming, quote
 from ..._core.times.cdf_types import CdfType
 from ..._metadata.dependence import (
     DEPENDS_ON,
@@ -59,7 +57,7 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
 
     everything = {axis: columns[axis]} | columns | constants
     for width in widths_that_follow(times, attrs):
-        with _naming("column", width):
+        with naming(f"column {quote(width)}", TypeError, ValueError):
             everything[width] = width_in_units_of(kind, everything[width], attrs[width])
     for name, own in attrs.items():
         if name != axis and (name in columns or own["DEPEND_0"]):
@@ -73,7 +71,8 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
 
     variables = []
     for name, column in everything.items():
-        with _naming("constant" if name in constants else "column", name):
+        what = "constant" if name in constants else "column"
+        with naming(f"{what} {quote(name)}", TypeError, ValueError):
             if 0 in column.shape[1:] or len(column.shape) > 11:
                 raise ValueError(f"CDF cannot store rows of shape {column.shape[1:]}")
             if name in times:
@@ -119,11 +118,3 @@ def _variable_name(table: Table, name: str) -> str:
     own = Attributes.of(table[name]).meta.get(OWN_NAME)
     is_free = own not in table.colnames or OWN_NAME in Attributes.of(table[own]).meta
     return checked_name(own if name.rstrip("_") in TIME_NAMES and own and is_free else name)
-
-
-@contextmanager
-def _naming(what: str, name: str) -> Iterator[None]:
-    try:
-        yield
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{what} {quote(name)}: {error}") from None
