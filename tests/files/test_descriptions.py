@@ -104,6 +104,7 @@ class Inquiry:
             "sparse": [None, "pad", "previous"][self.number(f"{var}SPARSERECORDS_")],
             "compression": self.compression(f"{var}COMPRESSION_"),
             "pad": self.value(f"{var}PADVALUE_", cdf_type, elements),
+            "blocking_factor": self.number(f"{var}BLOCKINGFACTOR_"),
             "stored": self.number(f"{var}NUMRECS_"),
         }
 
