@@ -80,7 +80,7 @@ def warn(message: str, category: type[Warning] = AstropyUserWarning) -> None:
 class naming:
     """Put a place, such as a file and a variable, before the errors of a ``with`` block.
 
-    An error of these ``kinds`` becomes ``ValueError("place: its message")``. Others pass as they are.
+    An error of these ``kinds`` becomes ``ValueError("place: its message")``. Others pass.
     """
 
     def __init__(self, place: str, *kinds: type[Exception]) -> None:

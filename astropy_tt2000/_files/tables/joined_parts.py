@@ -1,5 +1,7 @@
 """The parts that several files give, as one."""
 
+from collections.abc import Container
+
 import numpy as np
 from astropy.time import Time
 
@@ -17,40 +19,72 @@ from .pieces import Part, Piece
 
 
 def stacked(parts: list[Part]) -> Part:
-    """Join parts in order of time, and use them up. One without rows only adds its columns."""
+    """Join the tables of several files in order of time, and use them up.
+
+    A file without rows only adds its columns, constants and attributes to those of the others.
+    """
     if len(parts) == 1:
         return parts[0]
-    full = [part for part in parts if len(part.time)] or parts[:1]
-    spans = {id(part): Span.of(part.time) for part in full}
-    full.sort(key=lambda part: Timeline(part.name, part.time, spans[id(part)]).order())
-    empty = [part for part in parts if id(part) not in spans]
+    full, spans, empty = _in_order_of_time(parts)
     check_shapes("the time", [(part.name, part.time.shape[1:]) for part in full])
 
     first, everything = full[0], full + empty
     names = [name for part in everything for name in part.columns if name != first.axis]
     names += _widths_that_vary(full)
-    constants = {
-        name: _constant(name, _owners(name, full, empty))
-        for name in dict.fromkeys(name for part in everything for name in part.constants)
-        if name not in names
-    }
+    constants = _joined_constants(full, empty, column_names=names)
     _check_pointers(full)
     stacks = {name: _stack(name, full, empty) for name in dict.fromkeys(names)}
     axis = TimeStack("the time", [(part.name, part.time) for part in full], [p.time for p in full])
-    keeps = _rows_to_keep(full, [spans[id(part)] for part in full], [axis, *stacks.values()])
+    keeps = _rows_to_keep(full, spans, [axis, *stacks.values()])
 
     attrs = merged("the data", [Stated(part.name, Attributes(part.attrs)) for part in everything])
-    left_out: dict[str, str] = {}
+    left_out = _still_left_out(everything, stacks, constants)
     for part in everything:
-        for name, reason in part.left_out.items():
-            if name in stacks:
-                left_out.setdefault(name, f"is masked in the rows of {part.name}: it {reason}")
-            elif name not in constants:
-                left_out.setdefault(name, reason)
         del part.time, part.columns  # Now the stacks alone hold the rows, and can free them.
     time = axis.joined(keeps)
     columns = {name: stack.joined(keeps) for name, stack in stacks.items()}
     return Part(first.name, first.axis, time, attrs.meta, columns, constants, left_out)
+
+
+def _in_order_of_time(parts: list[Part]) -> tuple[list[Part], list[Span], list[Part]]:
+    """Return the files with rows in order of time, their spans, and the files without rows.
+
+    If no file has rows, the first counts as having them.
+    """
+    full = [part for part in parts if len(part.time)] or parts[:1]
+    spans = {id(part): Span.of(part.time) for part in full}
+    full.sort(key=lambda part: Timeline(part.name, part.time, spans[id(part)]).order())
+    empty = [part for part in parts if id(part) not in spans]
+    return full, [spans[id(part)] for part in full], empty
+
+
+def _joined_constants(
+    full: list[Part], empty: list[Part], column_names: list[str]
+) -> dict[str, Constant]:
+    """Return the constants of all files, apart from those that become columns."""
+    names = dict.fromkeys(name for part in full + empty for name in part.constants)
+    return {
+        name: _constant(name, _owners(name, full, empty))
+        for name in names
+        if name not in column_names
+    }
+
+
+def _still_left_out(
+    parts: list[Part], columns: Container[str], constants: Container[str]
+) -> dict[str, str]:
+    """Return the first reason for each variable that a file left out.
+
+    If other files have it as a column, the reason says where that column is masked.
+    """
+    left_out: dict[str, str] = {}
+    for part in parts:
+        for name, reason in part.left_out.items():
+            if name in columns:
+                left_out.setdefault(name, f"is masked in the rows of {part.name}: it {reason}")
+            elif name not in constants:
+                left_out.setdefault(name, reason)
+    return left_out
 
 
 def _widths_that_vary(parts: list[Part]) -> list[str]:

@@ -99,21 +99,22 @@ def _read_files(
     """
     parts: list[Part] = []
     waiting: list[Source] = []
-    unseen, known_names, last_axis = list(names or []), set[str](), None
+    asked = unseen = names or []
+    known_names, last_axis = set[str](), None
 
     for source in files:
         with files.skipping_if_unreadable(source), files.open(source) as file:
             axes = Axes(file)
             known_names.update(variable.name for variable in file.variables)
-            found = _find_all(axes, names or [], must_have=not files.is_many)
-            if found or not names:
+            found = _find_all(axes, asked, must_have=not files.is_many)
+            if found or not asked:
                 axis = _axis_of(axes, time, list(found.values()))
                 last_axis = axis.variable.name
-            elif axes.are_several and not (time or file.find(last_axis)) and path_in(source.file):
-                waiting.append(source)  # Only a path is sure to open a second time.
+            elif _must_wait(source, axes, time, last_axis):
+                waiting.append(source)
                 continue
             else:
-                axis = _borrowed_axis(axes, time, last_axis, names[0])
+                axis = _borrowed_axis(axes, time, last_axis, asked[0])
             reader = PartReader(axes, axis, selection)
             # Outside the range, a file is read further only to learn what the columns are.
             if len(reader.rows) or not (selection.span and parts) or set(unseen) & set(found):
@@ -126,11 +127,20 @@ def _read_files(
 
     for source in waiting:
         with files.skipping_if_unreadable(source), files.open(source) as file:
-            axes, wanted = Axes(file), (names or [""])[0]
-            reader = PartReader(axes, _borrowed_axis(axes, time, last_axis, wanted), selection)
+            axes = Axes(file)
+            reader = PartReader(axes, _borrowed_axis(axes, time, last_axis, asked[0]), selection)
             if len(reader.rows) or not selection.span:
                 parts.append(reader.read([], binned))
     return parts
+
+
+def _must_wait(source: Source, axes: Axes, time: str | None, last_axis: str | None) -> bool:
+    """Tell whether only later files can show which of a file's axes is meant.
+
+    A stream cannot wait, since only a path is sure to open a second time.
+    """
+    is_named = time or axes.file.find(last_axis)
+    return axes.are_several and not is_named and path_in(source.file) is not None
 
 
 def _find_all(axes: Axes, names: list[str], must_have: bool) -> dict[str, Variable]:
@@ -140,7 +150,7 @@ def _find_all(axes: Axes, names: list[str], must_have: bool) -> dict[str, Variab
 
 
 def _axis_of(axes: Axes, time: str | None, wanted: list[Variable]) -> Axis:
-    """Return the axis that ``time`` names, or else that of the wanted variables, or the only one."""
+    """Return the axis that ``time`` names, or that of the wanted variables, or the only one."""
     if time is None and wanted:
         declared = (axes.of_data(variable) or axes.of_time(variable) for variable in wanted)
         varying = (variable.name for variable in wanted if variable.length is not None)

@@ -1,5 +1,6 @@
 """The columns and constants of a table, as the variables of a new file."""
 
+from collections.abc import Container, Mapping
 from typing import Any
 
 import astropy.units as u
@@ -12,6 +13,7 @@ from ..._core.arrays.messages import naming, quote
 from ..._core.times.cdf_types import CdfType
 from ..._metadata.dependence import (
     DEPENDS_ON,
+    TrueAttributes,
     attributes_that_hold,
     is_in_order,
     warn_of_doubts,
@@ -35,20 +37,11 @@ from .written_bins import state_bins, width_in_units_of, widths_that_follow
 
 def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
     """Return the time axis, the other columns and the constants, with times of this type."""
-    names = {_variable_name(table, name): name for name in table.colnames}
-    if len({name.strip() for name in names}) < len(table.colnames):
-        raise ValueError("CDF ignores blanks around names, which makes two columns one: rename one")
+    names = _column_of_each_variable(table)
     columns = {name: table[own] for name, own in names.items()}
-    times = [name for name, column in columns.items() if isinstance(column, Time)]
-    times += (name for name, column in columns.items() if column.info.dtype.kind == "M")
-    if not times:
-        raise ValueError("a CDF table needs a Time column to be its time axis")
+    times = _times_among(columns)
     axis = times[0]
-    constants = {
-        checked_name(name): _as_one_row(variable_in(table, name))
-        for name in names_in(table)
-        if name not in table.colnames and name not in columns
-    }
+    constants = _constants_of(table, taken=columns)
 
     attrs = {n: attributes_that_hold(table, names.get(n, n)) for n in columns | constants}
     warn_of_doubts(table, attrs)
@@ -59,30 +52,76 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
     for width in widths_that_follow(times, attrs):
         with naming(f"column {quote(width)}", TypeError, ValueError):
             everything[width] = width_in_units_of(kind, everything[width], attrs[width])
-    for name, own in attrs.items():
-        if name != axis and (name in columns or own["DEPEND_0"]):
-            own["DEPEND_0"] = axis
-        drop_dangling(own, everything)
-        if own.description and own.description != own.text("CATDESC"):
-            own["CATDESC"] = own.description
-    pointed_to = {target for own in attrs.values() for target in own.pointers().values()}
-    for name in constants.keys() - pointed_to:
-        attrs[name]["DEPEND_0"] = axis  # or a reader would not know that it belongs
+    _set_pointers(attrs, axis, constants)
 
     variables = []
     for name, column in everything.items():
-        what = "constant" if name in constants else "column"
-        with naming(f"{what} {quote(name)}", TypeError, ValueError):
-            if 0 in column.shape[1:] or len(column.shape) > 11:
-                raise ValueError(f"CDF cannot store rows of shape {column.shape[1:]}")
+        own, is_constant = attrs[name], name in constants
+        place = f"{'constant' if is_constant else 'column'} {quote(name)}"
+        with naming(place, TypeError, ValueError):
+            _check_row_shape(column.shape[1:])
+            _set_description(own)
             if name in times:
-                variable = _time_variable(name, column, attrs[name], kind)
+                variable = _time_variable(name, column, own, kind)
             else:
-                variable = _data_variable(name, column, attrs[name], name in constants)
-        was_constant = len(table) == 1 and WAS_CONSTANT in attrs[name].meta and column.ndim == 1
-        variable.varies = name not in constants and not was_constant
+                variable = _data_variable(name, column, own, is_constant)
+        was_constant = WAS_CONSTANT in own.meta and column.shape == (1,)
+        variable.varies = not (is_constant or was_constant)
         variables.append(variable)
     return variables
+
+
+def _column_of_each_variable(table: Table) -> dict[str, str]:
+    """Return the name of each column in the table, by the name that it will have in the file."""
+    names = {_variable_name(table, name): name for name in table.colnames}
+    if len({name.strip() for name in names}) < len(table.colnames):
+        raise ValueError("CDF ignores blanks around names, which makes two columns one: rename one")
+    return names
+
+
+def _times_among(columns: Mapping[str, Any]) -> list[str]:
+    """Return the names of the ``Time`` columns, then of the datetime64. The first is the axis."""
+    times = [name for name, column in columns.items() if isinstance(column, Time)]
+    times += (name for name, column in columns.items() if column.info.dtype.kind == "M")
+    if not times:
+        raise ValueError("a CDF table needs a Time column to be its time axis")
+    return times
+
+
+def _constants_of(table: Table, taken: Container[str]) -> dict[str, Column]:
+    """Return each constant as a column of one row. A column outranks a constant of its name."""
+    return {
+        checked_name(name): _as_one_row(variable_in(table, name))
+        for name in names_in(table)
+        if name not in table.colnames and name not in taken
+    }
+
+
+def _set_pointers(
+    attrs: Mapping[str, Attributes], axis: str, constants: Mapping[str, Column]
+) -> None:
+    """Point every column to the time axis, and drop pointers to variables that are not written.
+
+    A constant that nothing points to names the axis too, or a reader would leave it out.
+    """
+    for name, own in attrs.items():
+        if name != axis and (name not in constants or own["DEPEND_0"]):
+            own["DEPEND_0"] = axis
+        drop_dangling(own, attrs)
+    pointed_to = {target for own in attrs.values() for target in own.pointers().values()}
+    for name in constants.keys() - pointed_to:
+        attrs[name]["DEPEND_0"] = axis
+
+
+def _check_row_shape(shape: tuple[int, ...]) -> None:
+    if 0 in shape or len(shape) > 10:
+        raise ValueError(f"CDF cannot store rows of shape {shape}")
+
+
+def _set_description(attrs: TrueAttributes) -> None:
+    """Write the column's ``description``, if it has one that still holds, as ``CATDESC``."""
+    if attrs.description and attrs.description != attrs.text("CATDESC"):
+        attrs["CATDESC"] = attrs.description
 
 
 def _time_variable(name: str, column: Any, attrs: Attributes, kind: CdfType) -> NewVariable:
