@@ -44,6 +44,34 @@ def _read(cls: type, path: Any, *args: Any, **kwargs: Any) -> Table:
         Whether a file that cannot be read is an error, or is skipped with a warning.
     correct_leap_seconds : bool, default False
         Whether to add the leap seconds that a file's writer did not know to TT2000 values.
+    master : path-like, bytes or binary file object, optional
+        A master CDF. Its attributes replace those of every file, and it supplies the constants
+        that a file lacks, such as labels and energies.
+
+    Raises
+    ------
+    ValueError
+        If a file is damaged or is no CDF, the time axis is unclear, a variable in ``variables``
+        is absent or does not fit the axis, or the files cannot be joined. For a
+        ``BinnedTimeSeries``, also if a file states no usable bin widths.
+    OSError
+        If a file cannot be opened, or no file matches a pattern.
+
+    Warns
+    -----
+    astropy_tt2000.LeapSecondWarning
+        If a file's writer lacked a leap second that its times need, or knew a later one than ours.
+    astropy_tt2000.DoubtfulTimeWarning
+        If files overlap with different rows, a newer version of a file replaces it, or a time
+        series has rows without a time.
+    astropy.utils.exceptions.AstropyUserWarning
+        If a file is skipped, a variable with records is left out, files contradict each other,
+        the master does not fit a file, or a master is among the files.
+
+    See Also
+    --------
+    astropy_tt2000.contents : List a file's variables and their time axes.
+    astropy_tt2000.read_time : Read the times alone.
 
     Examples
     --------
@@ -85,6 +113,25 @@ def _write(
         The type in which to store times.
     compress : bool
         Whether to gzip each variable.
+
+    Raises
+    ------
+    ValueError
+        If the table has no time column, or CDF cannot store a name, a column or a time.
+    FileExistsError
+        If the file exists, and ``overwrite`` is false.
+    ImportError
+        If cdflib, from the extra ``[cdf]``, is not installed.
+
+    Warns
+    -----
+    astropy.utils.exceptions.AstropyUserWarning
+        If an attribute that you set is not written as it is, a column has the attributes of a
+        variable of another name, or the bins of a time cannot be stated.
+
+    See Also
+    --------
+    astropy_tt2000.upgrade : Copy a whole file, with all its time axes, as TT2000.
 
     Examples
     --------

@@ -17,6 +17,7 @@ def read_time(
     stop: Any = None,
     drop_missing: bool = False,
     errors: str = "raise",
+    master: Any = None,
 ) -> Time:
     """Read times from CDF files.
 
@@ -38,12 +39,36 @@ def read_time(
         Whether to leave out fill and pad, as a range does. Otherwise they are masked.
     errors : {"raise", "warn"}
         Whether a file that cannot be read is an error, or is skipped with a warning.
+    master : path-like, bytes or binary file object, optional
+        A master CDF, whose attributes replace those of every file.
 
     Returns
     -------
     astropy.time.Time
         In the variable's CDF format, which is ``cdf_tt2000`` for text and plain numbers.
         Files are in order of time, and a time that overlapping files share appears once.
+
+    Raises
+    ------
+    ValueError
+        If a file is damaged or is no CDF, lacks the variable, or has several time axes and
+        ``variable`` does not choose one.
+    OSError
+        If a file cannot be opened, or no file matches a pattern.
+
+    Warns
+    -----
+    LeapSecondWarning
+        If a file's writer lacked a leap second that its times need, or knew a later one than ours.
+    DoubtfulTimeWarning
+        If files overlap with different times, or a newer version of a file replaces it.
+    astropy.utils.exceptions.AstropyUserWarning
+        If a file is skipped, the master does not fit a file, or a master is among the files.
+
+    See Also
+    --------
+    contents : List a file's variables and their time axes.
+    astropy.timeseries.TimeSeries.read : Read the data too.
 
     Examples
     --------
@@ -61,4 +86,4 @@ def read_time(
 
     span = range_between(start, stop)
     selection = Selection(span, drop_missing, check_scale(scale), correct_leap_seconds)
-    return read_times_of(path, variable, selection, errors)
+    return read_times_of(path, variable, selection, errors, master)

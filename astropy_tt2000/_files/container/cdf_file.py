@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, KeysView, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from itertools import compress
@@ -28,12 +28,15 @@ from .refusals import (
 )
 from .stored_values import Rows, StoredValues
 
+Entries = dict[str, int | Value]
+"""A variable's attributes by name: the offset of each in the file, or a value from a master."""
+
 
 class Variable:
     """One variable of an open file. Its attributes and values are read when asked for."""
 
-    def __init__(self, file: "CdfFile", about: Description) -> None:
-        self._file, self.about = file, about
+    def __init__(self, file: "CdfFile", about: Description, entries: Entries) -> None:
+        self._file, self.about, self._entries = file, about, entries
         self.name = about.name.strip() or f"variable {about.number}"
         self.cdf_type, self.shape = about.cdf_type, tuple(compress(about.sizes, about.sizes_vary))
         self.kind = TIME_TYPES.get(about.cdf_type)
@@ -58,7 +61,7 @@ class Variable:
     def typed_attrs(self) -> dict[str, Value]:
         """The attributes and their types, under the names that the file gives them."""
         with naming(self.place, BadFile):
-            return {name: self._file.entry(at) for name, at in self._entries.items()}
+            return {name: self._value_of(entry) for name, entry in self._entries.items()}
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -67,15 +70,21 @@ class Variable:
 
     def attr(self, name: str) -> Any:
         """Return an attribute, given its upper-case name, or None."""
-        if (offset := self.attr_offsets.get(name)) is None:
+        if (entry := self._by_standard_name.get(name)) is None:
             return None
         with naming(self.place, BadFile):
-            return self._file.entry(offset).value
+            return self._value_of(entry).value
 
-    @cached_property
-    def attr_offsets(self) -> dict[str, int]:
-        """Where each attribute lies, by upper-case name. The first spelling of a name counts."""
-        return {standard_name(name): at for name, at in reversed(self._entries.items())}
+    @property
+    def attr_names(self) -> KeysView[str]:
+        """The upper-case names of the attributes."""
+        return self._by_standard_name.keys()
+
+    def with_attrs(self, attrs: Mapping[str, Value]) -> "Variable":
+        """Return this variable with these attributes in place of its own of those names."""
+        replaced = set(map(standard_name, attrs))
+        kept = {k: entry for k, entry in self._entries.items() if standard_name(k) not in replaced}
+        return Variable(self._file, self.about, {**attrs, **kept})
 
     def read(self, rows: Rows) -> tuple[Array, Array | None]:
         """Return records, and which of them are only padding since they were never written.
@@ -106,9 +115,13 @@ class Variable:
             step, count = 16 * self._stored.stride, self.about.records
         return (range(start, min(start + step, count)) for start in range(0, count, step))
 
-    @property
-    def _entries(self) -> dict[str, int]:
-        return self._file.variable_entries[self.about.is_z, self.about.number]
+    def _value_of(self, entry: int | Value) -> Value:
+        return self._file.entry(entry) if isinstance(entry, int) else entry
+
+    @cached_property
+    def _by_standard_name(self) -> Entries:
+        """The attributes by upper-case name. The first spelling of a name counts."""
+        return {standard_name(name): entry for name, entry in reversed(self._entries.items())}
 
     @cached_property
     def _stored(self) -> StoredValues:
@@ -133,19 +146,26 @@ class CdfFile:
         self.name, self.records, self.attributes = name, records, records.attributes
         self.row_major, self.compression = records.row_major, outer.compression
         self.has_checksum, self.checksum_holds = outer.checksum_bytes > 0, outer.checksum_holds
-        self.variables = [Variable(self, about) for about in records.variables]
-        self._by_name: dict[str, list[Variable]] = defaultdict(list)
-        for variable in self.variables:
-            self._by_name[variable.name.lower()].append(variable)
-
         self._floats_are_reversed: bool | None = None
         self._decoded: dict[int, Value] = {}
-        self.variable_entries: dict[tuple[bool, int], dict[str, int]] = defaultdict(dict)
-        """Where the attributes of each variable lie."""
+        entries: dict[tuple[bool, int], Entries] = defaultdict(dict)
         for attribute in self.attributes:
             if not attribute.is_global:
                 for is_z, number, at in attribute.entries:
-                    self.variable_entries[is_z, number].setdefault(attribute.name, at)
+                    entries[is_z, number].setdefault(attribute.name, at)
+        self._stored_variables = [
+            Variable(self, about, entries[about.is_z, about.number]) for about in records.variables
+        ]
+        self.describe_anew(self._stored_variables, None)
+
+    def describe_anew(
+        self, variables: list[Variable], global_attrs: dict[str, list[Value]] | None
+    ) -> None:
+        """Show these variables and global attributes from now on. None is the stored ones."""
+        self.variables, self._global_attrs = variables, global_attrs
+        self._by_name: dict[str, list[Variable]] = defaultdict(list)
+        for variable in variables:
+            self._by_name[variable.name.lower()].append(variable)
 
     @property
     def leap_date(self) -> datetime.date | None:
@@ -166,8 +186,8 @@ class CdfFile:
         return entry
 
     def global_entries(self) -> dict[str, dict[int, Value]]:
-        """Return every global attribute, and its entries by rising number."""
-        with naming(self.name, BadFile):
+        """Return every stored global attribute, and its entries by rising number."""
+        with naming(self.name):
             return {
                 name: {number: self.entry(at) for _, number, at in sorted(entries)}
                 for name, is_global, entries in self.attributes
@@ -176,6 +196,8 @@ class CdfFile:
 
     def global_attrs(self) -> dict[str, list[Value]]:
         """Return the entries of each global attribute that has any."""
+        if self._global_attrs is not None:
+            return self._global_attrs
         return {name: [*found.values()] for name, found in self.global_entries().items() if found}
 
     def find(self, name: Any) -> Variable | None:
@@ -201,7 +223,7 @@ class CdfFile:
         integers and little-endian floats. The format says that both are big-endian.
         """
         score = 0
-        for variable in self.variables:
+        for variable in self._stored_variables:
             if variable.is_described and DTYPES[variable.cdf_type].kind in "fc":
                 with passing_over_refusals(self.name), naming(variable.place, BadFile):
                     values = variable._stored.read(next(variable.slabs(), range(0)))[0].real

@@ -6,8 +6,8 @@ import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
-from typing import Any
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, Self
 
 from astropy.utils.console import ProgressBar
 
@@ -15,7 +15,8 @@ from ..._core.arrays.messages import plural, printable, quote, warn
 from ..container.cdf_file import CdfFile, open_cdf
 from ..container.file_sources import is_url, name_of
 from ..container.recognition import path_in
-from ..container.refusals import is_refusal
+from ..container.refusals import is_refusal, passing_over_refusals
+from ..master_cdf import Master, has_no_records, is_named_like_a_master
 from .file_versions import Source, newest_versions
 
 # A read of this many files, or one that has taken this long, shows its progress.
@@ -23,24 +24,36 @@ _LONG_FILES, _LONG_S = 10, 1
 
 
 class FileList(ExitStack):
-    """The files of one read, without those that a newer version replaces. It is used like this::
+    """The files of one read, less stray masters and outdated versions. It is used like this::
 
-    with FileList(path, errors) as files:
+    with FileList(path, errors, master) as files:
         for source in files:
             with files.skipping_if_unreadable(source), files.open(source) as file:
                 ...
     """
 
-    def __init__(self, path: Any, errors: str) -> None:
+    def __init__(self, path: Any, errors: str, master: Any) -> None:
         super().__init__()
         if errors not in ("raise", "warn"):
             raise ValueError(f"errors must be 'raise' or 'warn', not {quote(errors)}")
         self.is_many = _is_list(path) or _is_pattern(path)
         """Whether the user gave a list or a pattern, however many files that names."""
         self._skips_errors, self._skipped = errors == "warn", 0
-        self._sources = newest_versions(list(_named_sources(path)))
+        self._sources = list(_named_sources(path))
         if not self._sources:
             raise ValueError("the list of files is empty")
+        self._master_source = None if master is None else master_source(master)
+        self._master: Master | None = None
+
+    def __enter__(self) -> Self:
+        """Open the master, which then serves every file, and settle which files are read."""
+        with ExitStack() as stack:
+            if self._master_source:
+                self._master = Master(stack.enter_context(open_cdf(*self._master_source)))
+            data = _without_masters(self._sources, self._master_source)
+            self._sources = newest_versions(data, self.open)
+            self.push(stack.pop_all())
+        return self
 
     def __iter__(self) -> Iterator[Source]:
         """Yield each file. A long read shows a progress bar, if stderr is a terminal."""
@@ -52,9 +65,13 @@ class FileList(ExitStack):
                 bar.update(done)
             yield source
 
-    def open(self, source: Source) -> AbstractContextManager[CdfFile]:
-        """Open one of the files."""
-        return open_cdf(*source)
+    @contextmanager
+    def open(self, source: Source) -> Iterator[CdfFile]:
+        """Open one of the files, and lay the master over it."""
+        with open_cdf(*source) as file:
+            if self._master:
+                self._master.apply_to(file)
+            yield file
 
     @contextmanager
     def skipping_if_unreadable(self, source: Source) -> Iterator[None]:
@@ -75,6 +92,45 @@ class FileList(ExitStack):
                 raise ValueError(f"{skipped} skipped, and none read: see the warnings") from None
 
 
+def master_source(master: Any) -> Source:
+    """Return the one file that the argument ``master`` names."""
+    found = list(_named_sources(master))
+    if len(found) != 1:
+        raise ValueError(f"master must be one file, and {len(found)} were given")
+    ((file, name),) = found
+    return Source(file, name if path_in(file) else f"{name} (master)")
+
+
+def _without_masters(sources: list[Source], in_use: Source | None) -> list[Source]:
+    """Leave out the master CDFs that lie among data files, with a warning for each but ``in_use``.
+
+    If there are only masters, the user means to look at them, and they all stay.
+    """
+    masters = [index for index, source in enumerate(sources) if _is_a_master(source)]
+    if len(masters) == len(sources):
+        return sources
+    for file, name in (sources[index] for index in masters):
+        if not (in_use and (_real_path(file) or file) == (_real_path(in_use.file) or in_use.file)):
+            warn(
+                f"Left out {name}, which is a master CDF and has no records. To apply its "
+                f"attributes to the data files, pass master={name!r}."
+            )
+    return [source for index, source in enumerate(sources) if index not in masters]
+
+
+def _is_a_master(source: Source) -> bool:
+    """Tell a master by its name and its lack of records. The read itself reports a bad file."""
+    if is_named_like_a_master(source.name) and source.opens_twice:
+        with suppress(OSError), passing_over_refusals(source.name), open_cdf(*source) as file:
+            return has_no_records(file)
+    return False
+
+
+def _real_path(file: Any) -> str | None:
+    path = path_in(file)
+    return path and os.path.realpath(os.path.expanduser(path))
+
+
 def _named_sources(path: Any) -> Iterator[Source]:
     """Yield each file once, with what messages call it."""
     seen = set()
@@ -83,7 +139,7 @@ def _named_sources(path: Any) -> Iterator[Source]:
             text, name = path_in(source), name_of(source)
             if text is None and index is not None:
                 yield Source(source, f"{name} (item {index})")
-            elif (real := text and os.path.realpath(os.path.expanduser(text))) not in seen:
+            elif (real := _real_path(source)) not in seen:
                 seen.add(real)
                 yield Source(source, name)
 

@@ -14,9 +14,11 @@ from .file_lists import FileList
 from .overlaps import Span, Timeline, rows_to_keep
 
 
-def read_times_of(path: Any, variable: str | None, selection: Selection, errors: str) -> Time:
+def read_times_of(
+    path: Any, variable: str | None, selection: Selection, errors: str, master: Any
+) -> Time:
     """Return the selected times. A whole single file keeps the shape of its variable."""
-    with FileList(path, errors) as files:
+    with FileList(path, errors, master) as files:
         keeps_shape = not (files.is_many or selection.span or selection.drop_missing)
         found, is_off_centre = [], False
         for source in files:

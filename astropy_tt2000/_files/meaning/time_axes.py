@@ -156,7 +156,7 @@ class Axes:
     def _as_time(self, variable: Variable) -> Axis | None:
         if variable.kind:
             return self._themis(variable, "COMPONENT_1", "COMPONENT_0") or Axis(variable, variable)
-        if not variable.is_text and any("BASE" in name for name in variable.attr_offsets):
+        if not variable.is_text and any("BASE" in name for name in variable.attr_names):
             clock = TimeAttributes.from_dict(variable.attrs)
             # Data can have a stray TIME_BASE, copied along with the attributes of its time.
             is_data = self.target(variable, "DEPEND_0") not in (None, variable)

@@ -141,7 +141,7 @@ def stated_scale(variable: Variable) -> str | None:
 
 def own_steps(variable: Variable) -> str | None:
     """Return a variable's ``LEAP_SECONDS_INCLUDED``, if it is a whole list and not the standard."""
-    if not any("LEAP" in name for name in variable.attr_offsets):
+    if not any("LEAP" in name for name in variable.attr_names):
         return None
     listed = TimeAttributes.from_dict(variable.attrs).leap_seconds_included
     if listed is None or listed == LeapSecondTable.from_erfa().leap_seconds_included():

@@ -15,8 +15,8 @@ def unit_written_by_0_1(variable: Variable, time: Variable) -> u.UnitBase | None
     """Return the unit of a variable that has just the attributes that 0.1 gave a new column."""
     text = variable.attr("UNITS")
     if (
-        variable.attr_offsets.keys() - {"CATDESC"} == _OF_ITS_COLUMNS
-        and time.attr_offsets.keys() >= _OF_ITS_TIMES
+        variable.attr_names - {"CATDESC"} == _OF_ITS_COLUMNS
+        and time.attr_names >= _OF_ITS_TIMES
         and isinstance(text, str)
         and not re.search(r"\d{4}|\*\*|\^|.{100}", text)  # A long exponent would take hours.
     ):

@@ -24,7 +24,16 @@ from .pieces import Part
 from .table_columns import filled_from
 
 _DROP_THEM = "Read with drop_missing=True to leave them out"
-_KEYWORDS = ("time", "variables", "start", "stop", "drop_missing", "errors", "correct_leap_seconds")
+_KEYWORDS = (
+    "time",
+    "variables",
+    "start",
+    "stop",
+    "drop_missing",
+    "errors",
+    "correct_leap_seconds",
+    "master",
+)
 
 
 def read_table(cls: type[Table], path: Any, *args: Any, **kwargs: Any) -> Table:
@@ -70,6 +79,7 @@ def _read(
     drop_missing: bool = False,
     errors: str = "raise",
     correct_leap_seconds: bool = False,
+    master: Any = None,
     **unknown: Any,
 ) -> Part:
     if unknown:
@@ -79,7 +89,7 @@ def _read(
     selection = Selection(range_between(start, stop), drop_missing, "utc", correct_leap_seconds)
     variables = [variables] if isinstance(variables, str) else variables
     names = None if variables is None else list(variables)
-    with FileList(path, errors) as files:
+    with FileList(path, errors, master) as files:
         parts = _read_files(files, time, names, selection, binned)
     if selection.span and names is None:
         parts = [part for part in parts if len(part.time)] or parts
