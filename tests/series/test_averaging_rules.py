@@ -214,3 +214,29 @@ def test_rules_that_cannot_be_followed(rules, method, error, message):
 
 def test_a_median_goes_the_short_way_round():
     assert listed(mean_of(table_of([23.0, 23.5, 0.25, 5], UNITS="MLT"), "median")) == [23.875]
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i8", "f4"])
+def test_or_keeps_every_flag_that_was_set(dtype):
+    result = mean_of(table_of([1, 4, 5, 64], dtype=dtype, VALIDMAX=64), "or")
+    assert (listed(result), result.dtype, result.info.meta) == ([69], dtype, {})
+
+
+def test_or_refuses_fractions():
+    with pytest.raises(ValueError, match=r"series\['x'\]: the rule 'or' needs whole .* 0.5"):
+        mean_of(table_of([1, 0.5]), "or")
+
+
+def test_a_cosine_just_over_1_counts_as_1():
+    result = mean_of(table_of([1.0000001, 0.5], AVG_TYPE="cosine"))
+    assert listed(result) == pytest.approx([math.cos(math.pi / 6)])
+
+
+@pytest.mark.parametrize(("rule", "odd"), [("cosine", -1.5), ("Geometric", -2.0)])
+def test_a_value_outside_the_domain_is_skipped_with_a_warning(rule, odd):
+    with pytest.warns(UserWarning, match=rf"series\['x'\] has values .* such as {odd}"):
+        assert listed(mean_of(table_of([odd, *VALUES]), rule)) == pytest.approx([PLAIN[rule]])
+
+
+def test_an_infinite_angle_is_skipped():
+    assert listed(mean_of(table_of([350, np.inf, 20], "deg"))) == [5]

@@ -347,3 +347,13 @@ def test_a_second_interval_of_data_is_no_stray():
     assert len(resample(table, "1s", method="mean")) == 40_050
     with pytest.raises(ValueError, match="lies far from most rows"):
         resample(table, "100us", method="mean")
+
+
+@pytest.mark.parametrize("attrs", [{"BIN_LOCATION": 0}, {"DELTA_PLUS_VAR": "w"}])
+def test_centres_are_the_same_in_a_long_table_in_any_order(attrs):
+    rng = np.random.default_rng(0)
+    table = ramp(np.cumsum(rng.choice([1, 2, 3, 40], 40_000, p=[0.3, 0.3, 0.3, 0.1])))
+    table["w"] = rng.choice([0.5, 1], len(table)) * u.s
+    table["t"].info.meta = attrs
+    forwards, backwards = (resample(t, "3s", method="linear") for t in (table, table[::-1]))
+    assert listed(forwards["x"]) == listed(backwards["x"])

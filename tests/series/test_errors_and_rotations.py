@@ -1,0 +1,152 @@
+import math
+
+import astropy.units as u
+import numpy as np
+import pytest
+from astropy.table import Column, Table
+from astropy.timeseries import BinnedTimeSeries, TimeSeries
+from scipy.spatial.transform import Rotation, Slerp
+from series_support import at, listed
+from support import S, tt2000
+
+from astropy_tt2000 import resample
+
+
+def means(table, **rules):
+    return resample(table, "1min", method="mean", rules=rules)
+
+
+def with_errors(values=(1.0, 2), errors=(3.0, 4), of_errors=None, **attrs):
+    table = Table({"t": at(*range(len(values)))})
+    table["sigma"] = Column(errors, meta=of_errors)
+    table["x"] = Column(values, meta={"DELTA_PLUS_VAR": "sigma"} | attrs)
+    return table
+
+
+@pytest.mark.parametrize("kind", [TimeSeries, BinnedTimeSeries])
+def test_the_error_of_an_hour_of_epd(shared, pycdf, kind):
+    path = shared / "solo_L2_epd-ept-north-rates_20200603_V02.cdf"
+    with pycdf.CDF(str(path)) as cdf:
+        since = cdf.raw_var("EPOCH")[:] + 15 * S - tt2000("2020-06-03T03:00", 37)
+        rows = (since >= 0) & (since < 3600 * S)
+        flux, errors = (cdf[name][:][rows, 0] for name in ("Ion_Flux", "Ion_Uncertainty"))
+    wanted = flux.mean(dtype=float), math.hypot(*errors) / len(errors)
+    assert np.round(wanted).tolist() == [201, 45]
+
+    ions = kind.read(path, time="EPOCH")
+    hours = resample(ions, "1h", method="mean")
+    found = [listed(hours[name])[3][0] for name in ("Ion_Flux", "Ion_Uncertainty")]
+    assert found == pytest.approx(wanted, rel=1e-6)
+    assert hours["Ion_Flux"].info.meta["DELTA_PLUS_VAR"] == "Ion_Uncertainty"
+    plain = resample(ions, "1h", method="mean", rules={"Ion_Uncertainty": "standard"})
+    assert listed(plain["Ion_Uncertainty"])[3][0] == pytest.approx(errors.mean(dtype=float))
+
+
+@pytest.mark.parametrize(
+    ("table", "rules", "wanted"),
+    [
+        (with_errors(), {}, 2.5),
+        (with_errors(DELTA_PLUS_VAR=None, Delta_Minus_Var="sigma ", VAR_TYPE="data"), {}, 2.5),
+        (with_errors(of_errors={"AVG_TYPE": "standard"}), {}, 2.5),
+        (with_errors(of_errors={"AVG_TYPE": "RMS"}), {}, math.sqrt(12.5)),
+        (with_errors(), {"sigma": "standard"}, 3.5),
+        (with_errors(VAR_TYPE="support_data"), {}, 3.5),
+        (with_errors(), {"x": "max"}, 3.5),
+        (with_errors(), {"x": "nearest"}, 4),
+        (with_errors([1, 2, np.nan], [3, 4, 100]), {}, 2.5),
+        (with_errors([1, 2, np.nan], [3, 4, 100]), {"sigma": "error"}, 2.5),
+    ],
+)
+def test_error_bars_follow_their_data(table, rules, wanted):
+    assert listed(means(table, **rules)["sigma"]) == pytest.approx([wanted])
+
+
+def test_error_bars_are_interpolated_as_any_column():
+    assert listed(resample(with_errors(), at(0.5))["sigma"]) == [3.5]
+
+
+def test_the_widths_of_energies_are_no_errors(more):
+    table = with_errors(VAR_TYPE="data")
+    table["flux"] = Column([1.0, 2], meta={"DEPEND_1": "x"})
+    assert listed(means(table)["sigma"]) == [3.5]
+    ions = TimeSeries.read(next(more.glob("mms1_fpi_fast*")))
+    name = "mms1_dis_energy_delta_fast"
+    assert listed(means(ions)[name]) == listed(means(ions, **{name: "standard"})[name])
+
+
+@pytest.mark.parametrize("dtype", ["f4", "i2"])
+@pytest.mark.parametrize("attrs", [{}, {"AVG_TYPE": "angle_degrees"}])
+def test_each_component_follows_its_own_unit(dtype, attrs):
+    table = Table({"t": at(0, 1)}, meta={"cdf_constants": {"u": np.array(["nT ", "deg", "deg"])}})
+    table["B"] = Column(
+        [[359, 359, -179], [1, 1, 177]], dtype=dtype, meta={"UNIT_PTR": "u"} | attrs
+    )
+    assert listed(means(table)["B"]) == listed(resample(table, at(0.5))["B"]) == [[180, 0, 179]]
+
+
+def test_a_label_tells_a_local_time_from_a_duration_in_one_vector():
+    table = Table({"t": at(0, 1)}, meta={"cdf_constants": {"l": np.array(["MLT", "age"])}})
+    table["x"] = Column([[23.0, 23], [3, 3]], unit="h", meta={"LABL_PTR_1": "l"})
+    assert listed(means(table)["x"]) == [[1, 13]]
+
+
+def test_angles_that_creep_round_the_circle_have_one_mean():
+    angles = np.array([10.0] * 28 + [80, 150, 220, 290] + [350] * 28)
+    wanted = np.mean(np.where(angles > 180, angles - 360, angles))
+    for values in angles, np.random.default_rng(0).permutation(angles):
+        table = Table(
+            {"t": at(*range(60)), "x": Column(values, meta={"AVG_TYPE": "angle_degrees"})}
+        )
+        assert listed(means(table)["x"]) == pytest.approx([wanted])
+
+
+def attitude(name="q", dtype=float, **about):
+    """Sixty rotations, with either sign, and a table of them."""
+    rng = np.random.default_rng(0)
+    rotations = Rotation.from_rotvec(np.cumsum(rng.normal(0, 0.6, (60, 3)), axis=0))
+    values = rotations.as_quat() * rng.choice([-1, 1], (60, 1))
+    return rotations, Table({"t": at(*range(60)), name: Column(values, dtype=dtype, **about)})
+
+
+@pytest.mark.parametrize(
+    ("name", "about"),
+    [
+        ("mms1_mec_quat_eci_to_gse", {"meta": {"AVG_TYPE": "standard"}}),
+        ("q", {"description": "Quaternion, from the spacecraft to NEC", "dtype": "f4"}),
+        ("attitudeQuaternions", {"unit": ""}),
+    ],
+)
+def test_quaternions_are_rotations(name, about):
+    rotations, table = attitude(name, **about)
+    between = np.arange(0, 59, 0.25)
+    lines = np.asarray(resample(table, at(*between))[name])
+    assert (
+        Rotation.from_quat(lines).inv() * Slerp(range(60), rotations)(between)
+    ).magnitude().max() < 1e-6
+    averages = np.asarray(resample(table, "4s", method="mean")[name])
+    for row, found in enumerate(Rotation.from_quat(averages)):
+        assert (found.inv() * rotations[4 * row : 4 * row + 4].mean()).magnitude() < 1e-5
+    assert np.linalg.norm([*lines, *averages], axis=1) == pytest.approx(1, abs=1e-6)
+    for method in "linear", "mean":
+        itself = resample(table, table, method=method)[name]
+        np.testing.assert_allclose(itself, table[name], atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "about"),
+    [
+        ("equator", {}),
+        ("quat_err", {}),
+        ("w", {"description": "rate of the quaternion", "unit": 1 / u.s}),
+    ],
+)
+def test_other_columns_of_four_are_no_rotations(name, about):
+    _, table = attitude(name, **about)
+    np.testing.assert_allclose(listed(means(table)[name]), [np.mean(table[name].data, axis=0)])
+
+
+def test_a_quaternion_is_missing_as_a_whole():
+    values = [[0, 0, 0, 1.0], [1, np.nan, 0, 0], [0, 0, 0, 0], [0, 0, 0, -1]]
+    table = Table({"t": at(0, 1, 2, 3), "quat": values})
+    assert listed(resample(table, at(1, 2))["quat"]) == [[0, 0, 0, 1]] * 2
+    assert listed(means(table)["quat"]) == listed(means(table[::-1])["quat"]) == [[0, 0, 0, 1]]
