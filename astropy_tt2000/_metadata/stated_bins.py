@@ -47,6 +47,11 @@ class Width(NamedTuple):
         seconds = converted(self.values[rows] if self.values.ndim else self.values, self.unit, u.s)
         return np.where((seconds >= 0) & (seconds < _MAX_WIDTH_S), seconds, np.nan)
 
+    def shortest_s(self) -> float:
+        """Return the least width, or NaN if any is missing."""
+        is_whole = np.isfinite(self.values.max())
+        return float(converted(self.values.min(), self.unit, u.s)) if is_whole else np.nan
+
     def longest_s(self) -> float:
         """Return the greatest width that is not missing, or NaN."""
         return float(converted(np.fmax.reduce(self.values, axis=None), self.unit, u.s))

@@ -4,13 +4,16 @@ import numpy as np
 from astropy.table import Table
 from astropy.timeseries import BinnedTimeSeries
 
-from .._core.arrays.block_loop import Array, Ints
+from .._core.arrays.block_loop import Array, Floats, Ints
 from .._core.arrays.messages import quote, warn
 from .._metadata.meta_keys import BIN_SIZE, OUR_WIDTHS
 from .._metadata.stated_bins import bins_in_table, may_be_off_centre
 from .bin_edges import Bins, bins_around, sized_bins
 from .elapsed_ns import NO_TIME, apart, whole_ns
 from .table_parts import missing_in, time_axis
+
+_BLOCK_ROWS = 2**14
+_NEAR_ROWS = 32  # more than `gaps_in` looks at on either side of a step
 
 
 class TableBins:
@@ -49,27 +52,23 @@ class TableBins:
 
     def centres(self, stamps: Ints) -> Ints:
         """Return the time at which each row counts."""
-        if (offset := self.common_offset()) is None:
+        if (offset := self.common_offset()) is not None:
+            return np.where(stamps == NO_TIME, NO_TIME, stamps + offset) if offset else stamps
+        if self._is_binned or (stamps[1:] <= stamps[:-1]).any():
             return self.edges(stamps).centres()
-        return np.where(stamps == NO_TIME, NO_TIME, stamps + offset) if offset else stamps
+        # In rising times, a bin depends only on the rows near it, and blocks need little memory.
+        centres = np.empty_like(stamps)
+        for start in range(0, len(stamps), _BLOCK_ROWS):
+            rows = slice(max(start - _NEAR_ROWS, 0), start + _BLOCK_ROWS + _NEAR_ROWS)
+            found = self._edges_of(stamps[rows], rows, widen_empty=False).centres()
+            centres[start : start + _BLOCK_ROWS] = found[start - rows.start :][:_BLOCK_ROWS]
+        return centres
 
     def edges(self, stamps: Ints, *, widen_empty: bool = False) -> Bins:
         """Return each row's bin. With ``widen_empty``, a stated width of 0 counts as not stated."""
         if self._is_binned:
             return sized_bins(stamps, self._table[BIN_SIZE], f"{self._argument}.{BIN_SIZE}")
-        if not self._has_widths:
-            return bins_around(stamps, self._stated.location)
-        has_time = stamps != NO_TIME
-        known = self._rows_with_widths(widen_empty) & has_time
-        before, after = (whole_ns(np.nan_to_num(half)) for half in self._stated.seconds())
-        if (known != has_time).any():
-            around = bins_around(stamps, self._stated.location)
-            back, forth = apart(around.starts, stamps), apart(stamps, around.stops)
-            if self._stated.location == 0.5:  # Uneven steps must not move such a row's centre.
-                back = forth = np.minimum(back, forth)
-            before = np.where(known, before, back.view(np.int64))
-            after = np.where(known, after, forth.view(np.int64))
-        return Bins(stamps - before * has_time, stamps + after * has_time)
+        return self._edges_of(stamps, slice(None), widen_empty)
 
     def warn_if_unusable(self, *, needs_edges: bool) -> None:
         """Warn if the table says something of its bins that cannot be followed.
@@ -90,10 +89,21 @@ class TableBins:
                 "the bin widths contradict it. If they are wrong, delete the DELTA attributes."
             )
 
-    def _rows_with_widths(self, widen_empty: bool) -> Array:
-        """Mark the rows whose widths can be used."""
-        size_s = np.add(*self._stated.seconds())
-        return np.broadcast_to(size_s > 0 if widen_empty else size_s >= 0, len(self._table))
+    def _edges_of(self, stamps: Ints, rows: slice, widen_empty: bool) -> Bins:
+        """Return the bins of a run of rows, given the timestamps of just those."""
+        if not self._has_widths:
+            return bins_around(stamps, self._stated.location)
+        halves, has_time = self._stated.seconds(rows), stamps != NO_TIME
+        known = _are_usable(*halves, widen_empty) & has_time
+        before, after = (whole_ns(np.nan_to_num(half)) for half in halves)
+        if (known != has_time).any():
+            around = bins_around(stamps, self._stated.location)
+            back, forth = apart(around.starts, stamps), apart(stamps, around.stops)
+            if self._stated.location == 0.5:  # Uneven steps must not move such a row's centre.
+                back = forth = np.minimum(back, forth)
+            before = np.where(known, before, back.view(np.int64))
+            after = np.where(known, after, forth.view(np.int64))
+        return Bins(stamps - before * has_time, stamps + after * has_time)
 
     def _lacking_rows(self, needs_edges: bool) -> str | None:
         """Say how many rows have a time and no width, if any has."""
@@ -101,8 +111,11 @@ class TableBins:
         if not stated.has_widths:
             is_alone = len(self._table) == 1 and stated.location != 0.5
             return "one row has BIN_LOCATION, and no step to give it a width" if is_alone else None
-        lacking = ~self._rows_with_widths(needs_edges and self._has_widths)
-        if not lacking.any() or not (count := (lacking & ~missing_in(self._times)).sum()):
+        widen_empty = needs_edges and self._has_widths
+        if _are_usable(stated.before.shortest_s(), stated.after.shortest_s(), widen_empty):
+            return None
+        lacking = ~_are_usable(*stated.seconds(), widen_empty) & ~missing_in(self._times)
+        if not (count := lacking.sum()):
             return None
         what = "missing or 0" if needs_edges else "missing"
         return f"the bin width is {what} in {count:,} of {len(self._table):,} rows"
@@ -120,3 +133,8 @@ class TableBins:
         if needs_edges:
             return "Rows without a width get bin edges halfway between timestamps."
         return "Rows without a width count at their timestamps."
+
+
+def _are_usable(before_s: Floats | float, after_s: Floats | float, widen_empty: bool) -> Array:
+    """Mark the widths that are not NaN and, with ``widen_empty``, not 0."""
+    return (np.greater if widen_empty else np.greater_equal)(np.add(before_s, after_s), 0)

@@ -11,6 +11,8 @@ from numpy.typing import DTypeLike
 from ..._attributes import spellings
 from ..._core.arrays.messages import quote, warn
 from ..._metadata.dependence import TrueAttributes, attributes_that_hold
+from ..._metadata.meta_keys import DESCRIBES
+from ..._metadata.variable_attributes import Attributes
 from ..table_parts import kind_of, no_such_column
 from .angles import Circle
 from .column_kinds import full_turns, has_physical_unit, is_quaternion, uncertainties_in
@@ -168,7 +170,10 @@ def _declared_rule(column: Any, name: str, attrs: TrueAttributes) -> Rule | None
     """Return the rule of a column's ``AVG_TYPE``, with a warning if that cannot be followed."""
     text = spellings.scalar(attrs["AVG_TYPE"])
     if text is None:
-        return None
+        # A change of unit drops "angle_hour" as no longer true, but the values still wrap.
+        inherited = AVG_TYPES.get(Attributes.of(column).text("AVG_TYPE").lower(), STANDARD)
+        is_converted = column.info.unit is not None and attrs.meta.get(DESCRIBES, name) is not None
+        return inherited if is_converted and inherited.turn is not None else None
     rule = AVG_TYPES.get(str(text).lower())
     if rule is None or not _suits(rule, column):
         warn(

@@ -8,7 +8,7 @@ from astropy.table import Table
 from astropy.time import Time
 from astropy.timeseries import BinnedTimeSeries
 
-from ..._core.arrays.block_loop import Ints
+from ..._core.arrays.block_loop import Array, Ints
 from ..._core.arrays.messages import quote, warn
 from ..._core.times.daytime import SECOND_NS
 from ..._metadata.dependence import SIDES
@@ -29,33 +29,30 @@ class NewAxis(NamedTuple):
 
     time: Time
     """The timestamps. Their ``meta`` is yet to be set."""
-    stamps: Ints
-    """The same timestamps."""
     centres: Ints
     """Where values are wanted: the centres of stated bins, or else the timestamps."""
-    bins: Bins | None
-    """None if the rows are instants."""
+    bins: Bins | None = None
+    """The bins of a mean. Other methods have none."""
+    widths: tuple[Array, ...] = ()
+    """How far the bins reach before and after the timestamps: in each row, or one for all.
+    Empty if the rows are instants."""
 
     def state_bins(self, taken: list[str]) -> tuple[dict[str, Any], dict[str, u.Quantity]]:
         """Return the time's attributes for its bins, and a column for each width that varies."""
-        has_time = self.stamps != NO_TIME
-        if self.bins is None or not has_time.any():
-            return {}, {}
-        halves = apart(self.bins.starts, self.stamps), apart(self.stamps, self.bins.stops)
         attrs: dict[str, Any] = {}
-        constant, columns, known_halves = {}, {}, []
-        for side, name, ns in zip(SIDES, BIN_WIDTHS, halves, strict=True):
-            known = ns if has_time.all() else ns[has_time]
-            if known.min() == known.max():
-                known = known[:1]
-                constant[side] = int(known[0]) / SECOND_NS
-            else:
+        constant, columns = {}, {}
+        for side, name, ns in zip(SIDES, BIN_WIDTHS, self.widths, strict=False):
+            if ns.ndim:
                 attrs[f"{side}_VAR"] = name = unused(name, taken)
                 columns[name] = ns / SECOND_NS * u.s
                 columns[name].info.meta = {"VAR_TYPE": "support_data"}
-            known_halves.append(known.astype(np.float64))
-        if (location := bin_location(*known_halves)) is not None:
-            attrs["BIN_LOCATION"] = location
+            else:
+                constant[side] = int(ns) / SECOND_NS
+        if self.widths:
+            has_time = self.centres != NO_TIME if columns else True
+            before, after = (ns * has_time for ns in self.widths)
+            if (location := bin_location(before.astype(float), after.astype(float))) is not None:
+                attrs["BIN_LOCATION"] = location
         return attrs | resampled_widths(constant), columns
 
 
@@ -63,20 +60,17 @@ def new_axis(to: Any, rows: OrderedRows, averaging: bool) -> NewAxis:
     """Return the axis of a cadence, a table or bare times. With ``averaging``, it has bins."""
     if is_duration(to):
         axis = _centres_of(_bins_of_cadence(to, rows), rows.origin)
-        return axis if averaging else axis._replace(bins=None)
+        return axis if averaging else NewAxis(axis.time, axis.centres)
     if to is None or _is_small_number(to):
         raise TypeError(f"to = {quote(to)}: give times, or a cadence with a unit, as in 60 * u.s")
     if isinstance(to, BinnedTimeSeries):
         starts = rows.origin.counts(to.time_bin_start, "to.time_bin_start")
-        return _centres_of(TableBins(to, "to").edges(starts), rows.origin)
-
-    axis = (_axis_of_table if isinstance(to, Table) else _axis_of_times)(to, rows.origin, averaging)
-    if averaging and axis.bins and (axis.stamps != NO_TIME).any() and not apart(*axis.bins).any():
-        raise ValueError(
-            "a mean needs bins, and one time alone has no width: "
-            "make 'to' several times, a cadence or a BinnedTimeSeries"
-        )
-    return axis
+        axis = _centres_of(TableBins(to, "to").edges(starts), rows.origin)
+    elif isinstance(to, Table):
+        axis = _axis_of_table(to, rows.origin, averaging)
+    else:
+        axis = _axis_of_times(to, rows.origin, averaging)
+    return axis if averaging else axis._replace(bins=None)
 
 
 def _bins_of_cadence(to: Any, rows: OrderedRows) -> Bins:
@@ -91,7 +85,7 @@ def _bins_of_cadence(to: Any, rows: OrderedRows) -> Bins:
 def _centres_of(bins: Bins, origin: TaiOrigin) -> NewAxis:
     """Return an axis whose timestamps are the centres of these bins."""
     centres = bins.centres()
-    return NewAxis(origin.time(centres), centres, centres, bins)
+    return NewAxis(origin.time(centres), centres, bins, _widths(centres, bins))
 
 
 def _axis_of_table(table: Table, origin: TaiOrigin, averaging: bool) -> NewAxis:
@@ -100,20 +94,52 @@ def _axis_of_table(table: Table, origin: TaiOrigin, averaging: bool) -> NewAxis:
     time, stamps = _copy_of(time_axis(table, "to")[1], origin, averaging)
     own.warn_if_unusable(needs_edges=averaging)
     if not own.are_stated:
-        return NewAxis(time, stamps, stamps, bins_around(stamps) if averaging else None)
+        return _instants(time, stamps, averaging)
     bins = own.edges(stamps, widen_empty=averaging)
-    return NewAxis(time, stamps, bins.centres(), bins)
+    if averaging:
+        _refuse_one_instant(bins)
+    return NewAxis(time, bins.centres(), bins, _widths(stamps, bins))
 
 
 def _axis_of_times(times: Any, origin: TaiOrigin, averaging: bool) -> NewAxis:
-    """Return an axis of instants. The bins of a mean meet halfway between them."""
+    """Return the axis of bare times, which are instants."""
     time, stamps = _copy_of(times, origin, averaging)
     if isinstance(times, Time) and may_be_off_centre(Attributes.of(times)):
         warn(
             "The bare times in 'to' are taken as instants, but their attributes suggest that they "
             "are not the centres of their bins. Give their whole table as 'to', to use its bins."
         )
-    return NewAxis(time, stamps, stamps, bins_around(stamps) if averaging else None)
+    return _instants(time, stamps, averaging)
+
+
+def _instants(time: Time, stamps: Ints, averaging: bool) -> NewAxis:
+    """Return an axis that states no bins. Those of a mean meet halfway between its times."""
+    if not averaging:
+        return NewAxis(time, stamps)
+    bins = bins_around(stamps)
+    _refuse_one_instant(bins)
+    return NewAxis(time, stamps, bins, _widths(stamps, bins))
+
+
+def _refuse_one_instant(bins: Bins) -> None:
+    if (bins.starts != NO_TIME).any() and (bins.starts == bins.stops).all():
+        raise ValueError(
+            "a mean needs bins, and one time alone has no width: "
+            "make 'to' several times, a cadence or a BinnedTimeSeries"
+        )
+
+
+def _widths(stamps: Ints, bins: Bins) -> tuple[Array, ...]:
+    """Return how far bins reach before and after timestamps, as one number where all agree."""
+    has_time = stamps != NO_TIME
+    if not has_time.any():
+        return ()
+
+    def one_or_all(ns: Array) -> Array:
+        first = ns[has_time.argmax()]
+        return np.array(first) if (ns == first).all(where=has_time) else ns
+
+    return one_or_all(apart(bins.starts, stamps)), one_or_all(apart(stamps, bins.stops))
 
 
 def _copy_of(times: Any, origin: TaiOrigin, averaging: bool) -> tuple[Time, Ints]:

@@ -44,20 +44,26 @@ def resampled(
     axis = new_axis(to, rows, averaging=method == "mean" and len(rows) > 0)
     plans = column_plans(series, names, asked, method)
     resamplers = [ColumnResampler(plan, len(axis.time)) for plan in plans]
-    if method == "mean" and axis.bins:
+    if axis.bins:
         _take_in_bins(resamplers, rows, axis.centres, axis.bins)
     elif method != "mean" and len(rows):
-        sampler = Sampler(rows.counts(), Targets(axis.centres, None, gap))
+        times = rows.counts()
         if is_default and is_duration(to):
-            warn_if_rows_are_skipped(sampler.times, duration_ns(to, "to"))
-        for resampler in resamplers:
-            resampler.take(rows.rows(), sampler, None)
+            warn_if_rows_are_skipped(times, duration_ns(to, "to"))
+        _take_around(resamplers, rows, Sampler(times, Targets(axis.centres, None, gap)))
+        del times  # The result needs its memory.
 
     old_attrs = Attributes.of(series[rows.axis])
     columns = {name: one.result() for name, one in zip(names, resamplers, strict=True)}
     result = _table_on(axis, old_attrs.meta.get(OWN_NAME, rows.axis), columns)
     result.meta = _meta_without_old_bins(series, width_pointers(old_attrs).values())
     return result
+
+
+def _take_around(resamplers: list[ColumnResampler], rows: OrderedRows, sampler: Sampler) -> None:
+    """Take every column's values from the rows around each new time."""
+    for resampler in resamplers:
+        resampler.take(rows.rows(), sampler, None)
 
 
 def _take_in_bins(
