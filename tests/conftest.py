@@ -13,6 +13,12 @@ from support import SHARED_CDF
 from astropy_tt2000._files.container.cdf_file import Variable
 
 
+def pytest_collection_modifyitems(items):
+    # Many tests read every axis of every mission file, and MMS gives this variable the wrong one.
+    for item in items:
+        item.add_marker(pytest.mark.filterwarnings("ignore:Left out 'mms1_fgm_rdeltahalf_brst_l2'"))
+
+
 @pytest.fixture(scope="session")
 def nasa():
     """The time routines of NASA's CDF library."""

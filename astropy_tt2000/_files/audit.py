@@ -7,11 +7,12 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
+from astropy.time import Time
 
 from .._attributes import spellings
 from .._attributes.time_attributes import TimeAttributes
 from .._core.arrays.block_loop import Array
-from .._core.arrays.messages import LeapSecondWarning, plural, printable, quote
+from .._core.arrays.messages import LeapSecondWarning, naming, plural, printable, quote
 from .._core.leap_seconds.table import leap_second_table
 from .._core.times.cdf_types import EPOCH16, TT2000, CdfType
 from .._core.times.daytime import SECOND_NS
@@ -21,6 +22,7 @@ from .._routines.text_and_fields import encode
 from .._time.numeric_input import Raw
 from .._time.raw_conversion import time_to_raw
 from .container.cdf_file import CdfFile, Variable, open_cdf
+from .container.refusals import is_refusal
 from .meaning.bin_widths import absent_widths
 from .meaning.missed_leap_seconds import header_for
 from .meaning.time_axes import Axes, Axis
@@ -73,7 +75,7 @@ def audit_file(path: str) -> FileReport:
     except OSError as error:
         report.error = error.strerror or str(error)
     except ValueError as error:
-        report.error = _without_name(error, path)
+        report.error = _cause_of_refusal(error, printable(path))
     return report
 
 
@@ -100,28 +102,34 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
             values, kind = _values(axes.file, axis, report)
             if axis.counts.length is None and not axis.is_folded and axis.length:
                 values = values[0, ...]
-            valid = _measure(report, values, kind)
-            # An origin such as 1970 is a label on a count of UTC days, and is never converted.
-            if valid.size and all(axis.variable is not other.origin for other in axes.all):
-                _cross_check(report, valid, kind)
+            with naming(axes.file.name, ValueError):  # The routines refuse a value that is no time.
+                valid = _measure(report, values, kind)
+                # An origin such as 1970 is a label on a count of UTC days, and is never converted.
+                if valid.size and all(axis.variable is not other.origin for other in axes.all):
+                    _cross_check(report, valid, kind)
         except ValueError as error:
-            report.error = _without_name(error, axes.file.name)
+            report.error = _cause_of_refusal(error, axes.file.name)
     report.notes += dict.fromkeys(str(warning.message) for warning in caught)
     return report
 
 
 def _values(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[Array, CdfType]:
     """Return the times as raw values that mean what their type says."""
+
+    def as_raw(time: Time, kind: CdfType) -> tuple[Array, CdfType]:
+        with naming(file.name, ValueError):
+            return time_to_raw(time, kind), kind
+
     rows = range(axis.length)
     if (kind := axis.counts.kind) is None:
-        return time_to_raw(untyped_time(file, axis, "utc", axis, rows), TT2000), TT2000
+        return as_raw(untyped_time(file, axis, "utc", axis, rows), TT2000)
     values = raw_values(axis.counts, kind, axis, rows)
     if kind is TT2000:
         if complaint := header_for(file.leap_date, leap_second_table.get()).complaint(values):
             report.problems.append(complaint)
     elif own_steps(axis.counts):
         report.notes.append("its LEAP_SECONDS_INCLUDED has been applied")
-        return time_to_raw(typed_time(axis, kind, values, "utc"), kind), kind
+        return as_raw(typed_time(axis, kind, values, "utc"), kind)
     return values, kind
 
 
@@ -191,5 +199,8 @@ def _contradictions(variable: Variable, kind: CdfType) -> list[str]:
     ]
 
 
-def _without_name(error: Exception, name: str) -> str:
-    return str(error).removeprefix(printable(name)).lstrip(":, ")
+def _cause_of_refusal(error: ValueError, name: str) -> str:
+    """Return what an error says of a file, without its name. A fault in the code is raised."""
+    if not is_refusal(error, name):
+        raise error
+    return str(error).removeprefix(name).lstrip(":, ")

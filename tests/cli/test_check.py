@@ -57,3 +57,12 @@ def test_a_themis_origin_gets_no_note(check, shared):
     origin = next(v for v in report["variables"] if v["name"].endswith("epoch0"))
     assert (status, origin["earliest"], origin["notes"]) == (0, "1970-01-01T00:00:00.000", [])
     assert "drift" not in text
+
+
+def test_a_fault_in_a_library_is_not_reported_as_an_unreadable_file(run, make_cdf, monkeypatch):
+    def broken(*_):
+        raise ValueError("a fault of the library")
+
+    path = make_cdf({"Epoch": (TT, [LEAP] * 999, {}, {"compress": "GZIP_COMPRESSION"})})
+    monkeypatch.setattr("deflate.gzip_decompress", broken)
+    assert run("check", path) == (2, "", "tt2000: error: a fault of the library\n")

@@ -244,7 +244,8 @@ def test_one_unreadable_variable_is_left_out(make_cdf):
     }
     content = bytearray(make_cdf(variables).read_bytes())
     struct.pack_into(">i", content, content.index(b"typeless") - 64, 99)
-    table = Table.read(bytes(content))
+    with pytest.warns(UserWarning, match="Left out 'typeless', 'huffman', 'late'"):
+        table = Table.read(bytes(content))
     assert table.colnames == ["Epoch", "x"]
     reasons = table.meta["cdf_variables_left_out"]
     for name, cause in (

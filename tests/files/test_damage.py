@@ -117,7 +117,8 @@ def test_text_wider_than_its_own_pad_is_not_made_up(make_cdf):
     text = "CHAR", np.array([], "S3"), {"DEPEND_0": "Epoch"}, options
     content = make_cdf({"Epoch": ("TIME_TT2000", TIMES), "text": text}).read_bytes()
     path = patched(content, content.index(b"text\0") - 20, ">i", 2**20)
-    assert "description is damaged" in Table.read(path).meta["cdf_variables_left_out"]["text"]
+    with pytest.warns(UserWarning, match="Left out 'text'"):
+        assert "description is damaged" in Table.read(path).meta["cdf_variables_left_out"]["text"]
 
 
 def test_a_damaged_attribute_is_named_when_it_is_needed(make_cdf):

@@ -193,7 +193,8 @@ def test_which_variables_belong(make_cdf):
             "x": ("INT1", [1, 2, 3], {"DEPEND_0": "other"}),
         }
     )
-    series = TimeSeries.read(path, time="Epoch")
+    with pytest.warns(UserWarning, match="Left out 'short'"):
+        series = TimeSeries.read(path, time="Epoch")
     assert series.colnames == ["time", "time_", "dangling", "unrelated"]
     assert series["time_"].tolist() == [1, None]
     assert series.meta["cdf_variables_left_out"] == {

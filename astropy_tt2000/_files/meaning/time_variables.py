@@ -67,7 +67,7 @@ class Selection:
             if complaint := header.complaint(values, self.correct_leap_seconds):
                 warn(f"{place}: {complaint}.", LeapSecondWarning)
             if self.correct_leap_seconds:
-                with naming(own.counts.place, TypeError, ValueError):
+                with naming(own.counts.place, ValueError):
                     values = header.corrected(values)
         elif (stated := stated_scale(own.counts)) not in (None, "UTC"):
             warn(
@@ -86,7 +86,7 @@ class Selection:
         for rows in counts.slabs():
             values, _ = counts.read(rows)
             if kind is TT2000 and self.correct_leap_seconds:
-                with naming(axis.counts.place, TypeError, ValueError):
+                with naming(axis.counts.place, ValueError):
                     values = header.corrected(values)
             near.append(self.span.rows_near(values, kind) + rows.start)
         found = np.concatenate(near)
@@ -101,7 +101,7 @@ def raw_values(variable: Variable, kind: CdfType, axis: Axis, rows: Rows) -> Arr
 
 def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
     """Return raw values as a ``Time``, minding the steps that an EPOCH clock says it took."""
-    with naming(axis.counts.place, TypeError, ValueError):
+    with naming(axis.counts.place, ValueError):
         if kind is TT2000 or (steps := own_steps(axis.counts)) is None:
             return raw_to_dates(Raw(kind, values), scale, "values").as_time(kind.name)
         clock = dataclasses.replace(TimeAttributes.for_type(kind.name), leap_seconds_included=steps)
@@ -119,7 +119,7 @@ def untyped_time(file: CdfFile, own: Axis, scale: str, axis: Axis, rows: Rows) -
         start = np.unique(raw_values(origin, origin.kind, alone, range(alone.length)))
         if start.size != 1 or origin.kind.missing(start).any():
             raise ValueError(f"{file.name}: the origin {quote(origin.name)} is not one valid time")
-        with naming(own.counts.place, TypeError, ValueError):
+        with naming(own.counts.place, ValueError):
             base = encode(Raw(origin.kind, start))[0]
         clock = dataclasses.replace(
             clock, time_base=base, units=u.s if clock.units is None else clock.units

@@ -34,6 +34,17 @@ class Roles:
                 left_out[variable.name] = reason
         return columns, constants, left_out
 
+    def holds_data(self, variable: Variable) -> bool:
+        """Tell whether a variable has records that belong to the axis, whatever their number.
+
+        One whose description is damaged may have. The records of a virtual one are dummies.
+        """
+        if not variable.is_described:
+            return True
+        is_virtual = str(variable.attr("VIRTUAL")).strip().upper() == "TRUE"
+        belongs = self._claims(variable) and not self._no_claim(variable)
+        return belongs and bool(variable.length) and not is_virtual
+
     def misfit(self, variable: Variable) -> str | None:
         """Say why a variable cannot be a column, if it cannot."""
         axis, owner, own = self._axis, self._axes.of_data(variable), self._axes.of_time(variable)

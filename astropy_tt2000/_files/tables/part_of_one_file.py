@@ -31,6 +31,7 @@ from ..._time.numeric_input import Raw
 from ..container.cdf_file import Variable
 from ..container.data_types import NUMBER_TYPES, TEXT_TYPE, TIME_TYPES
 from ..container.descriptions import Value
+from ..container.refusals import is_refusal
 from ..meaning.bin_widths import bin_halves, own_unit, width_unit, width_variables
 from ..meaning.fill_values import read_masked
 from ..meaning.rows_of_axis import read_rows
@@ -59,6 +60,8 @@ class PartReader:
         part = Part(file.name, axis.variable.name, self._described(self._time, axis))
         if wanted is None:
             columns, constants, part.left_out = roles.of_all()
+            left_out = (v for v in file.variables if v.name in part.left_out)
+            part.lost = [variable.name for variable in left_out if roles.holds_data(variable)]
         else:
             columns, constants = self._check(roles, wanted)
 
@@ -67,10 +70,11 @@ class PartReader:
                 found[variable.name] = read(variable)
                 part.left_out.pop(variable.name, None)
             except ValueError as error:
-                if wanted and variable in wanted:
+                if variable in (wanted or ()) or not is_refusal(error, file.name):
                     raise
                 cause = str(error).removeprefix(f"{variable.place}: ")
                 part.left_out[variable.name] = f"cannot be read: {cause}"
+                part.lost.append(variable.name)
 
         for variable in columns:
             add(part.columns, variable, self._column)

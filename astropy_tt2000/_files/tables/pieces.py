@@ -34,6 +34,8 @@ class Part:
     columns: dict[str, Piece | Time] = field(default_factory=dict)
     constants: dict[str, Constant] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
+    lost: list[str] = field(default_factory=list)
+    """Those of ``left_out`` that hold values which belong in the table."""
 
 
 def fit_floats(values: Array, mask: Array | None) -> bool:

@@ -8,7 +8,8 @@ import numpy as np
 from astropy.table import Table
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
 
-from ..._core.arrays.messages import quote
+from ..._core.arrays.messages import plural, quote, warn
+from ..._metadata.meta_keys import LEFT_OUT
 from ..._metadata.time_index import series_on, warn_of_missing
 from ..._time.exact_arithmetic import shifted
 from ..container.cdf_file import Variable
@@ -93,7 +94,22 @@ def _read(
         parts = _read_files(files, time, names, selection, binned)
     if selection.span and names is None:
         parts = [part for part in parts if len(part.time)] or parts
+    _warn_of_lost_variables(parts)
     return stacked(parts)
+
+
+def _warn_of_lost_variables(parts: list[Part]) -> None:
+    """Warn once of the variables with data that are left out for their length or for damage."""
+    if not (affected := [part for part in parts if part.lost]):
+        return
+    names = dict.fromkeys(name for part in affected for name in part.lost)
+    first, *others = affected
+    files = first.name + (f" and {plural(len(others), 'other file')}" if others else "")
+    warn(
+        f"Left out {', '.join(map(quote, names))} of {files}: {quote(first.lost[0])} "
+        f"{first.left_out[first.lost[0]]}. The table's meta[{LEFT_OUT!r}] has the reason for each. "
+        "To read other variables without this warning, name them in variables=."
+    )
 
 
 def _read_files(
