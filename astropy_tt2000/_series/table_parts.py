@@ -1,6 +1,5 @@
 """A table's time axis, and the values and attributes of its columns."""
 
-import difflib
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -10,7 +9,7 @@ from astropy.table import Table
 from astropy.time import Time
 
 from .._core.arrays.block_loop import Array
-from .._core.arrays.messages import quote
+from .._core.arrays.messages import did_you_mean, quote
 from .._routines.conversions import to_time
 
 
@@ -39,9 +38,8 @@ def as_time(times: Any) -> Time:
 
 
 def no_such_column(name: Any, names: Iterable[str]) -> str:
-    """Say that a name is not among these, and which of them are like it."""
-    alike = " or ".join(map(quote, difflib.get_close_matches(str(name), list(names))))
-    return f"there is no column {quote(name)}" + (f". Did you mean {alike}?" if alike else "")
+    """Say that a name is not among these columns, and which of them are like it."""
+    return f"no column {quote(name)}. {did_you_mean(name, names)}".strip()
 
 
 def flat_rows(array: Array) -> Array:

@@ -195,7 +195,7 @@ def test_masks_survive_fits():
     ("rules", "method", "error", "message"),
     [
         ({"flags": "max"}, "mean", ValueError, "no column 'flags'. Did you mean 'flag'"),
-        ({"t": "max"}, "mean", ValueError, "beside the time, there is no column 't'"),
+        ({"t": "max"}, "mean", ValueError, "'t' is the time axis"),
         ({"x": "mode"}, "mean", ValueError, r"rules\['x'\] = 'mode' is no rule.* median, sum"),
         ({"x": np.max}, "mean", ValueError, "is no rule"),
         ({"x": "sum"}, "linear", ValueError, "'sum' needs bins, and method='linear' has none"),

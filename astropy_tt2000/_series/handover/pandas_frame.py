@@ -9,7 +9,7 @@ from astropy.table import Table
 
 from ..._core.arrays.block_loop import Array
 from ..._metadata.dependence import attributes_that_hold, warn_of_doubtful_units
-from ..._metadata.table_variables import names_in, unused, variable_in
+from ..._metadata.table_variables import pointed_texts, unused
 from ..._metadata.variable_attributes import Attributes
 from ..optional_packages import optional_package
 from ..table_parts import time_axis
@@ -92,7 +92,7 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
         values, mask = plain_values(column, name, leap)
         shape = values.shape[1:]
         labels = [_labels(table, attrs, n, size) for n, size in enumerate(shape, 1)]
-        unit, own_units = unit_name(column, attrs), _texts(table, attrs, "UNIT_PTR")
+        unit, own_units = unit_name(column, attrs), pointed_texts(table, attrs, "UNIT_PTR")
         if unit or len(own_units) != math.prod(shape):
             own_units = [unit] * math.prod(shape)
         parts = zip(np.ndindex(shape), itertools.product(*labels), own_units, strict=True)
@@ -110,19 +110,9 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
 
 def _labels(table: Table, attrs: Attributes, n: int, size: int) -> list[str]:
     """Return the file's labels for one dimension if they tell its parts apart, else indices."""
-    labels = _texts(table, attrs, f"LABL_PTR_{n}")
+    labels = pointed_texts(table, attrs, f"LABL_PTR_{n}")
     fit = len(labels) == len(set(labels) - {""}) == size
     return labels if fit else list(map(str, range(size)))
-
-
-def _texts(table: Table, attrs: Attributes, pointer: str) -> list[str]:
-    """Return the texts that an attribute points to, unless they change with time."""
-    if (name := attrs.target(pointer, names_in(table))) is None:
-        return []
-    values = plain_values(variable_in(table, name), name, "clamp")[0]
-    if name in table.colnames:
-        values = values[:1] if (values == values[:1]).all() else values[:0]
-    return [str(value).strip() for value in values.flat]
 
 
 def _nullable(pd: Any, values: Array, mask: Array) -> Any:

@@ -86,8 +86,10 @@ def rules_asked_for(rules: Any, table: Table, axis: str, method: str) -> dict[st
         raise TypeError(f"rules = {quote(rules)} must map columns to rules, as in {{'n': 'sum'}}")
     names, found = [name for name in table.colnames if name != axis], {}
     for name, text in (rules or {}).items():
+        if name == axis:
+            raise ValueError(f"rules: {quote(name)} is the time axis, which takes no rule")
         if name not in names:
-            raise ValueError(f"rules: beside the time, {no_such_column(name, names)}")
+            raise ValueError(f"rules: {no_such_column(name, names)}")
         place = f"rules[{quote(name)}] = {quote(text)}"
         rule = RULES.get(text.strip().lower()) if isinstance(text, str) else None
         if rule is None:
