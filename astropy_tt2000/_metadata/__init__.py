@@ -1,1 +1,1 @@
-"""The attributes of a variable, which of them still hold, and what a table notes for itself."""
+"""A variable's attributes, which of them are still true, and the bins that they state."""

@@ -2,14 +2,15 @@
 
 # in the meta of a table
 CONSTANTS = "cdf_constants"
+"""The variables that do not vary from record to record, such as energies and labels, by name."""
 LEFT_OUT = "cdf_variables_left_out"
-"""The reason for each variable that is neither in the table nor on another axis."""
+"""For each variable that is neither in the table nor on another time axis: why it is left out."""
 
 # in the meta of a column or a constant
 OWN_NAME = "cdf_variable"
-"""The variable's name, where the column needs another."""
+"""The variable's name in the file, if a time series forced another on the column."""
 AS_READ = "cdf_as_read"
-"""Its name, row shape, unit and attributes when it was read."""
+"""Its name, row shape, unit and attributes when it was read. See ``as_read.py``."""
 DESCRIBES = "cdf_describes"
 """Set by the user: the new name of a column that was only renamed, or None for a new quantity."""
 OWN_TYPE = "cdf_type"
@@ -23,7 +24,7 @@ BIN_SIZES = "cdf_bin_sizes"
 """From `read_time`: ``{"unknown": True}`` if the timestamps may be off their bins' centres.
 In a mean that release 0.3 stored: the least and greatest seconds in its bins, as keys."""
 WAS_CONSTANT = "cdf_constant"
-"""True for a column of one row whose variable was marked constant."""
+"""True for a column of one row whose variable was marked as not varying by record."""
 
 # in both
 TIME_ATTRIBUTES = "cdf_time_attributes"

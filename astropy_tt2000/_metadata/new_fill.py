@@ -1,4 +1,4 @@
-"""A fill value that no real value equals."""
+"""The choice of a fill value, which no real value may equal."""
 
 from typing import Any
 
@@ -10,7 +10,14 @@ ISTP_FILL = -1e31
 
 
 def free_number(used: Array, old_fill: Any, needed: Any) -> Any:
-    """Return the first unused one of the old fill, ISTP's fill and, if one is needed, any other."""
+    """Return a fill value of the type of ``used`` that is not among those numbers, or None.
+
+    The first free one of these is taken:
+
+    1. ``old_fill``, if the type holds it exactly;
+    2. ISTP's fill for the type;
+    3. only if a fill is ``needed``, any other number.
+    """
     number = used.dtype.type
     if used.dtype.kind == "f":
         choices = [ISTP_FILL, np.nan, np.finfo(number).min]
@@ -34,7 +41,7 @@ def free_number(used: Array, old_fill: Any, needed: Any) -> Any:
 
 
 def with_free_fill(values: Array, mask: Array, old_fill: Any) -> tuple[Array, Any]:
-    """Return numbers and a fill for their mask, in a wider type if they use all of their own."""
+    """Return values and a fill for the masked ones. Integers that use every number get wider."""
     fill = free_number(values[~mask], old_fill, needed=mask.any())
     if fill is None and mask.any():
         return with_free_fill(values.astype(np.int32), mask, None)
@@ -42,7 +49,7 @@ def with_free_fill(values: Array, mask: Array, old_fill: Any) -> tuple[Array, An
 
 
 def exactly_as(array: Array, dtype: np.dtype[Any]) -> Array | None:
-    """Return numbers in another dtype, if it holds them all as they are."""
+    """Return numbers in another dtype, or None if that would change any of them."""
     if dtype.kind == "S" or (array.dtype.kind == "c") != (dtype.kind == "c"):
         return None
     with np.errstate(all="ignore"):

@@ -373,6 +373,7 @@ def _single_width(attrs: Attributes, side: str) -> Width | None:
 
 
 def _is_unit_of_time(unit: Any) -> bool:
+    """Tell whether a value is a unit such as ms, and not None, text or another kind of unit."""
     return isinstance(unit, u.UnitBase) and unit.is_equivalent(u.s)
 
 

@@ -1,4 +1,4 @@
-"""The variables of a table: its columns, and the constants in its ``meta``."""
+"""The variables of a table, which are its columns and the constants in its ``meta``."""
 
 from collections.abc import Container
 from typing import Any
@@ -14,7 +14,7 @@ from .variable_attributes import Attributes
 
 
 def names_in(table: Table) -> list[str]:
-    """Return all that an attribute can point to: the columns, and then the constants."""
+    """Return the names of a table's columns, and then those of its constants."""
     return list({**table.columns, **table.meta.get(CONSTANTS, {})})
 
 
@@ -45,7 +45,12 @@ def pointed_texts(table: Table, attrs: Attributes, pointer: str) -> list[str]:
 
 
 def same_values(one: Any, other: Any) -> bool:
-    """Tell whether two variables hold the same values, in whatever units."""
+    """Tell whether two variables hold the same values.
+
+    - Text is compared without blanks around it.
+    - Numbers are converted to one unit. If either has only a ``UNITS`` text, the texts must agree.
+    - After a change of unit or type, numbers need agree only to the precision of a float32.
+    """
     a, b = np.asarray(one), np.asarray(other)
     units: Any = getattr(one, "unit", None), getattr(other, "unit", None)
     unit, other_unit = units
@@ -75,13 +80,13 @@ def same_values(one: Any, other: Any) -> bool:
 
 
 def units_text(attrs: Attributes, unit: Any) -> str:
-    """Return a variable's ``UNITS``, or else its unit, and '' for the ways of saying 'none'."""
+    """Return the text of ``UNITS``, or else of ``unit``. 'none', 'n/a' and the like give ''."""
     text = " ".join(attrs.text("UNITS").split()) or str(unit)
     return "" if text.lower() in ("-", "none", "unitless", "dimensionless", "n/a") else text
 
 
 def unused(name: str, taken: Container[str]) -> str:
-    """Return a name, with underscores at its end if it is taken."""
+    """Return a name that is not taken: this one, with as many underscores at its end as needed."""
     while name in taken:
         name += "_"
     return name

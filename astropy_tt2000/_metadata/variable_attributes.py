@@ -1,4 +1,4 @@
-"""The attributes of one variable, and those among them that name other variables."""
+"""The CDF attributes of one variable, and those that name other variables, such as DEPEND_1."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -12,14 +12,17 @@ POINTERS = r"(DEPEND|COMPONENT|REPRESENTATION)_\d+|\w+_PTR(_\d+)?|DELTA_(MINUS|P
 
 
 class Attributes:
-    """A copy of a ``meta``, looked up by upper-case name. Of two spellings, the first counts."""
+    """A copy of a column's ``meta``, in which attributes are looked up by their upper-case names.
+
+    If ``meta`` has two spellings of a name, such as ``Units`` and ``UNITS``, the first counts.
+    """
 
     def __init__(self, meta: Mapping[Any, Any] | None) -> None:
-        self.meta = dict(meta or {})  # as they were spelled, and with our own notes
+        self.meta = dict(meta or {})  # in their own spelling, with our cdf_ keys
 
     @classmethod
     def of(cls, column: Any) -> Self:
-        """Return those of a column or a constant, which may be a plain array."""
+        """Return the attributes of a column or a constant. A plain array has none."""
         return cls(getattr(getattr(column, "info", None), "meta", None))
 
     def __getitem__(self, name: str) -> Any:
@@ -30,7 +33,7 @@ class Attributes:
         self.meta[name] = value
 
     def as_dict(self) -> dict[str, Any]:
-        """Return the attributes that are set, without our notes or blanks around their names."""
+        """Return the attributes that are not None, without this package's own ``cdf_`` keys."""
         found: dict[str, Any] = {}
         for key, value in self.meta.items():
             if value is not None and key not in OUR_KEYS:
@@ -38,24 +41,24 @@ class Attributes:
         return found
 
     def text(self, name: str) -> str:
-        """Return an attribute without blanks around it, or '' if it is absent or no text."""
+        """Return an attribute without blanks around it, or '' if it is absent or is not text."""
         value = self[name]
         return value.strip() if isinstance(value, str) else ""
 
     def target(self, pointer: str, names: Collection[str]) -> str | None:
-        """Return the variable that an attribute names, if it is there. Names may be padded."""
+        """Return the one of ``names`` that a pointer such as ``DEPEND_1`` names, or None."""
         return padded_name(self.text(pointer), names)
 
     def pointers(self) -> dict[str, str]:
-        """Return the name that each pointer gives."""
+        """Return each attribute that names a variable, with that name: ``{'DEPEND_1': 'E'}``."""
         return {standard_name(k): v.strip() for k, v in self.meta.items() if is_pointer(k, v)}
 
     def add_defaults(self, **defaults: Any) -> None:
-        """Set the attributes that are not set."""
+        """Set those of these attributes that are absent or None."""
         self.meta |= {k: v for k, v in defaults.items() if self[k] is None}
 
     def drop(self, *patterns: str) -> None:
-        """Remove the attributes whose upper-case names match."""
+        """Remove the attributes whose upper-case names match any of these regular expressions."""
         self.meta = {k: v for k, v in self.meta.items() if not matches("|".join(patterns), k)}
 
 
@@ -67,20 +70,21 @@ def padded_name(wanted: str, names: Collection[str]) -> str | None:
 
 @lru_cache(maxsize=1024)
 def standard_name(key: Any) -> str:
-    """Return the one form of all the spellings of an attribute's name."""
+    """Return an attribute's name in upper case, and without blanks around it."""
     return str(key).strip().upper()
 
 
 @lru_cache(maxsize=4096)
 def matches(pattern: str, key: Any) -> bool:
-    """Tell whether an attribute's name is among those of a regular expression."""
+    """Tell whether an attribute's whole name, in upper case, matches a regular expression."""
     return bool(re.fullmatch(pattern, standard_name(key)))
 
 
 def is_pointer(key: str, value: Any) -> bool:
-    """Tell whether an attribute should name a variable.
+    """Tell whether an attribute holds the name of a variable, as ``DEPEND_1`` does.
 
-    Cluster's files put the thing itself in some of these: a width, or a list of components.
+    Cluster's files put a number in ``DELTA_PLUS``, and a list of components in
+    ``REPRESENTATION_1``. Such values are not names.
     """
     is_text = matches(POINTERS, key) and isinstance(spellings.number(value), str)
     return is_text and not re.search(r",|\\N ", value)

@@ -1,1 +1,1 @@
-"""Tables resampled, or handed to pandas and xarray."""
+"""Tables resampled, plotted, or exported to pandas and xarray."""

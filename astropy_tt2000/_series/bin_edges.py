@@ -1,4 +1,4 @@
-"""The bins of a cadence, of a binned series, and around stamps."""
+"""Bin edges in elapsed nanoseconds: from a cadence, from bin sizes, or between timestamps."""
 
 from fractions import Fraction
 from typing import Any, NamedTuple, Self
@@ -19,14 +19,14 @@ MAX_BINS = 10**9
 
 
 class Bins(NamedTuple):
-    """Spans of time that include their start and not their stop. ``NO_TIME`` marks no span."""
+    """Spans of time that include their start and not their stop. A missing one is ``NO_TIME``."""
 
     starts: Ints
     stops: Ints
 
     @classmethod
     def between(cls, edges: Ints) -> Self:
-        """Return the bins that ordered edges enclose."""
+        """Return the bins between each of these ordered edges and the next."""
         return cls(edges[:-1], edges[1:])
 
     def centres(self) -> Ints:
@@ -34,12 +34,15 @@ class Bins(NamedTuple):
         return self.starts + (apart(*self) >> 1).view(np.int64)
 
     def at(self, places: slice | Ints) -> Self:
-        """Return some of the bins."""
+        """Return the bins at these indices."""
         return type(self)(self.starts[places], self.stops[places])
 
 
 def sized_bins(starts: Ints, sizes: Any, name: str) -> Bins:
-    """Return the bins of a ``BinnedTimeSeries``, which may overlap or leave gaps."""
+    """Return the bins of a ``BinnedTimeSeries``, which may overlap or leave gaps.
+
+    A bin whose start or size is missing is missing. ``name`` is what errors call the sizes.
+    """
     seconds = in_seconds(sizes, name)
     unknown = (starts == NO_TIME) | np.isnan(seconds)
     seconds[unknown] = 0
@@ -54,9 +57,13 @@ def sized_bins(starts: Ints, sizes: Any, name: str) -> Bins:
 
 
 def bins_around(stamps: Ints, location: float = 0.5) -> Bins:
-    """Return bins that meet between stamps, each of which lies at ``location`` in its own.
+    """Return bins that fill the steps between timestamps, which may come in any order.
 
-    At the ends and beside a gap, a bin is as wide as its neighbours. One time alone gets no width.
+    ``location`` is where a timestamp lies in its bin, from 0 at the start to 1 at the end.
+
+    - At the ends of the series and beside a gap, a bin is as wide as its neighbours.
+    - Equal timestamps share a bin.
+    - If there is only one time, its bin has the width 0.
     """
     known = stamps != NO_TIME
     distinct, places = stamps[known], slice(None)
@@ -92,7 +99,10 @@ def _share(steps: Array, fraction: float) -> Array:
 
 
 def clock_bins(times: Ints, cadence: int, origin: TaiOrigin) -> Bins:
-    """Return the bins that cover ordered times, at multiples of a cadence from 1970 in UTC."""
+    """Return bins of ``cadence`` nanoseconds that cover the first to the last of ordered times.
+
+    Their edges are multiples of the cadence on the UTC clock, counted from 1970.
+    """
     if not times.size:
         return Bins.between(times)
     ends = origin.utc(times[[0, -1]])
@@ -122,7 +132,11 @@ def clock_bins(times: Ints, cadence: int, origin: TaiOrigin) -> Bins:
 
 
 def _filled_in(edges: Ints, cadence: int) -> Ints:
-    """Give a leap second as many bins of its own as fit, and drop those that a step cut out."""
+    """Return bin edges mended for the steps of UTC.
+
+    A bin that a leap second has lengthened is split into as many whole cadences as fit. A bin that
+    a negative step has shrunk to nothing is dropped.
+    """
     lengths = np.diff(edges)
     parts = np.maximum(lengths // cadence, lengths > 0)
     if (parts == 1).all():

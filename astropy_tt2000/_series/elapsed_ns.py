@@ -1,4 +1,4 @@
-"""Times and durations as SI nanoseconds in int64."""
+"""Times and durations as int64 nanoseconds of elapsed time, in which leap seconds count."""
 
 import datetime
 import re
@@ -32,7 +32,10 @@ _DURATION_TEXT = re.compile(
 
 
 class TaiOrigin(NamedTuple):
-    """A midnight of TAI to count from. Unlike that of TT2000, it can lie in any century."""
+    """A midnight of TAI from which times are counted in nanoseconds.
+
+    Unlike the origin of TT2000, it can lie in any century.
+    """
 
     day: int
 
@@ -45,7 +48,11 @@ class TaiOrigin(NamedTuple):
         return cls(int((days.min() + days.max()) / 2 - NOON_JD) if days.size else J2000_DAY)
 
     def counts(self, time: Time, name: str, *, skip_far: bool = False) -> Ints:
-        """Return the counts of times. Those out of reach are refused, or taken as missing."""
+        """Return the nanoseconds from the origin to each time, or ``NO_TIME`` if it is masked.
+
+        A time over 292 years away is an error that calls the times ``name``. With ``skip_far``, it
+        counts as masked instead.
+        """
         dates, scales = dates_of(time), current_scales()
 
         def convert(jd1: Floats, jd2: Floats) -> Ints:
@@ -65,31 +72,35 @@ class TaiOrigin(NamedTuple):
         return counts
 
     def utc(self, ns: Ints) -> DayTime:
-        """Return the UTC readings of a block of counts."""
+        """Return nanoseconds from the origin as the UTC day and the time within it."""
         absent = ns == NO_TIME
         days, rest = split(np.where(absent, 0, ns), DAY_NS)
         utc = current_scales().utc(*to_julian(DayTime(days + self.day, rest)), "tai", False)
         return utc._replace(missing=FILL * absent if absent.any() else None)
 
     def time(self, ns: Ints) -> Time:
-        """Return counts as a ``Time`` in UTC."""
+        """Return nanoseconds from the origin as a ``Time`` in UTC."""
         return utc_to_dates(self.utc, ns, "utc", "times").as_time("isot")
 
 
 def apart(earlier: Ints, later: Ints) -> Array:
-    """Return ``later - earlier`` without a sign, so that it cannot overflow."""
+    """Return ``later - earlier`` as uint64, which holds a span of up to 584 years."""
     return (later - earlier).view(np.uint64)
 
 
 def is_duration(value: Any) -> bool:
-    """Tell a length of time, which may be text such as '4.5 s', from instants."""
+    """Tell whether a value is a length of time, such as ``1 * u.s`` or '4.5 s', and no date."""
     if isinstance(value, str):
         return bool(_DURATION_TEXT.fullmatch(value))
     return isinstance(value, _DURATIONS)
 
 
 def duration_ns(duration: Any, name: str) -> int:
-    """Return one duration of any kind to the nearest nanosecond, and at most ``2**64 - 1``."""
+    """Return one duration to the nearest nanosecond, and at most ``2**64 - 1``.
+
+    It may be a ``Quantity``, a ``TimeDelta``, a timedelta of Python, NumPy or pandas, or text such
+    as '4.5 s'. ``name`` is what errors call it.
+    """
     if isinstance(duration, str) and (parts := _DURATION_TEXT.fullmatch(duration)):
         unit = unit_from(parts[2])
         if unit is None or not unit.is_equivalent(u.s):
@@ -126,6 +137,6 @@ def in_seconds(durations: Any, name: str) -> Floats:
 
 
 def whole_ns(seconds: Floats) -> Ints:
-    """Return the nearest nanoseconds. One product would round the whole seconds too."""
+    """Return seconds as the nearest nanoseconds. A plain product would round large values."""
     fraction, whole = np.modf(seconds)
     return whole.astype(np.int64) * SECOND_NS + np.rint(fraction * SECOND_NS).astype(np.int64)

@@ -10,7 +10,7 @@ from .elapsed_ns import apart
 GAP_STEPS = 5
 """A gap is over this many times the usual step on both sides of it."""
 _SIDE = 8
-"""The usual step on one side is the median of so many."""
+"""The usual step on one side of a step is the median of this many others."""
 _SAMPLE_STEPS = 1000
 _HABIT_STEPS = 2
 """A long step is a column's habit if so many of its other steps are about as long."""
@@ -25,7 +25,10 @@ class Gaps(NamedTuple):
 
 
 def gaps_in(times: Ints) -> Gaps:
-    """Return the gaps between ordered times. A repeat is no step, and one step alone no gap."""
+    """Return the gaps between ordered times: steps far longer than those on both sides of them.
+
+    Equal times make no step. If there is only one step, it is no gap.
+    """
     steps = apart(times[:-1], times[1:])
     rows = None if steps.all() else np.flatnonzero(steps)
     steps = steps if rows is None else steps[rows]
@@ -40,10 +43,14 @@ def gaps_in(times: Ints) -> Gaps:
 
 
 def gaps_between_values(times: Ints, rows: Ints) -> Ints:
-    """Return the gaps of a column that has values only in some rows, as indices into ``rows``.
+    """Return the gaps of a column that has values only in some ``rows`` of ordered ``times``.
 
-    A slow column, with a value in every hundredth row say, has gaps only by its own steps. A
-    handful of values show no such habit, so a step between them must also be near the table's.
+    Each gap is given as the index in ``rows`` of the value before it. A step between values is a
+    gap if:
+
+    - it is far longer than the column's other steps, as in `gaps_in`; or
+    - the column has too few values to show that such steps are its habit, and the step is far
+      longer than the table's.
     """
     own_times = times[rows]
     gaps = gaps_in(own_times).rows
@@ -69,7 +76,11 @@ def median_step(times: Ints) -> int:
 
 
 def _usual(steps: Array, places: Ints, offset: int) -> Array:
-    """Return the median of the other steps from ``offset`` on, or of the nearest at an end."""
+    """Return the usual step on one side of each step at ``places``.
+
+    That is the median of eight other steps: those before it if ``offset`` is -8, and those after it
+    if it is 0. Near an end of the series, the nearest eight are taken.
+    """
     others = len(steps) - 1
     size = min(_SIDE, others)
 

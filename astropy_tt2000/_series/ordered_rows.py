@@ -84,7 +84,7 @@ class OrderedRows:
 
 
 def _quick_to_slice(times: Any) -> Any:
-    """Return a column's times without the table's index."""
+    """Return a time column without the table's index, which Astropy rebuilds for each slice."""
     if not isinstance(times, Time):
         return np.asarray(times)
     times = times.replicate()
@@ -93,7 +93,7 @@ def _quick_to_slice(times: Any) -> Any:
 
 
 def _is_plainly_ordered(times: Any) -> bool:
-    """Tell whether times are all there, in order, and well within reach of their origin."""
+    """Tell whether times are in order, none is missing, and they span under 292 years."""
     if not len(times) or (getattr(times, "masked", True) and missing_in(times).any()):
         return False
     if isinstance(times, Time):

@@ -1,4 +1,4 @@
-"""A table's time axis, and the values and attributes of its columns."""
+"""Finding a table's time axis, and looking at any kind of column as a plain array."""
 
 import math
 from collections.abc import Iterable
@@ -14,7 +14,10 @@ from .._routines.conversions import to_time
 
 
 def time_axis(table: Any, argument: str) -> tuple[str, Any]:
-    """Return the name and times of the first ``Time`` column, or else of the first datetime64."""
+    """Return the name and times of the first ``Time`` column, or else of the first datetime64.
+
+    ``argument`` is what errors call the table.
+    """
     if not isinstance(table, Table):
         raise TypeError(f"{argument} must be an Astropy table, not a {type(table).__name__}")
     names = [name for name, column in table.columns.items() if isinstance(column, Time)] or [
@@ -33,7 +36,7 @@ def time_axis(table: Any, argument: str) -> tuple[str, Any]:
 
 
 def as_time(times: Any) -> Time:
-    """Return times of any kind as a ``Time``, which may be the very one given."""
+    """Return times of any kind as a ``Time``. One that is a ``Time`` already is not copied."""
     return times if isinstance(times, Time) else to_time(times).replicate("isot")
 
 
@@ -43,12 +46,12 @@ def no_such_column(name: Any, names: Iterable[str]) -> str:
 
 
 def flat_rows(array: Array) -> Array:
-    """Return an array with a row for each time and a column for each component."""
+    """Return an array in two dimensions: a row for each time, and a column for each component."""
     return array.reshape(len(array), math.prod(array.shape[1:]))
 
 
 def kind_of(column: Any) -> str:
-    """Return the kind of an array's dtype, or '' for a column that is no array."""
+    """Return a column's ``dtype.kind``, such as 'f'. A ``Time`` or other mixin gives ''."""
     return column.dtype.kind if isinstance(column, np.ndarray) else ""
 
 

@@ -131,7 +131,7 @@ def test_gaps_and_units_in_a_dataset():
 
     table["n"][0] = 2**53 + 1
     assert to_dataframe(table)["n"].iloc[0] == 2**53 + 1
-    with pytest.warns(tt.PrecisionWarning, match="'n' float64"):
+    with pytest.warns(tt.PrecisionWarning, match="'n' has missing values.* float64"):
         to_dataset(table)
 
 

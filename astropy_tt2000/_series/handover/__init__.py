@@ -1,1 +1,1 @@
-"""A table handed to pandas or xarray."""
+"""A table exported to pandas or xarray."""

@@ -1,4 +1,4 @@
-"""Names for the dimensions of a table's variables, from the attributes that point along them."""
+"""The names of xarray's dimensions for a table's variables, from their ``DEPEND_n``."""
 
 from astropy.table import Table
 
@@ -8,10 +8,12 @@ from ..table_parts import time_axis
 
 
 class Dimensions:
-    """Variables share a dimension if they share a ``DEPEND_n``, or have none and are as long.
+    """The dimensions of every column and constant of a table.
 
-    So two vectors subtract part by part, whatever their labels. A pointer to a variable that
-    is absent or of the wrong length is ignored.
+    Two variables share a dimension if they name the same ``DEPEND_n``, or if both name none and the
+    dimension is as long in each. So two vectors subtract component by component, whatever their
+    labels. A ``DEPEND_n`` that names a variable which is absent, or of the wrong length, is
+    ignored.
     """
 
     def __init__(self, table: Table) -> None:
@@ -30,7 +32,7 @@ class Dimensions:
             self._lend_to_helpers(name)
 
     def of(self, name: str) -> list[str]:
-        """Return a variable's dimensions."""
+        """Return the names of a variable's dimensions. A column's first is the time axis."""
         return [self._axis] * (name in self._columns) + self._dims[name]
 
     def _shape(self, name: str) -> tuple[int, ...]:
@@ -38,11 +40,15 @@ class Dimensions:
         return tuple(self.variables[name].shape[name in self._columns :])
 
     def _target(self, name: str, pointer: str, *shapes: tuple[int, ...]) -> str | None:
+        """Return the other variable that a pointer names, if its rows have one of these shapes."""
         target = self.attrs[name].target(pointer, self.variables)
         return target if target and target != name and self._shape(target) in shapes else None
 
     def _depends_of(self, name: str) -> dict[int, str]:
-        """Return the coordinate of each dimension that has one. It may span the whole row."""
+        """Return the coordinate that ``DEPEND_n`` gives to each dimension of a row, counted from 0.
+
+        A coordinate has either that dimension's length or the shape of the whole row.
+        """
         shape = self._shape(name)
         found = (
             self._target(name, f"DEPEND_{n}", (size,), shape) for n, size in enumerate(shape, 1)
@@ -50,6 +56,7 @@ class Dimensions:
         return {n: target for n, target in enumerate(found) if target}
 
     def _within_row(self, name: str) -> list[str]:
+        """Return the dimensions of one row of a variable, which it takes from its coordinates."""
         if name not in self._dims:
             # Set first, in case the pointers go round in a circle.
             dims = self._dims[name] = self._own(name)
@@ -59,7 +66,12 @@ class Dimensions:
         return self._dims[name]
 
     def _own(self, name: str) -> list[str]:
-        """Return the dimensions that a variable has if it points to no others."""
+        """Return the dimensions of a variable that has no coordinates.
+
+        - A constant coordinate of one dimension gives that its own name.
+        - Another coordinate has ``<name>_index``.
+        - Any other variable has ``index_<length>``.
+        """
         shape = self._shape(name)
         if name in self.coordinates and name not in self._columns and len(shape) == 1:
             return [name]
@@ -70,7 +82,7 @@ class Dimensions:
         return dims
 
     def _lend_to_helpers(self, name: str) -> None:
-        """Lay a variable's labels and error bars along its own dimensions, if they have none."""
+        """Give a variable's dimensions to those of its labels and error bars that have none."""
         shape, dims = self._shape(name), self._dims[name]
         helpers = [(self._target(name, pointer, shape), dims) for pointer in WIDTHS]
         for n, size in enumerate(shape):

@@ -20,12 +20,15 @@ _TICKS_NS = (86_400 * 10**9, 3600 * 10**9, 60 * 10**9, 10**9, 10**6, 10**3, 1)
 
 
 def global_attributes(table: Table) -> dict[str, Any]:
-    """Return a table's ``meta``, without the constants."""
+    """Return a table's ``meta`` as attributes that netCDF can store, without the constants."""
     return _storable({k: v for k, v in table.meta.items() if k == LEFT_OUT or k not in OUR_KEYS})
 
 
 def variable_attributes(column: Any, attrs: TrueAttributes) -> dict[str, Any]:
-    """Return the attributes that still hold, and those by which xarray labels a plot."""
+    """Return a column's attributes for xarray, with ``units`` and ``long_name`` for its plots.
+
+    An attribute that a netCDF reader would apply to the values gets the prefix ``cdf_``.
+    """
     if is_time(column):  # These describe the numbers in the file, and not UTC as datetime64.
         attrs.drop(DEPENDS_ON["time storage"], DEPENDS_ON["time unit"])
     added = {
@@ -41,7 +44,11 @@ def variable_attributes(column: Any, attrs: TrueAttributes) -> dict[str, Any]:
 
 
 def encoding_for(values: Array) -> dict[str, Any]:
-    """Ask for doubles where they are exact and netCDF 3 has no integer that would do."""
+    """Return the xarray ``encoding`` with which netCDF 3 stores these values exactly.
+
+    netCDF 3 has no unsigned or 64-bit integers. Integers and times that need them ask for a wider
+    integer or for doubles, if those are exact. All else needs no encoding.
+    """
     if values.dtype.kind in "iu" and not _fits_netcdf3(values):
         exact = max(int(values.max()), -int(values.min())) <= 2**53
         return {"dtype": "int32" if values.itemsize < 4 else "float64"} if exact else {}
@@ -57,11 +64,17 @@ def encoding_for(values: Array) -> dict[str, Any]:
 
 
 def _storable(attrs: Mapping[Any, Any]) -> dict[str, Any]:
+    """Return attributes with names and values that netCDF can store, and none that is None."""
     return {str(key).strip(): _entry(value) for key, value in attrs.items() if value is not None}
 
 
 def _entry(value: Any) -> Any:
-    """Return numbers or one text. Several texts become the lines of one."""
+    """Return an attribute's value as numbers or as one text, which is all that netCDF stores.
+
+    - Integers too large for netCDF 3 become floats if that is exact, and else text.
+    - A list of texts becomes the lines of one.
+    - A dictionary becomes JSON, and anything else its ``str``.
+    """
     if isinstance(value, list | tuple) and all(
         isinstance(v, int | float | np.number) for v in value
     ):
@@ -82,6 +95,6 @@ def _entry(value: Any) -> Any:
 
 
 def _fits_netcdf3(integers: Array) -> bool:
-    """It has signed integers of up to four bytes, and xarray never widens one."""
+    """Tell whether integers fit a signed type of their own size, and of at most four bytes."""
     limit = 2 ** (8 * min(integers.itemsize, 4) - 1)
     return -limit <= int(integers.min(initial=0)) and int(integers.max(initial=0)) < limit

@@ -109,13 +109,14 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
 
 
 def _labels(table: Table, attrs: Attributes, n: int, size: int) -> list[str]:
-    """Return the file's labels for one dimension if they tell its parts apart, else indices."""
+    """Return the labels of ``LABL_PTR_n`` if it has ``size`` distinct ones, or else 0, 1, ..."""
     labels = pointed_texts(table, attrs, f"LABL_PTR_{n}")
     fit = len(labels) == len(set(labels) - {""}) == size
     return labels if fit else list(map(str, range(size)))
 
 
 def _nullable(pd: Any, values: Array, mask: Array) -> Any:
+    """Return masked integers, booleans or text as an array in which pandas sees them missing."""
     if values.dtype.kind in "iu":
         return pd.arrays.IntegerArray(values, mask)
     if values.dtype.kind == "b":

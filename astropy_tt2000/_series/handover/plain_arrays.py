@@ -1,4 +1,4 @@
-"""What pandas and xarray both need of a table: plain arrays, labels and units."""
+"""A table's columns as the plain arrays and unit texts that pandas and xarray both need."""
 
 from typing import Any
 
@@ -15,14 +15,15 @@ from ..table_parts import kind_of, missing_in
 
 
 def is_time(column: Any) -> bool:
-    """Tell whether a column holds instants."""
+    """Tell whether a column is a ``Time`` or holds datetime64."""
     return isinstance(column, Time) or kind_of(column) == "M"
 
 
 def plain_values(column: Any, name: str, leap: str) -> tuple[Array, Array | None]:
-    """Return native values with NaN or NaT where missing, and a mask if the type has neither.
+    """Return a column as a NumPy array in native byte order, and its mask or None.
 
-    The values may be the column's own.
+    Missing floats and times become NaN and NaT, and need no mask. The array may share memory with
+    the column. ``leap`` is as in `to_datetime64`.
     """
     if is_time(column):
         return _utc(column, name, leap), None
@@ -30,7 +31,7 @@ def plain_values(column: Any, name: str, leap: str) -> tuple[Array, Array | None
         return _timedelta64(column, name), None
     if kind_of(column) in ("", "V"):
         what = "has fields" if kind_of(column) else f"is a {type(column).__name__}"
-        raise TypeError(f"table[{quote(name)}] {what}: give its parts columns of their own")
+        raise TypeError(f"table[{quote(name)}] {what}: split it into plain columns")
     values = np.asarray(column)
     if values.dtype.kind == "S":
         values = np.char.decode(values, errors="replace").astype(str)
@@ -45,7 +46,10 @@ def plain_values(column: Any, name: str, leap: str) -> tuple[Array, Array | None
 
 
 def unit_name(column: Any, attrs: TrueAttributes) -> str:
-    """Return the user's ``UNITS``, or a column's unit, or what its file said, or else ''."""
+    """Return a column's unit as text, or '' if it has none.
+
+    A ``UNITS`` that the user set comes first, then Astropy's unit, then the file's ``UNITS``.
+    """
     if is_time(column) or isinstance(column, TimeDelta):
         return ""
     unit = getattr(column, "unit", None)
@@ -54,6 +58,7 @@ def unit_name(column: Any, attrs: TrueAttributes) -> str:
 
 
 def _utc(column: Any, name: str, leap: str) -> Array:
+    """Return times as UTC in datetime64[ns]. An error names the column and the row."""
     try:
         return np.asarray(to_datetime64(column, leap=leap))
     except ValueError as error:
@@ -64,7 +69,10 @@ def _utc(column: Any, name: str, leap: str) -> Array:
 
 
 def _timedelta64(column: TimeDelta, name: str) -> Array:
-    """Go by whole days and the rest, since one float of seconds rounds after 104 days."""
+    """Return a ``TimeDelta`` as timedelta64[ns], exactly.
+
+    Days and their fraction are converted apart, since one float of seconds rounds after 104 days.
+    """
     days, rest = (np.where(column.mask, 0, np.asarray(part)) for part in (column.jd1, column.jd2))
     if (np.abs(days) * 86_400 * SECOND_NS > REACH_NS).any():
         raise ValueError(f"table[{quote(name)}] is over 292 years, too long for timedelta64[ns]")

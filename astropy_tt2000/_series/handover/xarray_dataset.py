@@ -98,5 +98,9 @@ def _without_mask(values: Array, mask: Array | None, name: str) -> Array:
     if values.dtype.kind not in "iub":
         return np.where(mask, np.array(None if values.dtype == object else ""), values)
     if values.itemsize == 8 and (np.abs(values[~mask].astype(float)) >= 2**53).any():
-        warn(f"gaps make {quote(name)} float64, which rounds above 2**53", PrecisionWarning)
+        warn(
+            f"{quote(name)} has missing values, so xarray needs it as float64, which rounds its "
+            "integers above 2**53",
+            PrecisionWarning,
+        )
     return np.where(mask, np.nan, values.astype(np.float64))

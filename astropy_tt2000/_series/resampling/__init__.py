@@ -1,1 +1,1 @@
-"""A table on other times."""
+"""A table averaged or interpolated onto other times."""

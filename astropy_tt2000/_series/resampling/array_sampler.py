@@ -16,7 +16,7 @@ from .row_groups import Average, Groups, averaged, wide
 
 
 class Targets(NamedTuple):
-    """Where values are wanted."""
+    """The new times at which values are wanted, in elapsed nanoseconds."""
 
     stamps: Ints
     bins: Bins | None
@@ -26,10 +26,11 @@ class Targets(NamedTuple):
 
 
 class Sampler:
-    """Takes values from rows at ordered times, of which there is at least one.
+    """Interpolates or averages values, given at ordered times, onto the target times.
 
-    Values have a row for each time and a column for each component, and none is missing.
-    What depends only on the times is worked out once, for all the columns that share them.
+    Values have a row for each time and a column for each component. There is at least one row, and
+    no value is missing. What depends only on the times is worked out once, and serves all the
+    columns that have values in the same rows.
     """
 
     def __init__(self, times: Ints, targets: Targets, rows: Ints | None = None) -> None:
@@ -39,7 +40,11 @@ class Sampler:
 
     @cached_property
     def nearest(self) -> Ints:
-        """The nearest row to each stamp, or -1. Of two that are as near, the earlier."""
+        """For each target, the index of the nearest row, or -1 if it has none.
+
+        In a mean, only the rows in the target's bin count. Of two that are as near, the earlier is
+        taken.
+        """
         times, stamps = self.times, self.targets.stamps
         if self.targets.bins is None:
             before, _, later = self._neighbours
@@ -55,7 +60,10 @@ class Sampler:
         return rows
 
     def linear(self, values: Array, geometry: Circle | Rotations | None) -> Array:
-        """Return floats on straight lines between rows, and NaN where there is none."""
+        """Return values interpolated to the targets, with NaN outside the data and in gaps.
+
+        ``geometry`` is given for angles and quaternions, which do not follow straight lines.
+        """
         dtype = np.dtype(np.float64) if values.dtype.kind in "biu" else values.dtype
         if self._repeats:  # Rows of one time act as their mean, so their order does not matter.
             _, first, counts = np.unique(self.times, return_index=True, return_counts=True)
@@ -76,24 +84,30 @@ class Sampler:
             return blockwise(fill, self._neighbours[:2], [row], shortcut=fill)[0]
 
     def in_bins(self, values: Array, average: Average, dtype: DTypeLike) -> tuple[Array, Array]:
-        """Return an average for each bin, and where there is none."""
+        """Return the average of the rows in each bin, and a mask of the bins that have none."""
         first, end = self._rows_in_bins
         new = averaged(values, first, end, average, dtype)
         return new, (end == first)[:, None] | np.isnan(new)
 
     @cached_property
     def _repeats(self) -> bool:
+        """Whether any two rows have the same time."""
         return bool((self.times[1:] == self.times[:-1]).any())
 
     @cached_property
     def _rows_in_bins(self) -> list[Ints]:
+        """For each bin, the index of its first row, and that of the first row after it."""
         return [np.searchsorted(self.times, edges) for edges in self.targets.bins or ()]
 
     @cached_property
     def _neighbours(self) -> list[Array]:
-        """For each stamp: the last row up to it, the next row's weight, and if that is nearer.
+        """Where each target lies between the rows, as three arrays:
 
-        Outside the data and in a long gap, they are -1, NaN and False.
+        1. the index of the last row at or before it;
+        2. its fraction of the way from that row to the next;
+        3. whether the next row is the nearer.
+
+        Outside the data and in a gap, they are -1, NaN and False.
         """
         max_gap = self.targets.max_gap
         if max_gap is not None:
@@ -123,7 +137,11 @@ class Sampler:
 
 
 def _steps_around(times: Ints, stamps: Ints) -> tuple[Ints, Array, Array]:
-    """Return the last row at or before each stamp, the time since, and the step to the next."""
+    """Return three arrays that place each of ``stamps`` among ordered ``times``.
+
+    They are the index of the last time at or before it, the nanoseconds since that time, and the
+    step from that time to the next. The step is 0 outside the times.
+    """
 
     def measure(rows: Ints, stamps: Ints) -> tuple[Array, Array]:
         start = times.take(rows, mode="clip")

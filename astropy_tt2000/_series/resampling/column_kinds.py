@@ -135,6 +135,7 @@ def _is_time_of_day(of_column: str, of_component: str) -> bool:
 
 
 def _says(pattern: str, text: str) -> bool:
+    """Tell whether a name or a description has whole words that match a pattern."""
     return bool(re.search(rf"\b({pattern})\b", _words(text)))
 
 

@@ -29,7 +29,7 @@ class ColumnResampler:
         if not (self._is_time or kind_of(column)):
             raise TypeError(
                 f"{self._place} is a {type(column).__name__}, which cannot be resampled: "
-                "remove it, or give its parts columns of their own"
+                "remove it, or split it into plain columns"
             )
         self._dtype = np.dtype(np.int64) if self._is_time else column.dtype.newbyteorder("=")
         if self._dtype.kind in "biu" and plan.rule.integer_type:
@@ -39,7 +39,10 @@ class ColumnResampler:
         """The first value that the rule could not take."""
 
     def take(self, rows: slice | Ints, sampler: Sampler, places: Ints | None) -> None:
-        """Find the values at some places of the new axis, or at all, from these rows."""
+        """Resample some ``rows`` of the column, whose times the sampler has.
+
+        ``places`` are the indices of the sampler's targets in the result, or None if it has all.
+        """
         values, missing = self._read(rows)
         if not missing.any():
             new, mask = self._sample(sampler, values, slice(None))
@@ -133,7 +136,7 @@ class ColumnResampler:
 
 
 def _alike(missing: Array) -> Iterator[tuple[Ints, list[int]]]:
-    """Yield the components that have values in the same rows: the rows, and the components."""
+    """Group the components by the rows in which they have values. Yield the rows and components."""
     alike = defaultdict(list)
     for component, pattern in enumerate(missing.T):
         alike[np.packbits(pattern).tobytes()].append(component)

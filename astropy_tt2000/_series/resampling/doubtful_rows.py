@@ -17,7 +17,7 @@ _SEVERAL = 3
 
 
 def check_for_strays(rows: OrderedRows, cadence: int) -> None:
-    """Name a first or last time so far from the rest that a cadence makes mostly empty bins."""
+    """Warn of, or refuse, a few times so far from the rest that most bins would be empty."""
     if len(rows) < 3:
         return
     tenth = max(len(rows) // 10, 1)
@@ -26,7 +26,10 @@ def check_for_strays(rows: OrderedRows, cadence: int) -> None:
 
 
 def _name_stray(rows: OrderedRows, cadence: int, outer: int, warned_from: int) -> bool:
-    """Warn if the outer rows add so many bins, and refuse a hundred times as many."""
+    """Warn if the ``outer`` rows at one end lie far from the rest, and tell whether it warned.
+
+    The warning needs ``warned_from`` empty bins. A hundred times as many are an error.
+    """
     ranks = np.array([0, outer, len(rows) - 1 - outer, len(rows) - 1])
     counts = rows.counts(ranks)
     first, low, high, last = counts.tolist()
@@ -38,7 +41,7 @@ def _name_stray(rows: OrderedRows, cadence: int, outer: int, warned_from: int) -
     message = (
         f"{rows.name}[{np.asarray(rows.rows(ranks))[stray]}] = {texts[stray]} lies far from most "
         f"rows, such as {texts[other]}, and adds {far // cadence:,} bins of {duration(cadence)}: "
-        "remove it, or resample the parts one by one"
+        "remove it, or resample each stretch of data by itself"
     )
     if far // cadence >= 100 * warned_from:
         raise ValueError(message)
@@ -47,7 +50,7 @@ def _name_stray(rows: OrderedRows, cadence: int, outer: int, warned_from: int) -
 
 
 def warn_if_rows_are_skipped(times: Ints, cadence: int) -> None:
-    """Warn if interpolating at a cadence ignores most rows, as one who expects a mean would not."""
+    """Warn that interpolation is no mean, if the cadence is several times the step of the times."""
     step = median_step(times)
     if 0 < _SEVERAL * step <= cadence:
         warn(

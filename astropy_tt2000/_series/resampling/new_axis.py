@@ -122,6 +122,7 @@ def _instants(time: Time, stamps: Ints, averaging: bool) -> NewAxis:
 
 
 def _refuse_one_instant(bins: Bins) -> None:
+    """Raise an error if no bin has a width, as happens when ``to`` is a single time."""
     if (bins.starts != NO_TIME).any() and (bins.starts == bins.stops).all():
         raise ValueError(
             "a mean needs bins, and one time alone has no width: "

@@ -1,4 +1,4 @@
-"""New values as a column like the old one, with the attributes that are still true."""
+"""Resampled values as a column like the old one, with the attributes that are still true."""
 
 from copy import deepcopy
 from typing import Any
@@ -20,7 +20,7 @@ _FLOAT_TYPES = ("CDF_FLOAT", "CDF_DOUBLE", "CDF_REAL4", "CDF_REAL8", "CDF_EPOCH"
 
 
 def times_at(column: Time | TimeDelta, places: Ints, mask: Array) -> Time | TimeDelta:
-    """Return the times at some places of a flat column."""
+    """Return the times at some indices of a flattened column, masked where ``mask`` is true."""
     if not column.size:  # Masked times need some date beneath them.
         stand_in = type(column)([2_451_545.0], format="jd", scale=column.scale)
         column = stand_in.replicate(column.format)
@@ -32,7 +32,11 @@ def times_at(column: Time | TimeDelta, places: Ints, mask: Array) -> Time | Time
 
 
 def values_like(column: Any, values: Array, mask: Array) -> Any:
-    """Return values as a time series holds them, with the unit of a column."""
+    """Return values and their mask as the kind of column that a ``TimeSeries`` holds.
+
+    That is a ``Quantity`` if the old column has a unit, and else a ``Column``. Either is masked
+    only if some value is.
+    """
     masked, fill = mask.any(), getattr(column, "fill_value", None)
     if masked:  # Code that ignores masks must not find a likely value under one.
         if values.dtype.kind in "iu":
@@ -50,7 +54,12 @@ def values_like(column: Any, values: Array, mask: Array) -> Any:
 
 
 def describe(new: Any, old: Any, attrs: TrueAttributes, rule: Rule) -> None:
-    """Give a new column what was true of the old one, less what the rule has made false."""
+    """Give a resampled column the old one's attributes, less those that are no longer true.
+
+    - ``Time_resolution`` always goes.
+    - Limits and error bars go if the rule changes the range of the values, as a sum does.
+    - ``FILLVAL`` and ``FORMAT`` go if integers have become another type.
+    """
     attrs.drop(DEPENDS_ON["cadence"])
     if not rule.keeps_range:
         attrs.drop(DEPENDS_ON["range"])

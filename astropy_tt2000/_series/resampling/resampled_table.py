@@ -1,4 +1,4 @@
-"""The steps of `resample` in their order, and the table that comes of them."""
+"""The steps of `resample`, in their order."""
 
 from collections.abc import Collection, Mapping
 from copy import deepcopy
@@ -77,7 +77,11 @@ def _take_in_bins(
 
 
 def _table_on(axis: NewAxis, own_name: str, columns: dict[str, Any]) -> TimeSeries:
-    """Return a series whose axis has the old one's name, and none of its other attributes."""
+    """Return the new axis and columns as a series.
+
+    The time has no attributes but those of its new bins. ``own_name`` is the name that it gets in a
+    CDF file.
+    """
     bin_attrs, widths = axis.state_bins(taken=list(columns))
     axis.time.info.meta = {OWN_NAME: own_name} | bin_attrs
     warn_of_missing(axis.time, "a time", "Leave the missing times out of 'to'")

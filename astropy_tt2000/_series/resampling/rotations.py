@@ -43,10 +43,12 @@ def are_no_rotations(rows: Array) -> Array:
 
 
 def _norm(values: Array) -> Floats:
+    """Return the length of each quaternion."""
     return np.sqrt(np.square(values).sum(axis=0))
 
 
 def _normalised(values: Array) -> Floats:
+    """Return quaternions scaled to the length 1, as doubles."""
     values = values.astype(np.float64)
     values /= np.abs(values).max(axis=0)  # so that no square overflows
     return values / _norm(values)

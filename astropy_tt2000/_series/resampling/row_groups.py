@@ -1,4 +1,4 @@
-"""The rows of many bins at once, and the averages of each bin."""
+"""The averages that the rules take, worked out for many bins at once."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,10 +10,11 @@ from ..._core.arrays.block_loop import BLOCK_SIZE, Array, Ints
 
 
 class Groups:
-    """Runs of values that lie end to end, of which none is empty.
+    """The rows of several bins, laid end to end. ``sizes`` has each bin's count, which is over 0.
 
-    Values have a row for each component, so that NumPy's inner loops run along time.
-    Each run is reduced alone, so none can spoil another.
+    Each method takes values with a row for each component and a column for each time, so that
+    NumPy's inner loops run along time. It returns a column for each bin. An infinite value spoils
+    only its own bin.
     """
 
     def __init__(self, sizes: Ints) -> None:
@@ -21,7 +22,7 @@ class Groups:
         self.starts = np.cumsum(sizes) - sizes
 
     def spread(self, for_each_group: Array) -> Array:
-        """Return one value for each group as one for each member."""
+        """Repeat each bin's value once for each of its rows."""
         return np.repeat(for_each_group, self.sizes, axis=-1)
 
     def min(self, values: Array) -> Array:
@@ -63,17 +64,20 @@ class Groups:
         return np.sqrt(self.sum(np.square(values, dtype=np.float64))) / self.sizes
 
     def geometric(self, values: Array) -> Array:
+        """Return the geometric mean."""
         return np.exp(self.mean(np.log(values, dtype=np.float64)))
 
     def cosine(self, values: Array) -> Array:
+        """Return the cosine of the mean of the arc cosines."""
         return np.cos(self.mean(np.arccos(np.clip(values, -1, 1), dtype=np.float64)))
 
     def log(self, values: Array) -> Array:
-        """Return the logarithm of the mean of the antilogarithms, which need not fit a float."""
+        """Return ``log10(mean(10**values))``, also where ``10**values`` would overflow."""
         largest = np.nan_to_num(self.max(values).astype(np.float64), posinf=0, neginf=0)
         return largest + np.log10(self.mean(10 ** (values - self.spread(largest))))
 
     def decibel(self, values: Array) -> Array:
+        """Return the decibels of the mean power."""
         return 10 * self.log(np.divide(values, 10, dtype=np.float64))
 
 
@@ -81,7 +85,10 @@ Average = Callable[[Groups, Array], Array]
 
 
 def averaged(values: Array, first: Ints, end: Ints, average: Average, dtype: DTypeLike) -> Array:
-    """Return the average of each run of rows, and 0 for an empty one. Runs may overlap."""
+    """Return the average of ``values[first[i]:end[i]]`` for each i, or 0 if that is empty.
+
+    The runs of rows may overlap. They are taken in batches, which need little memory.
+    """
     new = np.zeros((len(first), values.shape[1]), dtype)
     filled = np.flatnonzero(end > first)
     batch_numbers = np.cumsum((end - first)[filled]) * values.shape[1] // BLOCK_SIZE
@@ -95,6 +102,7 @@ def averaged(values: Array, first: Ints, end: Ints, average: Average, dtype: DTy
 
 
 def _rows_of(groups: Groups, first: Ints) -> slice | Ints:
+    """Return the rows of runs that start at ``first``, end to end: as a slice, if they adjoin."""
     shifts, size = first - groups.starts, groups.sizes.sum()
     if (shifts == first[0]).all():
         return slice(first[0], first[0] + size)
@@ -102,5 +110,5 @@ def _rows_of(groups: Groups, first: Ints) -> slice | Ints:
 
 
 def wide(dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """Return the type that arithmetic is done in."""
+    """Return the type in which to sum values of this type: at least a double."""
     return np.promote_types(dtype, np.float64)
