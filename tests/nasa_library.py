@@ -1,6 +1,6 @@
 """NASA's CDF C library through ctypes: the reference for right answers."""
 
-from ctypes import CDLL, byref, c_double, c_int, c_long, c_longlong, create_string_buffer
+from ctypes import CDLL, POINTER, byref, c_double, c_int, c_long, c_longlong, create_string_buffer
 
 Pair = c_double * 2
 _C_NAMES = {"cdf_tt2000": "TT2000", "cdf_epoch": "EPOCH", "cdf_epoch16": "EPOCH16"}
@@ -15,6 +15,9 @@ def _c_value(kind, value):
 class Library:
     def __init__(self, path):
         self._c = CDLL(str(path))
+        # These two are variadic. On Apple's ARM, ctypes must know which arguments are fixed.
+        self._c.computeTT2000.argtypes = [c_double] * 3
+        self._c.breakdownTT2000.argtypes = [c_longlong] + [POINTER(c_double)] * 3
 
     def _call(self, name, kind, *args):
         """Call a function that gives a value of this type."""
