@@ -231,7 +231,9 @@ def test_monoton_is_written_only_if_it_is_true(path, written):
         assert "MONOTON" not in written(other)["Epoch"]
         assert "MONOTON" not in tt.to_dataset(other)["Epoch"].attrs
     table["date"] = Column([[2016, 366], [2017, 1], [2017, 2]], meta={"MONOTON": "INCREASE"})
-    assert ["MONOTON" in written(t)["date"] for t in (table, table[::-1])] == [True, False]
+    assert "MONOTON" in written(table)["date"]
+    with pytest.warns(AstropyUserWarning, match="MONOTON = 'INCREASE' of 'date' is left out"):
+        assert "MONOTON" not in written(table[::-1])["date"]
     # In EPOCH, the leap second and the midnight after it are one number.
     assert "MONOTON" not in written(table, time_type="cdf_epoch")["Epoch"]
 

@@ -22,7 +22,15 @@ class Stored(NamedTuple):
     """A value that no real one equals. None if the usual ones are in use, and none is needed."""
 
 
-def storable(column: Any, old_fill: Any, old_type: str | None, unmasked: bool) -> Stored:
+class Fill(NamedTuple):
+    """The ``FILLVAL`` that a column has before it is written."""
+
+    value: Any
+    is_users: bool
+    """If so, -999 also serves floats. An inherited one of another type belongs to other values."""
+
+
+def storable(column: Any, old_fill: Fill, old_type: str | None, unmasked: bool) -> Stored:
     """Return a column as CDF can hold it: with the type and fill that it had, where they fit."""
     values, fill = _filled(column, old_fill, old_type, unmasked)
     usual = NUMBER_TYPES.get(values.dtype.str[1:], TEXT_TYPE)
@@ -33,7 +41,9 @@ def storable(column: Any, old_fill: Any, old_type: str | None, unmasked: bool) -
     return Stored(values, str(old_type) if fits else usual, fill)
 
 
-def _filled(column: Any, old_fill: Any, old_type: str | None, unmasked: bool) -> tuple[Array, Any]:
+def _filled(column: Any, given: Fill, old_type: str | None, unmasked: bool) -> tuple[Array, Any]:
+    """Return a column's values in a dtype that CDF has, with fill under its mask, and that fill."""
+    old_fill = given.value
     if not isinstance(column, np.ndarray):
         raise TypeError(f"CDF cannot store a {type(column).__name__}")
     values = np.asarray(column)
@@ -54,8 +64,17 @@ def _filled(column: Any, old_fill: Any, old_type: str | None, unmasked: bool) ->
     code = _WIDER.get(code, code)
     if code not in NUMBER_TYPES:
         raise TypeError(f"CDF cannot store {values.dtype}")
+    if given.is_users:
+        old_fill = _number_as(old_fill, np.dtype(code))
     values, fill = with_free_fill(values.astype(code, copy=False), mask, old_fill)
     return np.where(mask, fill, values) if mask.any() else values, fill
+
+
+def _number_as(value: Any, dtype: np.dtype[Any]) -> Any:
+    """Return a number in a dtype that holds it exactly, and anything else as it is."""
+    number = np.ravel(value)
+    cast = exactly_as(number, dtype) if number.size == 1 and number.dtype.kind in "iuf" else None
+    return value if cast is None else cast[0]
 
 
 def _old_dtype(values: Array, mask: Array, old_type: str | None) -> Array:

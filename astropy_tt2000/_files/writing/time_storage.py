@@ -12,7 +12,7 @@ from ..._core.times.cdf_types import TT2000, CdfType
 from ..._metadata.dependence import DEPENDS_ON, LIMITS
 from ..._metadata.stated_bins import converted, plain_widths_in
 from ..._metadata.variable_attributes import Attributes, matches, standard_name
-from ..._routines.text_and_fields import parse
+from ..._routines.text_and_fields import encode, parse
 
 
 def store_as(kind: CdfType, attrs: Attributes) -> None:
@@ -44,6 +44,16 @@ def widths_for(kind: CdfType, widths: Array, unit: u.UnitBase) -> Array:
     if (np.abs(values) >= 2**63).any():
         raise ValueError("a bin is over 292 years wide, which INT8 nanoseconds cannot hold")
     return np.ma.array(np.rint(values.filled(0)), np.int64, mask=values.mask)
+
+
+def limit_as_text(limit: Any) -> str | None:
+    """Return any kind of time as the UTC text that `store_as` takes. None if it is not one time."""
+    if isinstance(limit, str):
+        return limit
+    with suppress(TypeError, ValueError):
+        (text,) = np.ravel(encode(limit))
+        return str(text)
+    return None
 
 
 def _time_limit(text: Any, kind: CdfType) -> Any:

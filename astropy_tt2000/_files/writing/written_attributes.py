@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 
 from ..._core.arrays.messages import quote
@@ -28,6 +29,15 @@ def drop_dangling(attrs: Attributes, written: Collection[str]) -> None:
             attrs.drop(VIRTUAL if name.startswith("COMPONENT") else name)
 
 
+def strip_units_of_limits(attrs: Attributes, unit: u.UnitBase | None) -> None:
+    """Turn each limit that is a ``Quantity`` into numbers in the column's unit, or else drop it."""
+    for key, limit in attrs.meta.items():
+        if isinstance(limit, u.Quantity) and matches(LIMITS, key):
+            fits = limit.unit.is_equivalent(unit or u.one, u.temperature())
+            numbers = limit.to_value(unit or u.one, u.temperature()) if fits else None
+            attrs.meta[key] = numbers
+
+
 def entries_of(attrs: Attributes, cdf_type: str) -> dict[str, Value]:
     """Return the entries for a variable of this type."""
     times = {key.strip(): types for key, types in attrs.meta.get(TIME_ATTRIBUTES, {}).items()}
@@ -39,26 +49,34 @@ def entries_of(attrs: Attributes, cdf_type: str) -> dict[str, Value]:
 
 
 def global_attributes(meta: Mapping[Any, Any], path: Path) -> dict[str, list[Value]]:
-    """Return the entries of each attribute in a table's ``meta``, for a file of this name."""
+    """Return the entries of each attribute in a table's ``meta``, for a file of this name.
+
+    A list or a tuple gives an entry for each item. If the file's name ends in a version, it becomes
+    the ``Logical_file_id`` of a table that has one, or has a ``Logical_source``.
+    """
     found: dict[str, list[Value]] = {}
     for name, value in meta.items():
         if name not in OUR_KEYS and value is not None:
             times = meta.get(TIME_ATTRIBUTES, {}).get(name, {})
-            values = value if isinstance(value, list) else [value]
+            values = value if isinstance(value, list | tuple) else [value]
             entries = [_entry(entry, times.get(index)) for index, entry in enumerate(values)]
             found.setdefault(checked_name(str(name).strip()), []).extend(entries)
     if versioned := split_version(path.name):
-        for name in found:
-            if matches("LOGICAL_FILE_ID", name):
-                found[name] = [Value(versioned.stem, TEXT_TYPE)]
+        names = [name for name in found if matches("LOGICAL_FILE_ID", name)]
+        if not names and any(matches("LOGICAL_SOURCE", name) for name in found):
+            names = ["Logical_file_id"]
+        found |= {name: [Value(versioned.stem, TEXT_TYPE)] for name in names}
     return found
 
 
 def checked_name(name: Any) -> str:
     """Return the name of a variable or an attribute, if CDF allows it."""
     # NASA's library calls a file corrupt if cdflib has written any other name into it.
-    if not re.fullmatch("[ -~]{1,255}", str(name)):
-        raise ValueError(f"rename {quote(name)}: a CDF name is 1 to 255 printable ASCII characters")
+    if not re.fullmatch("[ -~]{1,255}", str(name)) or str(name).isspace():
+        raise ValueError(
+            f"rename {quote(name)}: a CDF name is 1 to 255 printable ASCII characters, "
+            "not all blank"
+        )
     return str(name)
 
 

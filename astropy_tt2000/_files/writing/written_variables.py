@@ -1,6 +1,7 @@
 """The columns and constants of a table, as the variables of a new file."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
+from itertools import chain
 from typing import Any
 
 import astropy.units as u
@@ -13,25 +14,28 @@ from ..._core.arrays.messages import naming, quote
 from ..._core.times.cdf_types import CdfType
 from ..._metadata.dependence import (
     DEPENDS_ON,
+    LIMITS,
     TrueAttributes,
     attributes_that_hold,
     is_in_order,
     warn_of_doubts,
 )
 from ..._metadata.meta_keys import (
+    AS_READ,
     OWN_NAME,
     OWN_TYPE,
     TIME_NAMES,
     WAS_CONSTANT,
 )
 from ..._metadata.table_variables import names_in, variable_in
-from ..._metadata.variable_attributes import Attributes
+from ..._metadata.variable_attributes import Attributes, matches
 from ..._routines.conversions import to_time
 from ..._time.raw_conversion import time_to_raw
 from ..container.cdflib_calls import NewVariable
-from .column_types import storable
-from .time_storage import store_as
-from .written_attributes import checked_name, drop_dangling, entries_of
+from .column_types import Fill, storable
+from .time_storage import limit_as_text, store_as
+from .users_attributes import set_by_user, unwritten, warn_of_unwritten
+from .written_attributes import checked_name, drop_dangling, entries_of, strip_units_of_limits
 from .written_bins import state_bins, width_in_units_of, widths_that_follow
 
 
@@ -44,7 +48,9 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
     constants = _constants_of(table, taken=columns)
 
     attrs = {n: attributes_that_hold(table, names.get(n, n)) for n in columns | constants}
+    users = {n: set_by_user(variable_in(table, names.get(n, n)), attrs[n]) for n in attrs}
     warn_of_doubts(table, attrs)
+    _set_descriptions(attrs)
     for time in times:
         constants |= state_bins(table, names[time], time, attrs, is_axis=time == axis)
 
@@ -60,14 +66,15 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
         place = f"{'constant' if is_constant else 'column'} {quote(name)}"
         with naming(place, TypeError, ValueError):
             _check_row_shape(column.shape[1:])
-            _set_description(own)
             if name in times:
-                variable = _time_variable(name, column, own, kind)
+                variable = _time_variable(name, column, own, users[name], kind)
             else:
-                variable = _data_variable(name, column, own, is_constant)
+                variable = _data_variable(name, column, own, users.get(name, {}), is_constant)
         was_constant = WAS_CONSTANT in own.meta and column.shape == (1,)
         variable.varies = not (is_constant or was_constant)
         variables.append(variable)
+    losses = (unwritten(n, users[n], attrs[n], kind if n in times else None) for n in users)
+    warn_of_unwritten([*chain.from_iterable(losses)])
     return variables
 
 
@@ -118,13 +125,26 @@ def _check_row_shape(shape: tuple[int, ...]) -> None:
         raise ValueError(f"CDF cannot store rows of shape {shape}")
 
 
-def _set_description(attrs: TrueAttributes) -> None:
-    """Write the column's ``description``, if it has one that still holds, as ``CATDESC``."""
-    if attrs.description and attrs.description != attrs.text("CATDESC"):
-        attrs["CATDESC"] = attrs.description
+def _set_descriptions(attrs: Mapping[str, TrueAttributes]) -> None:
+    """Write each column's ``description``, if it has one that still holds, as ``CATDESC``.
+
+    In a table that was read, a column whose whole ``meta`` the user has replaced keeps the
+    ``CATDESC`` that they gave it. Its description may be left over from its parent.
+    """
+    table_was_read = any(AS_READ in own.meta for own in attrs.values())
+    for own in attrs.values():
+        has_users = table_was_read and AS_READ not in own.meta and own.text("CATDESC")
+        if own.description and own.description != own.text("CATDESC") and not has_users:
+            own["CATDESC"] = own.description
 
 
-def _time_variable(name: str, column: Any, attrs: Attributes, kind: CdfType) -> NewVariable:
+def _time_variable(
+    name: str, column: Any, attrs: Attributes, users: Container[Any], kind: CdfType
+) -> NewVariable:
+    """Return a time in this type. ``users`` names the attributes that the user set."""
+    for key, limit in attrs.meta.items():
+        if key in users and matches(LIMITS, key):
+            attrs.meta[key] = limit_as_text(limit)
     store_as(kind, attrs)
     attrs.add_defaults(VAR_TYPE="support_data", FIELDNAM=name)
     values = time_to_raw(column if isinstance(column, Time) else to_time(column), kind)
@@ -133,14 +153,19 @@ def _time_variable(name: str, column: Any, attrs: Attributes, kind: CdfType) -> 
     return NewVariable(name, kind.cdf_name, values, entries_of(attrs, kind.cdf_name))
 
 
-def _data_variable(name: str, column: Any, attrs: Attributes, is_constant: bool) -> NewVariable:
+def _data_variable(
+    name: str, column: Any, attrs: Attributes, users: Iterable[Any], is_constant: bool
+) -> NewVariable:
+    """Return numbers or text for a file. ``users`` names the attributes that the user set."""
     if isinstance(column, TimeDelta):
         column = column.to(u.s)
+    strip_units_of_limits(attrs, column.info.unit)
     if column.info.unit is not None:
         attrs.add_defaults(UNITS=unit_text(column.info.unit))
     elif attrs.text("UNITS") and not attrs["LABL_PTR_1"]:
         attrs.add_defaults(LABLAXIS=name)  # Without, `unit_written_by_0_1` would trust the text.
-    stored = storable(column, attrs["FILLVAL"], attrs.meta.get(OWN_TYPE), is_constant)
+    fill = Fill(attrs["FILLVAL"], is_users=any(matches("FILLVAL", key) for key in users))
+    stored = storable(column, fill, attrs.meta.get(OWN_TYPE), is_constant)
     attrs["FILLVAL"] = stored.fill
     role = "metadata" if stored.values.dtype.kind == "S" else "support_data"
     attrs.add_defaults(VAR_TYPE=role if is_constant else "data", FIELDNAM=name)

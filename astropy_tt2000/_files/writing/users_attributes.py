@@ -1,0 +1,111 @@
+"""The attributes that the user set, and the warning for those that are not written as they are.
+
+An attribute that a column inherited from a file is dropped quietly once it stops being true. One
+that the user set is theirs to mend, so the writer compares these with what it is about to write.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from astropy.time import Time
+
+from ..._core.arrays.messages import quote, warn
+from ..._core.times.cdf_types import TYPES, CdfType
+from ..._metadata.as_read import readings_of
+from ..._metadata.dependence import DEPENDS_ON, LIMITS, VIRTUAL, TrueAttributes
+from ..._metadata.meta_keys import OUR_KEYS, OUR_WIDTHS, RESAMPLED_WIDTHS
+from ..._metadata.variable_attributes import POINTERS, Attributes, matches, standard_name
+
+_CONVERTED = f"{LIMITS}|{DEPENDS_ON['time unit']}|RESOLUTION"
+"""These are written in another form, such as another unit, with the same meaning."""
+
+# Why an attribute is left out or replaced. The first pattern that matches its name counts.
+_CAUSES_FOR_ANY_VARIABLE = {
+    "DEPEND_(0|TIME|EPOCH0)": "the file has one time axis, which DEPEND_0 names",
+    VIRTUAL: "a virtual variable needs all its components, and cannot be a time",
+    "MONOTON": "the values are not in that order",
+    "CATDESC": "the column's description differs",
+}
+_CAUSES_FOR_A_TIME = _CAUSES_FOR_ANY_VARIABLE | {
+    LIMITS: "it is not one time that {time_type} can hold",
+    DEPENDS_ON["time storage"]: "time_type decides it, and is {time_type}",
+    "DELTA_(MINUS|PLUS)": "it gives no usable bin width, or the table states its bins otherwise",
+    POINTERS: "the table has no variable of that name",
+}
+_CAUSES_FOR_DATA = _CAUSES_FOR_ANY_VARIABLE | {
+    "FILLVAL": "it does not fit the column's type, or is among its unmasked values",
+    "UNITS": "the column has another unit",
+    DEPENDS_ON["unit"]: "it is not in the column's unit, and cannot be converted",
+    POINTERS: "the table has no variable of that name",
+}
+
+
+def set_by_user(variable: Any, attrs: TrueAttributes) -> dict[Any, Any]:
+    """Return the attributes of a column or a constant that it did not get from a file.
+
+    ``attrs`` is what `attributes_that_hold` makes of it.
+    """
+    given = Attributes.of(variable)
+    was_read = bool(readings_of(given))
+    return {
+        key: value
+        for key, value in given.meta.items()
+        if key not in OUR_KEYS and value is not None
+        if standard_name(key) in attrs.own or not was_read
+        if not (isinstance(variable, Time) and _is_ours(key, given))
+    }
+
+
+def unwritten(
+    name: str, given: dict[Any, Any], written: Attributes, time_type: CdfType | None
+) -> Iterator[str]:
+    """Yield a sentence for each of the user's attributes that a variable loses or has replaced.
+
+    ``time_type`` is the variable's, if it is a time.
+    """
+    causes = _CAUSES_FOR_A_TIME if time_type else _CAUSES_FOR_DATA
+    by_spelling = written.as_dict()
+    for key, value in given.items():
+        new = by_spelling.get(str(key).strip(), written[standard_name(key)])
+        if _is_same(new, value) or (new is not None and matches(_CONVERTED, key)):
+            continue
+        if time_type and matches("BIN_LOCATION", key):  # `state_bins` has warned, with the cause.
+            continue
+        found = (cause for pattern, cause in causes.items() if matches(pattern, key))
+        cause = next(found, "another attribute has the same name")
+        fate = "left out" if new is None else f"written as {quote(new)}"
+        yield (
+            f"{key} = {quote(value)} of {quote(name)} is {fate}, since "
+            f"{cause.format(time_type=time_type and time_type.cdf_name)}."
+        )
+
+
+def warn_of_unwritten(sentences: list[str]) -> None:
+    """Give one warning for all the variables of a file."""
+    if sentences:
+        warn(f"Not every attribute that you set can be written. {' '.join(sentences)}")
+
+
+def _is_ours(key: Any, attrs: Attributes) -> bool:
+    """Tell whether this package gave a time an attribute, though it is not noted as read.
+
+    - `resample` gives bin widths.
+    - Releases 0.1 and 0.2 noted nothing. A CDF time type's own ``FILLVAL`` shows that the
+      attributes for the time's storage describe that type, and may follow ``time_type`` quietly.
+    """
+    if matches(DEPENDS_ON["bins"], key):
+        is_resampled = standard_name(key) in attrs.meta.get(RESAMPLED_WIDTHS, ())
+        return is_resampled or attrs.text(standard_name(key)) in OUR_WIDTHS
+    has_standard_fill = any(_is_same(kind.fill, attrs["FILLVAL"]) for kind in TYPES)
+    is_of_storage = matches(DEPENDS_ON["time storage"], key)
+    return is_of_storage and has_standard_fill and not readings_of(attrs)
+
+
+def _is_same(new: Any, old: Any) -> bool:
+    """Compare two values of an attribute, apart from blanks around text and a number's type."""
+    if isinstance(new, str) and isinstance(old, str):
+        return new.strip() == old.strip()
+    if isinstance(new, np.floating) and isinstance(old, float | np.floating):
+        return str(new) == str(old) or bool(new == old)  # float32 has no exact -1e31.
+    return new is old or (np.isscalar(new) and np.array_equal(np.ravel(old), np.ravel(new)))
