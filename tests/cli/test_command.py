@@ -92,6 +92,7 @@ def test_check_on_the_mission_files(run, shared):
     assert files["mms"]["leap_second_date"] == "2015-07-01"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no control characters in names")
 def test_check_goes_on_past_a_bad_file_and_escapes_names(run):
     Path("archive/2016").mkdir(parents=True)
     Path("archive/a.cdf").write_text("<html>")

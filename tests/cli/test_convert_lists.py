@@ -85,6 +85,7 @@ def test_a_bad_first_line_does_not_pass_for_a_header(run, content):
     assert (status, out, "line 1" in err) == (2, "", True)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows gives EINVAL for a closed pipe")
 def test_a_closed_pipe_ends_quietly():
     Path("list.txt").write_text("0\n" * 500_000)
     command = [sys.executable, "-m", "astropy_tt2000", "convert", "--input", "list.txt"]

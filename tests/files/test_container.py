@@ -3,6 +3,7 @@ import gzip
 import io
 import os
 import struct
+import sys
 import tarfile
 import tracemalloc
 import zipfile
@@ -66,6 +67,7 @@ def test_bytes_gzip_and_streams_that_cannot_seek(make_cdf, pack):
     assert len(Table.read(["copy.cdf.gz", Path("made.cdf").read_bytes()])) == 1
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot replace an open file")
 def test_a_stream_is_not_mistaken_for_a_file_of_its_name(make_cdf):
     content = make_cdf({"Epoch": (TT, [LEAP])}).read_bytes()
     with zipfile.ZipFile("a.zip", "w") as zipped, tarfile.open("a.tar", "w") as tar:

@@ -11,7 +11,7 @@ import pytest
 
 import astropy_tt2000 as tt
 
-PAGE = (Path(__file__).parents[2] / "docs" / "publishing.rst").read_text()
+PAGE = (Path(__file__).parents[2] / "docs" / "publishing.rst").read_text(encoding="utf-8")
 RECIPE = textwrap.dedent(re.search(r"(?s)code-block:: python\n(.*?)\n(?=\S)", PAGE)[1])
 PSP = "psp_fld_l2_mag_rtn_1min_20200104_v02.cdf", "psp_fld_l2_mag_RTN_1min"
 

@@ -589,6 +589,7 @@ def test_the_command_names_what_changed_and_overwrites_only_if_told(make_cdf, ca
     assert Path("again.cdf").read_bytes() == Path("new.cdf").read_bytes()
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows needs a privilege for a symlink")
 def test_the_old_file_is_never_the_new(make_cdf):
     old = make_cdf({"Epoch": ("EPOCH", TIMES)})
     content = old.read_bytes()
