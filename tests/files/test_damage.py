@@ -198,3 +198,12 @@ def test_impossible_sizes_of_a_variable_without_records_are_refused(make_cdf):
     path = patched(content, content.index(b"wide\0") + 260, ">3i", *[2**31 - 1] * 3)
     with pytest.raises(ValueError, match=r"bad\.cdf, variable 'wide': one record takes more"):
         Table.read(path, variables=["wide"])
+
+
+def test_a_damaged_global_attribute_names_its_file(sound):
+    Table({"Epoch": tt.to_time(TIMES)}, meta={"TEXT": "findable"}).write("text.cdf")
+    content = Path("text.cdf").read_bytes()
+    path = patched(content, content.index(b"findable") - 32, ">i", 99)  # the entry's type
+    for read in Table.read, lambda master: Table.read("sound.cdf", master=master):
+        with pytest.raises(ValueError, match=r"^bad\.cdf: the file is damaged.*unknown type"):
+            read(path)

@@ -80,11 +80,11 @@ def warn(message: str, category: type[Warning] = AstropyUserWarning) -> None:
 class naming:
     """Put a place, such as a file and a variable, before the errors of a ``with`` block.
 
-    An error of these ``kinds`` becomes ``ValueError("place: its message")``. Others pass.
+    An error of the given kinds becomes ``ValueError("place: its message")``. Others pass.
     """
 
-    def __init__(self, place: str, *kinds: type[Exception]) -> None:
-        self._place, self._kinds = place, kinds
+    def __init__(self, place: str, kind: type[Exception], *more_kinds: type[Exception]) -> None:
+        self._place, self._kinds = place, (kind, *more_kinds)
 
     def __enter__(self) -> None:
         pass

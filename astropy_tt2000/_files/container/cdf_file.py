@@ -187,7 +187,7 @@ class CdfFile:
 
     def global_entries(self) -> dict[str, dict[int, Value]]:
         """Return every stored global attribute, and its entries by rising number."""
-        with naming(self.name):
+        with naming(self.name, BadFile):
             return {
                 name: {number: self.entry(at) for _, number, at in sorted(entries)}
                 for name, is_global, entries in self.attributes
