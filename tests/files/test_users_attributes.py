@@ -111,9 +111,9 @@ def test_bin_widths_that_are_not_in_the_table_are_named(table, written):
 
 
 def test_one_warning_names_them_all(written):
-    x = Column([1.0], unit="nT", meta={"UNITS": "T", "VALIDMAX": 1e-6, "a": 1, "a ": 2})
+    x = Column([1.0, 2.0], unit="nT", meta={"UNITS": "T", "VALIDMAX": 1e-6, "a": 1, "a ": 2})
     with pytest.warns(AstropyUserWarning, match="UNITS = 'T'.*VALIDMAX = .*a  = 2") as caught:
-        attrs = written(Table({"t": tt.to_time([NS]), "x": x}))["x"]
+        attrs = written(Table({"t": tt.to_time([NS, NS + S]), "x": x}))["x"]
     assert (len(caught), attrs["UNITS"], attrs["a"]) == (1, "nT", 1)
 
 
@@ -126,9 +126,9 @@ def test_what_only_changes_its_form_gives_no_warning(table, written):
 
 
 def test_a_limit_may_be_a_quantity(written):
-    x = Column([1.0], unit="nT", meta={"VALIDMAX": 2 * u.uT, "SCALEMAX": 5 * u.m})
+    x = Column([1.0, 2.0], unit="nT", meta={"VALIDMAX": 2 * u.uT, "SCALEMAX": 5 * u.m})
     with pytest.warns(AstropyUserWarning, match="SCALEMAX = 5.0 m of 'x' is left out.*converted"):
-        attrs = written(Table({"t": tt.to_time([NS]), "x": x}))["x"]
+        attrs = written(Table({"t": tt.to_time([NS, NS + S]), "x": x}))["x"]
     assert (attrs["VALIDMAX"], "SCALEMAX" in attrs) == (pytest.approx(2000), False)
 
 
