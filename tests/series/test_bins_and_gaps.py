@@ -357,3 +357,11 @@ def test_centres_are_the_same_in_a_long_table_in_any_order(attrs):
     table["t"].info.meta = attrs
     forwards, backwards = (resample(t, "3s", method="linear") for t in (table, table[::-1]))
     assert listed(forwards["x"]) == listed(backwards["x"])
+
+
+def test_the_starts_of_bins_warn_as_bare_times_and_their_centres_do_not():
+    target([0, 10], [4, 4]).write("bins.cdf")
+    bins = BinnedTimeSeries.read("bins.cdf")
+    assert listed(resample(ramp(range(20)), bins.time_bin_center)["x"]) == [2, 12]
+    with pytest.warns(UserWarning, match="taken as instants"):
+        resample(ramp(range(20)), bins.time_bin_start)

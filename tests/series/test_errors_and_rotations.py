@@ -3,8 +3,9 @@ import math
 import astropy.units as u
 import numpy as np
 import pytest
-from astropy.table import Column, Table
+from astropy.table import Column, MaskedColumn, Table
 from astropy.timeseries import BinnedTimeSeries, TimeSeries
+from astropy.utils.masked import Masked
 from scipy.spatial.transform import Rotation, Slerp
 from series_support import at, listed
 from support import S, tt2000
@@ -150,3 +151,39 @@ def test_a_quaternion_is_missing_as_a_whole():
     table = Table({"t": at(0, 1, 2, 3), "quat": values})
     assert listed(resample(table, at(1, 2))["quat"]) == [[0, 0, 0, 1]] * 2
     assert listed(means(table)["quat"]) == listed(means(table[::-1])["quat"]) == [[0, 0, 0, 1]]
+
+
+def test_renamed_error_bars_are_still_errors():
+    with_errors().write("errors.cdf")
+    table = Table.read("errors.cdf")
+    table.rename_column("sigma", "dx")
+    assert listed(means(table)["dx"]) == [2.5]
+
+
+def test_one_error_for_a_vector_counts_where_any_component_has_a_value():
+    table = with_errors([[1, 1], [2, np.nan], [np.nan, np.nan]], [3.0, 4, 100])
+    assert listed(means(table)["sigma"]) == [2.5]
+
+
+def test_a_component_that_has_lost_its_unit_warns_if_it_might_wrap():
+    table = Table({"t": at(0, 1)}, meta={"cdf_constants": {"u": np.array(["nT", "deg"])}})
+    table["B"] = Column([[3.0, 359], [5, 1]], meta={"UNIT_PTR": "u"})
+    table.write("vector.cdf")
+    table = Table.read("vector.cdf")
+    table["size"] = table["B"][:, 0]
+    assert listed(means(table)["size"]) == [4]
+    table["phi"] = table["B"][:, 1]
+    with pytest.warns(UserWarning, match=r"series\['phi'\] was taken from a vector with angles"):
+        means(table)
+    table["phi"].unit = u.deg
+    assert listed(means(table)["phi"]) == [0]
+
+
+def test_the_recipe_for_samples_minds_masks():
+    for values in (
+        Masked([1, 2, np.nan] * u.nT, [1, 0, 0]),
+        MaskedColumn([1.0, 2, 3], mask=[1, 0, 1]),
+    ):
+        series = TimeSeries(time=at(0, 1, 2), data={"B": values})
+        series["samples"] = np.isfinite(np.ma.filled(series["B"], np.nan))
+        assert listed(means(series, samples="sum")["samples"]) == [1]

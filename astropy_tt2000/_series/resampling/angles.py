@@ -10,6 +10,8 @@ from .row_groups import Average, Groups
 
 _ROUNDING = 1e-6  # of a turn. A float32 of 2 pi is more than a turn.
 _SLACK = 1 + _ROUNDING
+_OVERSHOOT = 0.02
+"""Measured angles may lie outside their range by this part of a turn, as 360.2 degrees does."""
 
 
 class Circle(NamedTuple):
@@ -33,7 +35,7 @@ class Circle(NamedTuple):
         turn, (least, most) = turns[:, None], _extremes(column)
         may_wrap = most - least > turn / 2 * _SLACK
         if not is_declared:
-            may_wrap &= most - least <= turn * _SLACK
+            may_wrap &= most - least <= turn * (1 + _OVERSHOOT)
         if not may_wrap.any():
             return None
         lows = _range_starts(least, most, turn)
@@ -94,6 +96,8 @@ def _extremes(column: Any) -> tuple[Floats, Floats]:
 
 def _range_starts(least: Floats, most: Floats, turn: Floats) -> Floats:
     """Return 0 or minus half a turn, if the values fit in a turn from there, or else centre it."""
-    from_zero = (least >= 0) & (most <= turn * _SLACK)
-    about_zero = np.maximum(-least, most) <= turn / 2 * _SLACK
-    return np.select([from_zero, about_zero], [0, -turn / 2], (least + most - turn) / 2)
+    from_zero = (least >= -turn * _OVERSHOOT) & (most <= turn * (1 + _OVERSHOOT))
+    about_zero = np.maximum(-least, most) <= turn * (0.5 + _OVERSHOOT)
+    return np.select(
+        [about_zero & (least < 0), from_zero], [-turn / 2, 0], (least + most - turn) / 2
+    )

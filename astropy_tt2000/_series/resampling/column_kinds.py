@@ -11,6 +11,7 @@ from astropy.table import Table
 
 from ..._attributes.unit_names import unit_from
 from ..._core.arrays.block_loop import Floats
+from ..._metadata.as_read import readings_of
 from ..._metadata.dependence import WIDTHS, TrueAttributes
 from ..._metadata.table_variables import pointed_texts
 from ..._metadata.variable_attributes import Attributes, matches
@@ -18,11 +19,11 @@ from ..table_parts import kind_of
 
 # Each pattern is matched against whole words in lower case, as `_words` gives them.
 _ROUND_THE_CLOCK = (
-    r"\w*mlt|[st]?lt|lst|ltst|local( \w+){0,2} ?(time|hour)s?|\w*angle|azimuth|longitude|"
+    r"\w*mlt|(mag|s|t)?lt|lst|ltst|local( \w+){0,2} ?(time|hour)s?|\w*angle|azimuth|longitude|"
     "right ascension"
 )
 _DURATION = "duration|elapsed|exposure|since"
-_QUATERNION = r"quats?|\w*quaternions?"
+_QUATERNION = r"\w*quat(ernion)?s?"
 _OF_A_QUATERNION = r"err(or)?s?|sigma|unc(ertainty)?|rates?|dot|flags?"
 
 # Texts such as "deg E" and "hours (MLT)" get no unit when they are read: a word, and remarks.
@@ -42,7 +43,7 @@ def full_turns(
     """
     column = table[name]
     size = math.prod(column.shape[1:])
-    about = f"{name} , {attrs.description or ''} , {attrs.text('CATDESC')}"
+    about = _descriptions(name, attrs)
     labels = pointed_texts(table, attrs, "LABL_PTR_1")
     texts = _units_texts(table, column, attrs)
 
@@ -52,12 +53,23 @@ def full_turns(
             return np.nan if declared is None else declared.value
         if unit.is_equivalent(u.deg):
             return u.cycle.to(unit)
-        goes_round = declared is not None or _is_time_of_day(about, f"{text} , {label}")
+        goes_round = declared is not None or _is_time_of_day([text, label, *about])
         return u.day.to(unit) if goes_round and unit.is_equivalent(u.h) else np.nan
 
     pairs = list(zip(texts, labels if len(labels) == size else [""] * size, strict=True))
     found = {pair: turn(*pair) for pair in set(pairs)}
     return np.array([found[pair] for pair in pairs], np.float64)
+
+
+def turn_of_parent(table: Table, name: str, attrs: Attributes) -> float | None:
+    """Return a full turn, if a column with no unit was cut from a vector that had an angle.
+
+    The vector's ``UNIT_PTR`` no longer fits such a column, so its own unit is unknown.
+    """
+    if table[name].info.unit is not None or attrs["UNITS"] or attrs["UNIT_PTR"]:
+        return None
+    units = map(_angle_or_other_unit, pointed_texts(table, Attributes.of(table[name]), "UNIT_PTR"))
+    return next((u.cycle.to(unit) for unit in units if unit and unit.is_equivalent(u.deg)), None)
 
 
 def has_physical_unit(table: Table, name: str, attrs: Attributes) -> bool:
@@ -78,14 +90,15 @@ def is_quaternion(column: Any, name: str, attrs: TrueAttributes) -> bool:
         return False
     if column.info.unit not in (None, u.one) or _says(_OF_A_QUATERNION, name):
         return False
-    return _says(_QUATERNION, f"{name} , {attrs.description or ''} , {attrs.text('CATDESC')}")
+    return any(_says(_QUATERNION, text) for text in _descriptions(name, attrs))
 
 
 def uncertainties_in(table: Table) -> dict[str, list[str]]:
     """Return the columns that hold error bars, each with the data columns that name it.
 
     ``DELTA_PLUS_VAR`` and ``DELTA_MINUS_VAR`` of a time, of support data or of a coordinate, such
-    as the energies of a spectrum, name widths and not errors.
+    as the energies of a spectrum, name widths and not errors. A column that was renamed is
+    found by the name that it was read under.
     """
     described = {name: Attributes.of(column) for name, column in table.columns.items()}
     coordinates = {
@@ -94,13 +107,19 @@ def uncertainties_in(table: Table) -> dict[str, list[str]]:
         for key in attrs.meta
         if matches(r"DEPEND_\d+", key)
     }
+    renamed = {
+        read.name: name
+        for name, attrs in described.items()
+        for read in readings_of(attrs)
+        if read.unit == getattr(table[name], "unit", None)
+    }
     owners = defaultdict(list)
     for name, attrs in described.items():
         is_data = attrs.text("VAR_TYPE").lower() in ("", "data") and name not in coordinates
         if is_data and kind_of(table[name]) in tuple("iufc"):
-            for target in {attrs.target(pointer, described) for pointer in WIDTHS} - {name}:
-                if target:
-                    owners[target].append(name)
+            targets = {attrs.target(p, described) or renamed.get(attrs.text(p)) for p in WIDTHS}
+            for target in filter(None, targets - {name}):
+                owners[target].append(name)
     return dict(owners)
 
 
@@ -124,13 +143,19 @@ def _angle_or_other_unit(text: str) -> u.UnitBase | None:
     return next((unit for word, unit in _UNIT_WORDS.items() if re.fullmatch(word, first)), None)
 
 
-def _is_time_of_day(of_column: str, of_component: str) -> bool:
-    """Tell hours that go round the clock from a duration, by the words that describe them."""
-    for text in of_component, of_column:
-        if _says(_DURATION, text):
-            return False
-        if _says(_ROUND_THE_CLOCK, text):
-            return True
+def _descriptions(name: str, attrs: TrueAttributes) -> list[str]:
+    """Return the texts that say what a column holds, the shortest kinds first."""
+    return [name, *map(attrs.text, ("LABLAXIS", "FIELDNAM", "CATDESC")), attrs.description or ""]
+
+
+def _is_time_of_day(texts: list[str]) -> bool:
+    """Tell hours that go round the clock from a duration, by the first telling word in the texts.
+
+    So 'local time, in hours since midnight' is one, and 'duration of a local time scan' is not.
+    """
+    for text in texts:
+        if found := re.search(rf"\b((?P<duration>{_DURATION})|{_ROUND_THE_CLOCK})\b", _words(text)):
+            return not found["duration"]
     return False
 
 
@@ -141,4 +166,4 @@ def _says(pattern: str, text: str) -> bool:
 
 def _words(text: str) -> str:
     """Return a name or a description as words in lower case: 'scMLT_1' is 'sc mlt'."""
-    return " ".join(re.findall(r"[a-z]+|,", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))
+    return " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()))

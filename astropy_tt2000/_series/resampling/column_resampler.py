@@ -113,6 +113,8 @@ class ColumnResampler:
             missing = missing | outside
         if plan.error_of:
             lacking = [flat_rows(missing_in(data[rows])) for data in plan.error_of]
+            if values.shape[1] == 1:
+                lacking = [np.all(mask, axis=1, keepdims=True) for mask in lacking]
             missing = missing | np.logical_and.reduce(lacking)
         return missing
 

@@ -15,7 +15,13 @@ from ..._metadata.meta_keys import DESCRIBES
 from ..._metadata.variable_attributes import Attributes
 from ..table_parts import kind_of, no_such_column
 from .angles import Circle
-from .column_kinds import full_turns, has_physical_unit, is_quaternion, uncertainties_in
+from .column_kinds import (
+    full_turns,
+    has_physical_unit,
+    is_quaternion,
+    turn_of_parent,
+    uncertainties_in,
+)
 from .rotations import Rotations
 from .row_groups import Average, Groups
 
@@ -144,9 +150,23 @@ def _plan(table: Table, name: str, asked: Rule | None, method: str) -> ColumnPla
         stated = _declared_rule(column, name, attrs)
     if kind_of(column) == "c" or (stated and stated.turn is None):
         return plan
-    turn = stated.turn if stated else None
+    return plan._replace(geometry=_circle(table, name, attrs, stated.turn if stated else None))
+
+
+def _circle(
+    table: Table, name: str, attrs: TrueAttributes, turn: u.Quantity | None
+) -> Circle | None:
+    """Return the circle on which a column's angles wrap. ``turn`` is from a rule or AVG_TYPE."""
     turns = full_turns(table, name, attrs, turn)
-    return plan._replace(geometry=Circle.of_column(column, turns, is_declared=turn is not None))
+    possible_turn = turn_of_parent(table, name, attrs) if turn is None else None
+    if possible_turn and Circle.of_column(
+        table[name], np.full_like(turns, possible_turn), is_declared=False
+    ):
+        warn(
+            f"series[{quote(name)}] was taken from a vector with angles, and has no unit of its "
+            "own, so it is resampled as a plain number. If it is an angle, give it its unit."
+        )
+    return Circle.of_column(table[name], turns, is_declared=turn is not None)
 
 
 def _plan_of_errors(plan: ColumnPlan, data: list[ColumnPlan], asked: Rule | None) -> ColumnPlan:
@@ -164,7 +184,8 @@ def _plan_of_errors(plan: ColumnPlan, data: list[ColumnPlan], asked: Rule | None
             rule = NEAREST
     elif rule is not ERROR:
         return plan
-    alike = tuple(owner.column for owner in data if owner.column.shape == plan.column.shape)
+    is_scalar = plan.column.ndim == 1  # One error may serve a whole vector.
+    alike = tuple(d.column for d in data if is_scalar or d.column.shape == plan.column.shape)
     return plan._replace(rule=rule, geometry=None, error_of=alike)
 
 

@@ -12,7 +12,7 @@ from ..._core.arrays.block_loop import Array, Ints
 from ..._core.arrays.messages import quote, warn
 from ..._core.times.daytime import SECOND_NS
 from ..._metadata.dependence import SIDES
-from ..._metadata.meta_keys import BIN_WIDTHS
+from ..._metadata.meta_keys import BIN_SIZE, BIN_WIDTHS
 from ..._metadata.stated_bins import bin_location, may_be_off_centre, resampled_widths
 from ..._metadata.table_variables import unused
 from ..._metadata.variable_attributes import Attributes
@@ -104,12 +104,20 @@ def _axis_of_table(table: Table, origin: TaiOrigin, averaging: bool) -> NewAxis:
 def _axis_of_times(times: Any, origin: TaiOrigin, averaging: bool) -> NewAxis:
     """Return the axis of bare times, which are instants."""
     time, stamps = _copy_of(times, origin, averaging)
-    if isinstance(times, Time) and may_be_off_centre(Attributes.of(times)):
+    if isinstance(times, Time) and _may_miss_centres(times):
         warn(
             "The bare times in 'to' are taken as instants, but their attributes suggest that they "
             "are not the centres of their bins. Give their whole table as 'to', to use its bins."
         )
     return _instants(time, stamps, averaging)
+
+
+def _may_miss_centres(time: Time) -> bool:
+    """Tell whether bare times may be the starts or ends of bins, and not their centres."""
+    attrs = Attributes.of(time)
+    if attrs.text("DELTA_PLUS_VAR") == BIN_SIZE:  # time_bin_center inherits this from the starts.
+        return time.info.parent_table is not None
+    return may_be_off_centre(attrs)
 
 
 def _instants(time: Time, stamps: Ints, averaging: bool) -> NewAxis:
