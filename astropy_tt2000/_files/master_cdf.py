@@ -11,14 +11,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._attributes.time_attributes import TimeAttributes
+from .._attributes.unit_names import unit_from
 from .._core.arrays.messages import quote, warn
 from .._core.times.cdf_types import type_of
 from .._metadata.dependence import DEPENDS_ON, LIMITS, SIDES, VIRTUAL, WIDTHS
+from .._metadata.new_fill import ISTP_FILL
 from .._metadata.stated_bins import converted, plain_width
 from .._metadata.variable_attributes import is_pointer, matches, standard_name
 from .container.cdf_file import CdfFile, Variable
 from .container.data_types import DTYPES, TEXT_TYPE
 from .container.descriptions import Value
+from .container.refusals import passing_over_refusals
+from .meaning.fill_values import read_masked
 
 Attrs = dict[str, Value]
 
@@ -47,6 +51,35 @@ class Master:
                     "that depend on the shape, such as DEPEND_1, are not applied to it.",
                 )
         data.describe_anew(overlay.variables(), overlay.global_attrs())
+        for own in overlay.pairs:
+            if corrected := data.find(own.name):
+                self._check_meaning(own, corrected)
+
+    def _check_meaning(self, own: Variable, corrected: Variable) -> None:
+        """Warn where the master gives a variable's numbers another meaning than its file does.
+
+        That may be the very correction that the master is for. But it may also be a file that was
+        made with other units or another fill value, such as one that the user wrote.
+        """
+        if own.kind or own.is_text:
+            return
+        texts = _text(own, "UNITS"), _text(corrected, "UNITS")
+        old, new = map(unit_from, texts)
+        if old is not None and new is not None and old != new and old.is_equivalent(new):
+            self._warn_once(
+                (own.name, texts),
+                f"{own.place} has UNITS = {quote(texts[0])}, and the master {self.file.name} says "
+                f"{quote(texts[1])}. Using the master's unit, without converting the numbers.",
+            )
+        fill = own.attr("FILLVAL")
+        if fill is not None and str(fill) not in (str(ISTP_FILL), str(corrected.attr("FILLVAL"))):
+            with passing_over_refusals(own.place):
+                if _unmasks_values(own, corrected):
+                    self._warn_once(
+                        (own.name, str(fill)),
+                        f"{own.place} has values equal to its FILLVAL, {quote(fill)}. They are not "
+                        f"masked, since the master {self.file.name} gives another FILLVAL.",
+                    )
 
     def _check_data_set(self, data: CdfFile) -> None:
         """Warn if the master seems to be that of another data set.
@@ -247,6 +280,15 @@ def _for_another_time_type(attrs: Attrs, described: Variable, own: Variable) -> 
         elif matches(_IN_THE_UNIT_OF_A_TIME, name) and (number := plain_width(entry.value)):
             attrs[name] = Value(np.float64(converted(number, old, new)), "CDF_REAL8")
     return attrs
+
+
+def _unmasks_values(own: Variable, corrected: Variable) -> bool:
+    """Tell whether a value is masked by a variable's own attributes, and not by the master's."""
+    for rows in own.slabs():
+        before, after = read_masked(own, rows)[1], read_masked(corrected, rows)[1]
+        if before is not None and (after is None or (before & ~after).any()):
+            return True
+    return False
 
 
 def _without(attrs: Attrs, *patterns: str) -> Attrs:

@@ -58,7 +58,7 @@ def unstacked(key: Any, value: Any, readings: list[Reading]) -> Any:
 
 
 def _mark(key: Any, value: Any) -> str:
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray) and not isinstance(value, u.Quantity):
         value = value.tolist()
     elif isinstance(value, np.floating):  # ECSV gives float32's 0.1 back as the double 0.1.
         value = float(str(value))

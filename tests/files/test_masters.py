@@ -367,3 +367,21 @@ def test_wind_gets_its_units_fill_and_energies(shared, pycdf):
             )
     figure = tt.plot(series)
     assert any("eV" in axes.get_ylabel() and axes.get_ylim()[1] > 4e5 for axes in figure.axes)
+
+
+@pytest.mark.parametrize(
+    ("own", "message"),
+    [
+        ({"UNITS": "keV"}, "'x' has UNITS = 'keV', and the master .* says 'eV'"),
+        ({"FILLVAL": -999.0}, "'x' has values equal to its FILLVAL, -999.0. They are not masked"),
+    ],
+)
+def test_a_master_that_gives_numbers_another_meaning_says_so(write, own, message):
+    about = {"UNITS": "eV", "FILLVAL": -1e31} | ON
+    write(MASTER, {"Epoch": empty(TT, {}), "x": empty("REAL8", about)})
+    write("data.cdf", {"Epoch": (TT, [NS, NS + S]), "x": ("REAL8", [1.0, -999], own)})
+    with pytest.warns(AstropyUserWarning, match=message):
+        table = Table.read("data.cdf", master=MASTER)
+    assert (table["x"].tolist(), table["x"].unit) == ([1, -999], u.eV)
+    write("unused.cdf", {"Epoch": (TT, [NS]), "x": ("REAL8", [1.0], {"FILLVAL": -999.0})})
+    assert Table.read("unused.cdf", master=MASTER)["x"].tolist() == [1]

@@ -168,3 +168,14 @@ def test_a_blank_name_is_refused(table, name):
     for blank in table, constant:
         with pytest.raises(ValueError, match=f"rename '{name}': .*not all blank"):
             blank.write("out.cdf")
+
+
+def test_quantities_and_other_sequences_are_written_whole(table, written):
+    table["t"].info.meta |= {"RESOLUTION": 1 * u.s, "DELTA_PLUS": 1 * u.h}
+    table["x"].info.meta |= {"VALIDMIN": [1 * u.uT], "E": np.arange(2000) * u.eV, "N": range(3)}
+    table.meta["Notes"] = [None, "a"]
+    found = written(table)
+    assert [found["t"][key] for key in ("RESOLUTION", "DELTA_PLUS")] == ["1s", 3600 * S]
+    assert (found["x"]["VALIDMIN"], list(found["x"]["N"])) == (pytest.approx(1000), [0, 1, 2])
+    assert found["x"]["E"].split("\\N ") == [f"{n}.0 eV" for n in range(2000)]
+    assert (found["/"]["Notes"], found["t"]["BIN_LOCATION"]) == (["a"], 0)

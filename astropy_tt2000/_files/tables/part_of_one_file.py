@@ -205,7 +205,8 @@ def _stamp_starts(part: Part) -> None:
         part.constants.pop(name, None)
     attrs.drop(DEPENDS_ON["bins"])
     attrs.meta.pop(DELTA_UNIT, None)
-    part.time.info.meta = attrs.meta | {"DELTA_PLUS_VAR": BIN_SIZE, "BIN_LOCATION": 0.0}
+    # No BIN_LOCATION: time_bin_center and time_bin_end would inherit it.
+    part.time.info.meta = attrs.meta | {"DELTA_PLUS_VAR": BIN_SIZE}
 
 
 def _time_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:

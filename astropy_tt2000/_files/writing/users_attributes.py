@@ -7,6 +7,7 @@ that the user set is theirs to mend, so the writer compares these with what it i
 from collections.abc import Iterator
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
@@ -34,9 +35,9 @@ _CAUSES_FOR_A_TIME = _CAUSES_FOR_ANY_VARIABLE | {
     POINTERS: "the table has no variable of that name",
 }
 _CAUSES_FOR_DATA = _CAUSES_FOR_ANY_VARIABLE | {
-    "FILLVAL": "it does not fit the column's type, or is among its unmasked values",
-    "UNITS": "the column has another unit",
-    DEPENDS_ON["unit"]: "it is not in the column's unit, and cannot be converted",
+    "FILLVAL": "it is no plain number of the column's type, or is among its unmasked values",
+    "UNITS": "that text is not recognised as the column's unit",
+    DEPENDS_ON["unit"]: "it is not in the column's unit, or UNITS names another",
     POINTERS: "the table has no variable of that name",
 }
 
@@ -108,4 +109,6 @@ def _is_same(new: Any, old: Any) -> bool:
         return new.strip() == old.strip()
     if isinstance(new, np.floating) and isinstance(old, float | np.floating):
         return str(new) == str(old) or bool(new == old)  # float32 has no exact -1e31.
-    return new is old or (np.isscalar(new) and np.array_equal(np.ravel(old), np.ravel(new)))
+    if new is old or isinstance(old, u.Quantity | Time):
+        return new is old
+    return bool(np.isscalar(new) and np.array_equal(np.ravel(old), np.ravel(new)))

@@ -8,6 +8,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
+from astropy.time import Time
 
 from ..._core.arrays.messages import quote
 from ..._core.times.cdf_types import EPOCH16
@@ -32,6 +33,8 @@ def drop_dangling(attrs: Attributes, written: Collection[str]) -> None:
 def strip_units_of_limits(attrs: Attributes, unit: u.UnitBase | None) -> None:
     """Turn each limit that is a ``Quantity`` into numbers in the column's unit, or else drop it."""
     for key, limit in attrs.meta.items():
+        if isinstance(limit, list | tuple) and limit and isinstance(limit[0], u.Quantity):
+            limit = u.Quantity(limit)
         if isinstance(limit, u.Quantity) and matches(LIMITS, key):
             fits = limit.unit.is_equivalent(unit or u.one, u.temperature())
             numbers = limit.to_value(unit or u.one, u.temperature()) if fits else None
@@ -59,7 +62,11 @@ def global_attributes(meta: Mapping[Any, Any], path: Path) -> dict[str, list[Val
         if name not in OUR_KEYS and value is not None:
             times = meta.get(TIME_ATTRIBUTES, {}).get(name, {})
             values = value if isinstance(value, list | tuple) else [value]
-            entries = [_entry(entry, times.get(index)) for index, entry in enumerate(values)]
+            entries = [
+                _entry(entry, times.get(index))
+                for index, entry in enumerate(values)
+                if entry is not None
+            ]
             found.setdefault(checked_name(str(name).strip()), []).extend(entries)
     if versioned := split_version(path.name):
         names = [name for name in found if matches("LOGICAL_FILE_ID", name)]
@@ -82,7 +89,7 @@ def checked_name(name: Any) -> str:
 
 def _entry(value: Any, wanted: str | None) -> Value:
     """Return a value in the wanted type if that holds it. What CDF has no type for is text."""
-    if isinstance(value, list | tuple) and all(map(np.isscalar, value)):
+    if isinstance(value, list | tuple | range) and all(map(np.isscalar, value)):
         value = np.array(value)
     if isinstance(value, int | float | complex | np.number) or type(value) is np.ndarray:
         array = np.ravel(value)
@@ -92,6 +99,10 @@ def _entry(value: Any, wanted: str | None) -> Value:
                 return Value(cast.tolist(), wanted)
             return Value(array.tolist(), cdf_type)
         value = "\\N ".join(map(str, array))  # CDF's way to hold several strings
+    elif isinstance(value, np.ndarray | Time) and value.ndim:  # str would cut out the middle.
+        value = "\\N ".join(map(str, value.ravel()))
+    elif isinstance(value, list | tuple) and all(isinstance(item, u.Quantity) for item in value):
+        value = "\\N ".join(map(str, value))
     elif isinstance(value, bytes):
         value = value.decode(errors="replace")
     elif isinstance(value, dict):
