@@ -48,6 +48,7 @@ _WORDS = {
     **{"kelvin": "K", "ergs": "erg", "cc": "(cm3)"},
 }
 _COUNTED = "(?:#|(?i:particles?|ions|protons|electrons))"
+_PER_NUCLEON = r"(?i)(?<=eV)\s*(/|\bper\b)\s*(nucleon|nucl?|n)\b"
 _REWRITES = (
     (r"(?i)\s*\(UTC?\)$", ""),
     (r"^\[(.*)\]$", r"\1"),
@@ -55,7 +56,7 @@ _REWRITES = (
     (r"(?i)^deg(rees?)?[ _]?C$", "deg_C"),
     (r"(?i)![EUA]([+-]?\d)!N|\^\{([+-]?\d)\}", r"^\1\2 "),  # superscripts in IDL and in TeX
     (r"(?i)\bper\b", "/"),
-    (r"(?i)(?<=eV)\s*/\s*(nucleon|nucl?|n)\b", ""),  # The text in meta still says so.
+    (_PER_NUCLEON, ""),  # Astropy has no such unit. The text in meta still says so.
     (rf"^{_COUNTED}?\s*/", "1/"),
     (r"^N\s*/\s*(cm\W*3|cc)$", "cm-3"),  # a number density, not newtons
     (rf"^{_COUNTED}\s+", ""),
@@ -75,10 +76,23 @@ _POWER_OF_GROUP = re.compile(r"\(([^()]*)\)\s*(?:\^|\*\*)?(?:\(([+-]?\d)\)|([+-]
 _DENOMINATOR = re.compile(r"/\s*([^/()]+?)\s*(?=/|$)")  # all of cm2 s sr, in 1/cm2 s sr
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹·", "-0123456789 ")
 
+_UNITS_PER_NUCLEON: dict[str, u.UnitBase] = {}
+"""A unit object of its own for each ``UNITS`` text that is per nucleon. Arithmetic on a
+``Quantity`` drops ``meta``, but ``2 * flux`` still has this very object as its unit."""
+
 
 @lru_cache(maxsize=256)
 def unit_from(text: str) -> u.UnitBase | None:
     """Return the unit that a ``UNITS`` attribute names, or None if that is not certain."""
+    unit = _parsed(text)
+    if isinstance(unit, u.UnitBase) and is_per_nucleon(text):
+        own_object = u.CompositeUnit(unit.scale, unit.bases, unit.powers)
+        return _UNITS_PER_NUCLEON.setdefault(text.strip(), own_object)
+    return unit
+
+
+def _parsed(text: str) -> u.UnitBase | None:
+    """Rewrite a file's spelling of a unit as Astropy's, and parse it if all its words are known."""
     text = " ".join(text.translate(_SUPERSCRIPTS).split())
     if not text or _NO_UNIT.search(text):
         return None
@@ -104,6 +118,31 @@ def unit_text(unit: u.UnitBase) -> str:
         return in_full
     basic = _WORD.sub(_spelled_out, _exact_text(unit.decompose()))
     return basic if unit_from(basic) == unit else text
+
+
+def is_per_nucleon(text: str) -> bool:
+    """Tell whether a ``UNITS`` attribute has an energy per nucleon, which `unit_from` omits."""
+    return bool(re.search(_PER_NUCLEON, text))
+
+
+def per_nucleon_text(unit: u.UnitBase, old_text: str) -> str | None:
+    """Return the ``UNITS`` of values that were per nucleon in ``old_text``, and are in ``unit``.
+
+    - If the unit is still the same, that is the old text.
+    - If the old text is lost, it is the text from which this very unit object was made.
+    - If it was converted, as from MeV to keV, it is a new text with "keV/nuc".
+    - If it is another kind of unit, or the old text was not per nucleon, it is None.
+    """
+    if not old_text:
+        return next((text for text, own in _UNITS_PER_NUCLEON.items() if own is unit), None)
+    old_unit = unit_from(old_text) if is_per_nucleon(old_text) else None
+    if old_unit is None or not old_unit.is_equivalent(unit):
+        return None
+    if old_unit == unit:
+        return old_text
+    text = unit_text(unit)
+    text, count = re.subn(r"\b\w?eV\b", r"\g<0>/nuc" if text.isalpha() else r"(\g<0>/nuc)", text)
+    return text if count == 1 and unit_from(text) == unit else None
 
 
 def _known_word(match: re.Match[str]) -> str:

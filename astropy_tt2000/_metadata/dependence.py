@@ -11,11 +11,11 @@ import numpy as np
 from astropy.table import Table
 from astropy.time import Time
 
-from .._attributes.unit_names import unit_from
+from .._attributes.unit_names import per_nucleon_text, unit_from
 from .._core.arrays.messages import quote, warn
 from .as_read import DESCRIPTION, Reading, readings_of, unstacked
 from .meta_keys import AS_READ, CONSTANTS, DESCRIBES, OUR_KEYS, OWN_NAME, OWN_TYPE, TIME_NAMES
-from .table_variables import row_shape, same_values, variable_in
+from .table_variables import names_in, row_shape, same_values, variable_in
 from .variable_attributes import Attributes, is_pointer, matches, standard_name
 
 SIDES = ("DELTA_MINUS", "DELTA_PLUS")
@@ -23,6 +23,7 @@ WIDTHS = ("DELTA_MINUS_VAR", "DELTA_PLUS_VAR")
 LIMITS = r"(VALID|SCALE|LIMITS_\w+)_?(MIN|MAX)"  # in the unit, and of the type, of their variable
 VIRTUAL = r"VIRTUAL|FUNCT(ION)?|COMPONENT_\d+"
 _ERRORS = "DELTA_(MINUS|PLUS)|(ABSOLUTE|RELATIVE)_ERROR"
+_COORDINATES = r"DEPEND_[1-9]\d*"
 _ALONG_A_DIMENSION = r"(?:DEPEND|LABL_PTR|REPRESENTATION)_([1-9]\d*)"
 
 DEPENDS_ON = {
@@ -59,7 +60,8 @@ def attributes_that_hold(table: Table, name: str) -> TrueAttributes:
     attrs = TrueAttributes.of(column)
     attrs.description = getattr(getattr(column, "info", None), "description", None)
     unit = getattr(column, "unit", None)
-    names_another_unit = unit is not None and unit_from(attrs.text("UNITS")) != unit
+    units_text = attrs.text("UNITS")
+    names_another_unit = unit is not None and unit_from(units_text) != unit
 
     if readings := readings_of(attrs):
         _drop_what_has_changed(table, name, attrs, readings)
@@ -70,6 +72,9 @@ def attributes_that_hold(table: Table, name: str) -> TrueAttributes:
             attrs.drop(DEPENDS_ON["unit"] if attrs.text("UNITS") else "UNITS")
         if attrs["CATDESC"] and _is_described_like_another(table, column):
             attrs.description = None
+    has_lost_units = unit is not None and attrs["UNITS"] is None
+    if has_lost_units and (text := per_nucleon_text(unit, units_text)):
+        attrs["UNITS"] = text  # Astropy's unit cannot say "per nucleon".
     if not is_in_order(column, attrs):
         attrs.drop(DEPENDS_ON["order"])
     return attrs
@@ -86,7 +91,7 @@ def warn_of_doubts(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
     warn(
         f"The attributes of another name are kept for {listed}. If a column was only renamed, "
         f"say so: {home}[{first!r}].info.meta[{DESCRIBES!r}] = {first!r}. If it is a new "
-        "quantity, set that to None, and it keeps nothing inherited."
+        "quantity, set that to None, and it inherits only its coordinates."
     )
 
 
@@ -100,7 +105,10 @@ def warn_of_doubtful_units(table: Table, attrs: Mapping[str, TrueAttributes]) ->
 def _drop_what_has_changed(
     table: Table, name: str, attrs: TrueAttributes, readings: list[Reading]
 ) -> None:
-    """Drop the inherited attributes that no longer hold. The user's own all stay."""
+    """Drop the inherited attributes that no longer hold. The user's own all stay.
+
+    A new quantity, made from the one that was read, inherits only each ``DEPEND_n`` that fits.
+    """
     attrs.meta = {key: unstacked(key, value, readings) for key, value in attrs.meta.items()}
     sources = {
         key: [reading for reading in readings if reading.has(key, value)]
@@ -119,13 +127,37 @@ def _drop_what_has_changed(
     unit = getattr(variable_in(table, name), "unit", None)
     if _has_users_units(unit, attrs, readings):
         unit = unit_from(attrs.text("UNITS")) or attrs["UNITS"]
+    moved = _moved_coordinates(table, name, attrs, readings)
     for key, found in sources.items():
+        can_inherit = not is_new or matches(_COORDINATES, key)
         still_true = (_holds(table, name, unit, key, attrs.meta[key], read) for read in found)
-        if found and (is_new or not any(still_true)):
+        if found and not (can_inherit and any(still_true)):
             del attrs.meta[key]
+    attrs.add_defaults(**moved)
     if is_new:
         attrs.meta = {k: v for k, v in attrs.meta.items() if k not in (OWN_NAME, OWN_TYPE)}
         attrs.meta[DESCRIBES] = None
+
+
+def _moved_coordinates(
+    table: Table, name: str, attrs: Attributes, readings: list[Reading]
+) -> dict[str, str]:
+    """Return the ``DEPEND_n`` of each dimension that has changed its place since reading.
+
+    In ``flux[:, 0, :]``, the old ``DEPEND_2`` is ``DEPEND_1``. A dimension is known by its size,
+    so no other may have that size.
+    """
+    shape, moved = row_shape(table, name), {}
+    for read in readings:
+        for n, size in enumerate(shape, 1):
+            if read.shape == shape or shape.count(size) != 1 or read.shape.count(size) != 1:
+                continue
+            old_pointer = f"DEPEND_{read.shape.index(size) + 1}"
+            target = attrs.target(old_pointer, names_in(table))
+            is_inherited = read.has(old_pointer, attrs[old_pointer])
+            if target and is_inherited and row_shape(table, target) == (size,):
+                moved[f"DEPEND_{n}"] = target
+    return moved
 
 
 def _has_users_units(unit: Any, attrs: TrueAttributes, readings: list[Reading]) -> bool:

@@ -201,7 +201,7 @@ def test_a_table_that_0_2_pickled_is_written_as_it_was(written):
         ("B", np.s_[:, 0], {"LABL_PTR_1", "VALIDMIN", "DELTA_PLUS_VAR", "DISPLAY_TYPE"}),
         ("cube", np.s_[:, 1:], {"DEPEND_1"}),
         ("cube", np.s_[:, :, 0], {"DEPEND_2"}),
-        ("cube", np.s_[:, 0], {"DEPEND_1", "DEPEND_2"}),
+        ("cube", np.s_[:, 0], {"DEPEND_2"}),  # It becomes DEPEND_1.
     ],
 )
 def test_a_slice_loses_what_no_longer_fits(path, written, name, part, lost):
@@ -356,5 +356,5 @@ def test_what_version_0_3_wrote_and_pickled_still_opens(written):
         attrs = written(table)
         assert (attrs["flux"]["VALIDMAX"], attrs["flux"]["DEPEND_1"]) == (9.5, "energy")
     for table in stored.values():  # Their notes still tell what was inherited.
-        assert set(written(table)["twice"]) == OF_EVERY_COLUMN
+        assert set(written(table)["twice"]) - {"DEPEND_1"} == OF_EVERY_COLUMN
     assert len(tt.resample(bins, stored["means"][:1], method="mean")) == 1
