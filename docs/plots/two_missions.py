@@ -14,7 +14,7 @@ def fly(mission: str, time_type: str, step_s: float, shock_s: int, lost: slice) 
     time = tt.to_time(tt.parse("2016-12-31T23:30") + (seconds * 10**9).astype(np.int64))
     noise = np.random.default_rng(shock_s).normal(0, 0.4, seconds.size)
     field = (8 + 3 * np.tanh((seconds - shock_s) / 30) + noise) * u.nT
-    series = TimeSeries(time=time, data={"B": field})
+    series = TimeSeries(time=time, data={"B": field}, meta={"Logical_source": f"{mission}_mag"})
     for day, rows in ("20161231", seconds < 1801), ("20170101", seconds >= 1801):
         series[rows].write(f"{mission}_{day}.cdf", time_type=time_type)
 
@@ -28,9 +28,9 @@ with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
     alpha = TimeSeries.read("alpha_*.cdf", format="cdf", **span)
     beta = TimeSeries.read("beta_*.cdf", format="cdf", **span)
 
-# Put them on one axis: average the fast one around the times of the slow one.
+# To subtract them, average the fast one around the times of the slow one.
 means = tt.resample(alpha, beta, method="mean")
-both = TimeSeries(time=beta.time, data={"Alpha": means["B"], "Beta": beta["B"]})
-both["Difference"] = both["Alpha"] - both["Beta"]
+difference = TimeSeries(time=beta.time, data={"Alpha - Beta": means["B"] - beta["B"]})
 
-figure = tt.plot(both)
+# The inner list is one panel, with the B of every series that has one.
+figure = tt.plot(alpha, beta, difference, columns=[["B"], "Alpha - Beta"])

@@ -72,7 +72,7 @@ def test_two_instruments_share_one_axis(shared, more):
 
     (mesh,) = bottom.collections
     assert (bottom.get_ylabel(), bottom.get_yscale()) == ("DEF_omni\nenergy [eV]", "log")
-    assert bottom.get_ylim() == pytest.approx((10.6, 28_300), rel=0.01)
+    assert bottom.get_ylim() == pytest.approx((12.06 - 1.71, 24_971.88 + 3109.52), rel=1e-6)
     assert isinstance(mesh.norm, LogNorm)
     assert mesh.colorbar.ax.get_ylabel() == "[keV/(cm² s sr keV)]"
     for row in 640, 641:  # These are stamped at their starts, and their energies alternate.
@@ -200,7 +200,7 @@ def test_each_panel_of_a_mission_file_shows_its_values(shared, mission):
         assert axes.viewLim.y1 == pytest.approx(axes.dataLim.y1, rel=2 if axes.lines else 1e-6)
 
 
-@pytest.mark.parametrize(("script", "panels"), [("two_missions", 3), ("quick_look", 2)])
+@pytest.mark.parametrize(("script", "panels"), [("two_missions", 2), ("quick_look", 2)])
 def test_the_figures_of_the_manual(script, panels, monkeypatch):
     path = Path(__file__).parents[2] / "docs" / "plots" / f"{script}.py"
     monkeypatch.setattr(sys, "argv", [str(path)])

@@ -1,77 +1,116 @@
-"""A scalar or a vector as lines, which break at gaps."""
+"""A panel of lines, one for each component of each of its columns, which break at gaps."""
 
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
+from matplotlib.lines import Line2D
 
 from ..._core.arrays.block_loop import Array
 from ..gaps import gaps_between_values
-from .panel_content import Panel, is_logarithmic
-from .panel_labels import AS_TEXT, axis_label, line_labels, name_label, unit_label
+from .dense_line import DenseLine, broken_at, dots_for
+from .panel_labels import AS_TEXT, axis_label, column_labels, component_labels, unit_label
+from .plotted_column import PlottedColumn, is_logarithmic
 from .plotted_series import PlottedSeries
+from .shared_panels import in_unit_of
 
-_VECTOR_COLOURS = ("#0072b2", "#009e73", "#d55e00", "black")  # x, y, z and the size, as in tplot
+_MOST_POINTS = 100_000
+"""A line of more points is thinned to what its pixels can show."""
 _LEGEND_ROWS = 9
 _LOG_RATIO = 1000
+_DASHES = ("-", "--", ":", "-.")
+_WIDTH = 0.6
+"""The width of a line, as a share of that in Matplotlib's style."""
 
 
-def draw_lines(axes: Any, panel: Panel) -> None:
-    """Draw a line for each component, with a legend beside the panel."""
-    values, labels = panel.values(), line_labels(panel)
-    if is_logarithmic(panel.attrs, values, _LOG_RATIO):
+def draw_lines(axes: Any, panel: list[PlottedColumn], name: str) -> list[float]:
+    """Draw some columns, and return the first and the last date at which each line has a value."""
+    if _needs_log_axis(panel):
         axes.set_yscale("log", nonpositive="mask")
-    lines = []
-    for component, label, colour in zip(values.T, labels, _colours(panel.size), strict=True):
-        x, y = _broken_at_gaps(panel.series, component)
-        shown = y > 0 if axes.get_yscale() == "log" else ~np.isnan(y)
-        lines += axes.plot(x, y, label=label, color=colour, linewidth=0.9, **_dots(shown))
-    words = name_label(panel.name, panel.attrs), unit_label(panel.column, panel.attrs)
-    axes.set_ylabel(axis_label(*words), **AS_TEXT)
-    if len(lines) > 1:
-        _add_legend(axes, lines)
+    styles = iter(_styles(sum(column.size for column in panel)))
+    has_vectors = any(column.size > 1 for column in panel)
+    ends, named = [], []
+    for place, (column, prefix) in enumerate(zip(panel, column_labels(panel), strict=True)):
+        lines = []
+        for component, label in enumerate(component_labels(column)):
+            values = column.series.floats(column.name, component=component)[:, 0]
+            style = next(styles) | {"label": f"{prefix} {label}".strip()}
+            if has_vectors and len(panel) > 1:
+                style["linestyle"] = _DASHES[place % len(_DASHES)]
+            line, span = _line(axes, column.series, in_unit_of(panel[0], column, values), style)
+            lines.append(line)
+            ends += span
+        named += _lines_to_name(lines, len(panel))
+    axes.autoscale(axis="y")
+    axes.set_ylabel(axis_label(name, unit_label(panel[0].column, panel[0].attrs)), **AS_TEXT)
+    if len(named) > 1:
+        _add_legend(axes, named, is_shared=len(panel) > 1)
+    return ends
 
 
-def _broken_at_gaps(series: PlottedSeries, values: Array) -> tuple[Array, Array]:
-    """Return the rows that have a value, with NaN in each gap between them."""
-    dates, present = series.dates, ~np.isnan(values)
-    if present.all():
-        rows = series.gap_rows
+def _needs_log_axis(panel: list[PlottedColumn]) -> bool:
+    """Tell whether some column wants a logarithmic axis, and that hides nothing of the others."""
+    samples = [in_unit_of(panel[0], column, column.sample()) for column in panel]
+    wishes = [is_logarithmic(c.attrs, s, _LOG_RATIO) for c, s in zip(panel, samples, strict=True)]
+    for column, wants_log in zip(panel, wishes, strict=True):
+        if not any(wishes) or (wants_log and column.attrs.text("SCALETYP")):
+            continue
+        for component in range(column.size):  # The sample may have missed a negative spike.
+            values = column.series.floats(column.name, component=component)
+            values = in_unit_of(panel[0], column, values)
+            if (values < 0 if wants_log else values <= 0).any():
+                return False
+    return any(wishes)
+
+
+def _line(
+    axes: Any, series: PlottedSeries, values: Array, style: dict[str, Any]
+) -> tuple[Line2D, list[float]]:
+    """Draw one component. Return its line, and its first and last date if it has any values."""
+    is_log, rows = axes.get_yscale() == "log", np.flatnonzero(~np.isnan(values))
+    gaps = series.gap_rows if len(rows) == len(values) else gaps_between_values(series.counts, rows)
+    line: Line2D
+    if len(rows) > _MOST_POINTS:
+        line = DenseLine(series.dates, values.copy(), rows[gaps])
+        line.set(**style)
+        line.show_all(is_log)
     else:
-        dates, values = dates[present], values[present]
-        rows = gaps_between_values(series.counts, np.flatnonzero(present))
-    return np.insert(dates, rows + 1, dates[rows]), np.insert(values, rows + 1, np.nan)
+        x, y = broken_at(gaps, series.dates[rows], values[rows])
+        line = Line2D(x, y, **style | dots_for(x, y > 0 if is_log else ~np.isnan(y)))
+    axes.add_line(line)
+    return line, series.dates[rows[[0, -1]]].tolist() if rows.size else []
 
 
-def _dots(shown: Array) -> dict[str, Any]:
-    """Return the style that marks each point which no line reaches."""
-    padded = np.pad(shown, 1)
-    alone = np.flatnonzero(shown & ~padded[:-2] & ~padded[2:])
-    return {"marker": ".", "markersize": 3, "markevery": alone} if alone.size else {}
+def _styles(count: int) -> list[dict[str, Any]]:
+    """Return a style for each line: from Matplotlib's cycle, or a rainbow if that is too short."""
+    styles = list(mpl.rcParams["axes.prop_cycle"])
+    if count > len(styles):
+        # The ends of this map are too dark to be seen on black.
+        styles = [{"color": tuple(c)} for c in mpl.colormaps["turbo"](np.linspace(0.1, 0.9, count))]
+    return [{"linewidth": _WIDTH * mpl.rcParams["lines.linewidth"]} | s for s in styles[:count]]
 
 
-def _colours(count: int) -> list[Any]:
-    from matplotlib import colormaps
+def _lines_to_name(lines: list[Line2D], column_count: int) -> list[Line2D]:
+    """Return a column's lines or, of very many, some that show how their colours run."""
+    if len(lines) <= max(2 * _LEGEND_ROWS // column_count, 4):
+        return lines
+    places = np.linspace(0, len(lines) - 1, max(_LEGEND_ROWS // column_count, 2))
+    return [lines[place] for place in places.round().astype(int)]
 
-    if count <= len(_VECTOR_COLOURS):
-        return ["black"] if count == 1 else list(_VECTOR_COLOURS[:count])
-    return list(colormaps["turbo"](np.linspace(0.03, 0.97, count)))
 
-
-def _add_legend(axes: Any, lines: list[Any]) -> None:
-    """Name the lines or, of very many, some that show how the colours run."""
-    count = len(lines) if len(lines) <= 2 * _LEGEND_ROWS else _LEGEND_ROWS
-    named = [lines[place] for place in np.linspace(0, len(lines) - 1, count).round().astype(int)]
+def _add_legend(axes: Any, lines: list[Line2D], is_shared: bool) -> None:
+    """Name some lines beside their panel."""
     legend = axes.legend(
-        named,
-        ["label"] * count,  # Matplotlib would hide one that starts with an underscore.
+        lines,
+        ["label"] * len(lines),  # Matplotlib would hide one that starts with an underscore.
         loc="center left",
         bbox_to_anchor=(1, 0.5),
-        ncols=1 if count <= _LEGEND_ROWS else 2,
-        fontsize="small" if count <= 6 else "x-small",
+        ncols=1 if len(lines) <= _LEGEND_ROWS or is_shared else 2,  # Those labels are long.
+        fontsize="small" if len(lines) <= 6 else "x-small",
         frameon=False,
-        handlelength=1,
+        handlelength=2.5 if is_shared else 1,  # to show the dashes
         labelspacing=0.25,
     )
-    for text, handle, line in zip(legend.get_texts(), legend.get_lines(), named, strict=True):
+    for text, handle, line in zip(legend.get_texts(), legend.get_lines(), lines, strict=True):
         text.set(text=line.get_label(), **AS_TEXT)
         handle.set(linewidth=2, marker="")

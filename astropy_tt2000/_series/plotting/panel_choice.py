@@ -1,60 +1,104 @@
-"""Which columns get a panel."""
+"""Which columns go into which panel: those that the user names, or else the most useful."""
 
 from collections.abc import Iterable
+from typing import Any
 
-from ..._core.arrays.messages import quote, warn
-from ..table_parts import kind_of, missing_in, no_such_column
-from .panel_content import Panel
+from ..._core.arrays.messages import did_you_mean, quote, warn
+from .column_ranking import Tier, by_usefulness
+from .plotted_column import PlottedColumn
 from .plotted_series import PlottedSeries
+from .shared_panels import check_can_share
 
 
-def panels_asked_for(all_series: list[PlottedSeries], names: str | Iterable[str]) -> list[Panel]:
-    """Return a panel for each name in each series that has it."""
+def panels_asked_for(all_series: list[PlottedSeries], columns: Any) -> list[list[PlottedColumn]]:
+    """Return the columns of each panel, given the argument ``columns`` of `plot`.
+
+    A name gives a panel for each series that has it. A list of names gives one panel for all.
+    """
     panels = []
-    for name in [names] if isinstance(names, str) else names:
-        found = [Panel(series, name) for series in all_series if name in series.names]
-        if not found:
-            known = {known for series in all_series for known in series.names}
-            raise ValueError(f"columns: beside the time, {no_such_column(name, known)}")
-        for panel in found:
-            if obstacle := panel.obstacle():
-                raise ValueError(
-                    f"{panel.series.argument}[{quote(name)}] cannot be drawn: {obstacle}"
-                )
-        panels += found
+    for entry in columns if _is_list(columns) else [columns]:
+        if not _is_list(entry):
+            panels += [[column] for column in _columns_named(all_series, entry)]
+            continue
+        shared = [column for name in entry for column in _columns_named(all_series, name)]
+        if not shared:
+            raise ValueError("columns: an inner list is a panel, and needs at least one name")
+        check_can_share(shared)
+        panels.append(shared)
     return panels
 
 
-def first_panels(all_series: list[PlottedSeries]) -> list[Panel]:
-    """Return the first few data of each series, and warn of the data that are left out."""
-    data: list[Panel] = []
-    turns: dict[Panel, int] = {}
-    for series in all_series:
-        its_data = _data_of(series)
-        drawable = [p for p in its_data if not p.obstacle() and p.display_type != "no_plot"]
-        turns |= {panel: turn for turn, panel in enumerate(sorted(drawable, key=_is_dull))}
+def default_panels(all_series: list[PlottedSeries]) -> list[list[PlottedColumn]]:
+    """Return a panel for each of the most useful data of each series, and warn of the rest."""
+    data: list[PlottedColumn] = []
+    turns: dict[PlottedColumn, int] = {}
+    places: dict[PlottedColumn, tuple[int, int, int]] = {}
+    for number, series in enumerate(all_series):
+        if not (its_data := _data_of(series)):
+            warn(f"{series.argument} has no column to draw, only its times.")
+        drawable = [c for c in its_data if not c.obstacle() and c.display_type != "no_plot"]
+        for turn, (column, tier) in enumerate(_without_idle_clocks(by_usefulness(drawable))):
+            turns[column], places[column] = turn, (number, tier, its_data.index(column))
         data += its_data
     chosen = sorted(turns, key=turns.__getitem__)[: 4 + 2 * len(all_series)]
-    if left_out := [quote(panel.name) for panel in data if panel not in chosen]:
-        cause = "" if chosen else data[0].obstacle()
-        cure = f"Of the first, {cause}" if cause else "Choose what it shows with columns=[...]"
-        warn(f"plot left out {', '.join(left_out)}. {cure}.")
-    return [panel for panel in data if panel in chosen]
+    if left_out := [column for column in data if column not in chosen]:
+        _warn_of_left_out(left_out, has_panels=bool(chosen))
+    return [[column] for column in sorted(chosen, key=places.__getitem__)]
 
 
-def _data_of(series: PlottedSeries) -> list[Panel]:
-    """Return the columns that are data or do not say, or else all."""
-    panels = [Panel(series, name) for name in series.names]
-    pointed_to = {name for panel in panels for name in panel.attrs.pointers().values()}
+def _without_idle_clocks(
+    ranked: list[tuple[PlottedColumn, Tier]],
+) -> list[tuple[PlottedColumn, Tier]]:
+    """Leave out the columns that repeat the time, if they would stretch the axis past the data."""
+    if not ranked or ranked[-1][1] != Tier.TIME_AGAIN or ranked[0][1] >= Tier.CONSTANT:
+        return ranked
+    data, clock = ranked[0][0].ranks_with_values(), ranked[-1][0].ranks_with_values()
+    stretches = clock[0] < data[0] or clock[-1] > data[-1]
+    return [pair for pair in ranked if not (stretches and pair[1] == Tier.TIME_AGAIN)]
 
-    def is_data(panel: Panel) -> bool:
-        role = panel.attrs.text("VAR_TYPE").lower()
-        return role == "data" if role else panel.name not in pointed_to
 
-    return list(filter(is_data, panels)) or panels
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
-def _is_dull(panel: Panel) -> bool:
-    """Tell flags, and columns with no values, which give way to the others."""
-    is_flag = kind_of(panel.column) != "f" and panel.column.info.unit is None
-    return is_flag or bool(missing_in(panel.column).all())
+def _columns_named(all_series: list[PlottedSeries], name: Any) -> list[PlottedColumn]:
+    """Return the column of this name in each series that has it, if all can be drawn."""
+    if _is_list(name):
+        raise TypeError(f"columns: a panel is a list of names, and {quote(name)} is no name")
+    found = [PlottedColumn(series, name) for series in all_series if name in series.names]
+    if not found and any(name in series.table.colnames for series in all_series):
+        raise ValueError(f"columns: {quote(name)} belongs to the time axis, and has no panel")
+    if not found:
+        known = [known for series in all_series for known in series.names]
+        raise ValueError(f"columns: no column {quote(name)}. {did_you_mean(name, known)}".strip())
+    for column in found:
+        if obstacle := column.obstacle():
+            raise ValueError(f"{column.place} cannot be drawn: {obstacle}")
+    return found
+
+
+def _data_of(series: PlottedSeries) -> list[PlottedColumn]:
+    """Return the columns whose ``VAR_TYPE`` is data, or all columns if there are none such.
+
+    A column with no ``VAR_TYPE`` counts as data unless another's attribute points to it.
+    """
+    columns = [PlottedColumn(series, name) for name in series.names]
+    pointed_to = {name for column in columns for name in column.attrs.pointers().values()}
+
+    def is_data(column: PlottedColumn) -> bool:
+        role = column.attrs.text("VAR_TYPE").lower()
+        return role == "data" if role else column.name not in pointed_to
+
+    return list(filter(is_data, columns)) or columns
+
+
+def _warn_of_left_out(left_out: list[PlottedColumn], has_panels: bool) -> None:
+    """Name the data that have no panel. Say why, if they are images or nothing is drawn at all."""
+    message = f"plot left out {', '.join(quote(column.name) for column in left_out)}."
+    if not all(column.obstacle() for column in left_out):
+        message += " Choose what it shows with columns=[...]."
+    for column in left_out:
+        if (obstacle := column.obstacle()) and (len(column.shape) > 1 or not has_panels):
+            message += f" {quote(column.name)} cannot be drawn: {obstacle}."
+            break
+    warn(message)

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ..._attributes.unit_names import is_per_nucleon
 from ..._core.arrays.messages import printable
-from ..._metadata.dependence import TrueAttributes
-from ..._metadata.table_variables import units_text, variable_in
+from ..._metadata.dependence import TrueAttributes, attributes_that_hold
+from ..._metadata.table_variables import pointed_texts, units_text, variable_in
 from ..._metadata.variable_attributes import Attributes
-from .panel_content import Panel
+from .plotted_column import PlottedColumn
 
 AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 _POWER = re.compile(r"(?:\^|\*\*)\{?(-?\d+)(?![\d.])\}?|![EU](-?\d+)!N")  # also in TeX and IDL
@@ -41,9 +42,13 @@ def name_label(name: str, attrs: Attributes) -> str:
 
 
 def unit_label(variable: Any, attrs: TrueAttributes) -> str:
-    """Return a unit in brackets. A long one is best as the file has it: keV/keV has a meaning."""
-    unit = None if "UNITS" in attrs.own else getattr(variable, "unit", None)
+    """Return a unit in brackets, as Astropy writes it or else as the text of ``UNITS``.
+
+    The text is used if the user set it, if it is per nucleon, or if the unit is a long one, in
+    which Astropy would cancel the keV/keV that has a meaning.
+    """
     text = units_text(attrs, None)
+    unit = None if "UNITS" in attrs.own or is_per_nucleon(text) else getattr(variable, "unit", None)
     if unit is not None and (not text or len(getattr(unit, "bases", ())) <= 2):
         is_plain = len(getattr(unit, "bases", ())) < 2 and str(unit).isalpha()
         text = str(unit) if is_plain else unit.to_string("unicode")
@@ -52,21 +57,62 @@ def unit_label(variable: Any, attrs: TrueAttributes) -> str:
     return f"[{text}]" if text else ""
 
 
-def line_labels(panel: Panel) -> list[str]:
-    """Return a label for each component."""
-    along = [_labels_along(panel, n, size) for n, size in enumerate(panel.shape, 1) if size > 1]
-    return [printable(" ".join(parts))[:40] for parts in itertools.product(*along)]
+def panel_names(panels: list[list[PlottedColumn]]) -> list[str]:
+    """Return what the axis of each panel calls its columns.
+
+    - That is their ``LABLAXIS``, unless a panel of other columns has the same.
+    - Otherwise it is their name.
+    - Where the columns of one panel differ in both, it is '', and the legend names them.
+    """
+    names = [{column.name for column in panel} for panel in panels]
+    labels = [{name_label(column.name, column.attrs) for column in panel} for panel in panels]
+    chosen = []
+    for name, label in zip(names, labels, strict=True):
+        is_taken = any(label == b and name != a for a, b in zip(names, labels, strict=True))
+        words = name if is_taken or len(label) > 1 else label
+        chosen.append(min(words) if len(words) == 1 else "")
+    return chosen
 
 
-def _labels_along(panel: Panel, n: int, size: int) -> list[str]:
+def column_labels(panel: list[PlottedColumn]) -> list[str]:
+    """Return what tells each column of a panel from the others: its series, its name, or both."""
+    all_series = {column.series for column in panel}
+    sources = [series.source for series in all_series]
+    has_many_names = len({column.name for column in panel}) > 1
+    labels = []
+    for column in panel:
+        series, words = column.series, []
+        if len(all_series) > 1:
+            words.append(series.source[:80])
+            if not series.source or sources.count(series.source) > 1:
+                words.append(series.argument)
+        if has_many_names:
+            words.append(column.name)
+        labels.append(printable(" ".join(words).strip()))
+    return labels
+
+
+def component_labels(column: PlottedColumn) -> list[str]:
+    """Return a label for each component, with its unit if ``UNIT_PTR`` gives each its own."""
+    along = [_labels_along(column, n, size) for n, size in enumerate(column.shape, 1) if size > 1]
+    labels = [" ".join(parts)[:40] for parts in itertools.product(*along)]
+    units = pointed_texts(column.series.table, column.attrs, "UNIT_PTR")
+    if len(units) == len(labels) and not unit_label(column.column, column.attrs):
+        pairs = zip(labels, units, strict=True)
+        labels = [f"{label} [{unit[:40]}]" if unit else label for label, unit in pairs]
+    return list(map(printable, labels))
+
+
+def _labels_along(column: PlottedColumn, n: int, size: int) -> list[str]:
     """Return the file's labels for one dimension, or its constant coordinates, or indices."""
-    table = panel.series.table
+    table = column.series.table
     for pointer in f"LABL_PTR_{n}", f"DEPEND_{n}":
-        if name := panel.target(panel.attrs, pointer, size):
+        if name := column.target(pointer, size):
             variable = variable_in(table, name)
             rows = np.asarray(variable).reshape(-1, size)
             if len(rows) and (rows == rows[0]).all():
-                unit = units_text(Attributes.of(variable), getattr(variable, "unit", None))
+                attrs = attributes_that_hold(table, name)
+                unit = units_text(attrs, getattr(variable, "unit", None))
                 return [f"{_as_text(value)} {unit}".strip() for value in rows[0].tolist()]
     return list(map(str, range(size)))
 

@@ -5,36 +5,59 @@ from typing import Any
 
 import numpy as np
 from astropy.table import Table
+from matplotlib.dates import date2num
 
 from ..._core.arrays.block_loop import Array, Floats, Ints, blockwise
 from ..._core.times.daytime import DAY_NS, SECOND_NS
 from ..._core.times.gregorian import UNIX_DAY
-from ..bin_edges import Bins
+from ..._metadata.variable_attributes import Attributes
 from ..gaps import gaps_in
-from ..optional_packages import optional_package
 from ..ordered_rows import OrderedRows
+from ..table_parts import flat_rows
+
+_SAMPLE_SIZE = 50_000
 
 
 class PlottedSeries:
-    """What all the panels of one table share."""
+    """What all the columns of one table share. A row's rank is its place in order of time."""
 
     def __init__(self, table: Table, argument: str) -> None:
+        """``argument`` is what messages call the table."""
         self.table, self.argument = table, argument
+        self.source = Attributes(table.meta).text("LOGICAL_SOURCE")
         self._rows = OrderedRows(table, argument)
         self.counts = self._rows.counts()
+        """The centre of each row's bin, in elapsed nanoseconds."""
         self.names = self._rows.other_columns
+        self.has_stated_bins = self._rows.bins.are_stated
 
-    def floats(self, name: str) -> Array:
-        """Return a column in order of time, with NaN for all that is missing or infinite."""
-        return self.in_order(finite_floats(self.table[name]))
+    def __len__(self) -> int:
+        return len(self.counts)
 
-    def in_order(self, values: Array) -> Array:
-        """Return the rows of an array that have a time, in order of time."""
-        return values[self._rows.rows()]
+    def floats(self, name: str, ranks: slice = slice(None), component: int | None = None) -> Array:
+        """Return rows of a column, flattened, with NaN for all that is missing or infinite.
+
+        With ``component``, each row has only that one. The result may share the table's memory.
+        """
+        column, rows = self.table[name], self._rows.rows(ranks)
+        values, mask = np.asarray(column), np.asarray(getattr(column, "mask", False))
+        index: tuple[Any, ...] = (rows,)
+        if component is not None:
+            index += np.unravel_index(component, values.shape[1:] or (1,))[: values.ndim - 1]
+        return flat_rows(_with_nan(values[index], mask[index] if mask.ndim else mask))
+
+    def sample_ranks(self, row_size: int) -> slice:
+        """Return evenly spread ranks, whose rows have enough values to choose a scale by."""
+        # An odd step finds both of two kinds of row that alternate.
+        return slice(None, None, len(self) * row_size // _SAMPLE_SIZE | 1)
+
+    def warn_of_unusable_bins(self, *, needs_edges: bool) -> None:
+        """Warn if the table states bins that cannot be followed. Lines need only their centres."""
+        self._rows.bins.warn_if_unusable(needs_edges=needs_edges)
 
     @cached_property
     def dates(self) -> Floats:
-        """The times of the rows."""
+        """The centre of each row's bin."""
         return self.dates_of(self.counts)
 
     @cached_property
@@ -42,19 +65,18 @@ class PlottedSeries:
         """The rows before the gaps of a column that has all its values."""
         return gaps_in(self.counts).rows
 
-    @cached_property
-    def bins(self) -> Bins:
-        """The time that each row's spectrum covers."""
-        self._rows.bins.warn_if_unusable(needs_edges=True)
-        if self._rows.bins.are_stated or self.counts[0] < self.counts[-1]:
-            return self._rows.edges()
-        return Bins(self.counts - SECOND_NS // 2, self.counts + SECOND_NS // 2)
+    def bin_dates(self) -> tuple[Floats, Floats]:
+        """Return the start and the stop of each row's bin. A lone instant gets one second."""
+        starts, stops = self._rows.edges()
+        if starts[0] == stops[-1]:
+            starts, stops = starts - SECOND_NS // 2, stops + SECOND_NS // 2
+        # In one call, a stop and the start that equals it are rounded alike.
+        dates = self.dates_of(np.stack([starts, stops], axis=1).ravel())
+        return dates[::2].copy(), dates[1::2].copy()
 
     def dates_of(self, counts: Ints) -> Floats:
         """Return Matplotlib's days for counts. A leap second shrinks to its midnight."""
-        zero_day = UNIX_DAY - optional_package("matplotlib.dates", "plot").date2num(
-            np.datetime64("1970-01-01")
-        )
+        zero_day = UNIX_DAY - date2num(np.datetime64("1970-01-01"))  # type: ignore[no-untyped-call]
 
         def convert(counts: Ints) -> Floats:
             utc = self._rows.origin.utc(counts)
@@ -72,9 +94,13 @@ class PlottedSeries:
         return blockwise(convert, [counts], [np.float64], shortcut=without_leaps)[0]
 
 
-def finite_floats(variable: Any) -> Array:
+def finite_floats(constant: Any) -> Array:
     """Return numbers as floats, with NaN for all that is missing or infinite."""
-    values = np.asarray(variable)
+    return _with_nan(np.asarray(constant), np.asarray(getattr(constant, "mask", False)))
+
+
+def _with_nan(values: Array, mask: Array) -> Array:
+    """Return numbers as floats, with NaN where they are masked or infinite."""
     values = values.astype(np.promote_types(values.dtype, np.float32), copy=False)
-    unusable = np.isinf(values) | np.asarray(getattr(variable, "mask", False))
+    unusable = np.isinf(values) | mask if mask.any() else np.isinf(values)
     return np.where(unusable, np.nan, values) if unusable.any() else values

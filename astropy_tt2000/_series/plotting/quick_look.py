@@ -1,31 +1,60 @@
-"""`plot`. Its work is imported at first use, which keeps importing the package quick."""
+"""`plot`. The rest of this folder needs Matplotlib, so it is imported at first use."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from astropy.table import Table
 
+from ..optional_packages import optional_package
 
-def plot(*series: Table, columns: str | Iterable[str] | None = None) -> Any:
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot(*series: Table, columns: str | Iterable[str | Iterable[str]] | None = None) -> "Figure":
     """Draw any number of series as stacked panels on one UTC axis.
 
     A scalar is a line, a vector is lines with its labels, and a spectrum is a spectrogram on
-    its ``DEPEND_1``. ``DISPLAY_TYPE``, ``SCALETYP`` and ``LABLAXIS`` are followed. Gaps, as
-    `resample` finds them, are blank. Needs Matplotlib.
+    its ``DEPEND_1``. ``DISPLAY_TYPE``, ``SCALETYP`` and ``LABLAXIS`` are followed. Each row is
+    drawn where its bin lies, and gaps are blank. Where many rows share a pixel, a spectrogram
+    shows their mean and a line their extremes, and zooming in shows the rows. Needs Matplotlib.
 
     Parameters
     ----------
     *series : astropy.table.Table
         Tables whose time axis is their first column of `~astropy.time.Time` or, failing that,
         of datetime64.
-    columns : str or list of str, optional
-        The columns to show, from the top down, of every series that has them. The default is
-        the first few whose ``VAR_TYPE`` is data or absent, with a warning that names the rest.
+    columns : str or list, optional
+        The panels, from the top down. A name gives a panel for every series that has that column.
+        A list of names gives one panel, which has those columns of every series, in the unit of
+        the first. The default is the few data that are likely to be looked at first.
 
     Returns
     -------
     matplotlib.figure.Figure
         A figure of pyplot's, whose ``axes`` are the panels.
+
+    Raises
+    ------
+    ValueError
+        If a series has no time axis, or a name in ``columns`` is in no series or cannot be drawn.
+        Also if a shared panel has a spectrogram, or units that cannot be converted.
+    TypeError
+        If there is no series, or one is not a table.
+    ImportError
+        If Matplotlib is not installed.
+
+    Warns
+    -----
+    AstropyUserWarning
+        If the default panels leave data out, if the stated widths of bins or channels cannot be
+        used, or if a spectrum is drawn by channel number because its ``DEPEND_1`` cannot be used.
+        Also if a unit comes only from the ``UNITS`` of a CDF variable of another name.
+
+    See Also
+    --------
+    resample : Put series on one time axis, to calculate with them.
+    to_datetime64 : Turn a time into one that the panels take, to mark an event.
 
     Examples
     --------
@@ -40,7 +69,16 @@ def plot(*series: Table, columns: str | Iterable[str] | None = None) -> Any:
     [2, 1]
     >>> figure.savefig("quick_look.png")
     >>> plt.close(figure)
+
+    The ``T`` of two series in one panel:
+
+    >>> other = TimeSeries(time=time, data={"T": [4500, 4700] * u.mK})
+    >>> figure = plot(series, other, columns=[["T"]])
+    >>> figure.axes[0].lines[1].get_ydata()
+    array([4.5, 4.7])
+    >>> plt.close(figure)
     """
+    optional_package("matplotlib", "plot")
     from .stacked_figure import figure_of
 
     return figure_of(series, columns)

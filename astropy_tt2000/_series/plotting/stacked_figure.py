@@ -1,70 +1,76 @@
 """The figure of `plot`, and the time axis that its panels share."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
+import matplotlib.pyplot as plt
 from astropy.table import Table
+from matplotlib.dates import AutoDateLocator
+from matplotlib.figure import Figure
 
 from ..._core.arrays.messages import printable
 from ..._core.times.daytime import DAY_S
 from ..._metadata.dependence import warn_of_doubtful_units
-from ..._metadata.variable_attributes import Attributes
-from ..optional_packages import optional_package
 from .line_panel import draw_lines
-from .panel_choice import first_panels, panels_asked_for
-from .panel_content import Panel
-from .panel_labels import AS_TEXT
+from .panel_choice import default_panels, panels_asked_for
+from .panel_labels import AS_TEXT, panel_names
+from .plotted_column import PlottedColumn
 from .plotted_series import PlottedSeries
-from .spectrogram_panel import draw_spectrogram
+from .spectrograms.spectrogram_panel import draw_spectrogram
+from .utc_ticks import UtcFormatter
 
 _WIDTH_INCHES, _PANEL_INCHES = 9, 1.5
 _LEAST_SPAN_DAYS = 0.01 / DAY_S  # Matplotlib's dates have no room for finer ticks.
 
 
-def figure_of(series: Sequence[Table], columns: str | Iterable[str] | None) -> Any:
-    """Choose the panels, and draw them."""
-    optional_package("matplotlib", "plot")
-    import matplotlib.pyplot as plt
-
+def figure_of(series: Sequence[Table], columns: Any) -> Figure:
+    """Choose the panels, and draw them. The arguments are those of `plot`."""
     if not series:
         raise TypeError("plot needs at least one series")
     arguments = ["series"] if len(series) == 1 else [f"series[{n}]" for n in range(len(series))]
     all_series = list(map(PlottedSeries, series, arguments))
-    panels = first_panels(all_series) if columns is None else panels_asked_for(all_series, columns)
+    panels = (
+        default_panels(all_series) if columns is None else panels_asked_for(all_series, columns)
+    )
+    shown = [column for panel in panels for column in panel]
     for one in all_series:
-        warn_of_doubtful_units(one.table, {p.name: p.attrs for p in panels if p.series is one})
+        if its_columns := [column for column in shown if column.series is one]:
+            warn_of_doubtful_units(one.table, {c.name: c.attrs for c in its_columns})
+            one.warn_of_unusable_bins(needs_edges=any(c.is_spectrum() for c in its_columns))
 
     count = max(len(panels), 1)
     size = _WIDTH_INCHES, _PANEL_INCHES * (count + 1)
     figure = plt.figure(figsize=size, layout="constrained")
     stack = figure.subplots(count, sharex=True, squeeze=False)[:, 0]
-    for axes, panel in zip(stack, panels, strict=False):
-        (draw_spectrogram if panel.is_spectrum() else draw_lines)(axes, panel)
+    ends = []
+    for axes, panel, name in zip(stack, panels, panel_names(panels), strict=False):
+        if panel[0].is_spectrum():
+            ends += draw_spectrogram(axes, panel[0], name)
+        else:
+            ends += draw_lines(axes, panel, name)
     _name_sources(stack, panels)
-    _label_time(stack, panels)
+    ends = ends or [c.series.dates[end] for c in shown if len(c.series) for end in (0, -1)]
+    _label_time(stack, ends)
     figure.align_ylabels(stack)
     return figure
 
 
-def _name_sources(stack: Any, panels: list[Panel]) -> None:
-    """Put a series' ``Logical_source`` over its panels."""
+def _name_sources(stack: Any, panels: list[list[PlottedColumn]]) -> None:
+    """Put a series' ``Logical_source`` over its panels. A panel of several has a legend instead."""
     above = ""
     for axes, panel in zip(stack, panels, strict=False):
-        source = Attributes(panel.series.table.meta).text("LOGICAL_SOURCE")
+        is_of_one_series = len({column.series for column in panel}) == 1
+        source = panel[0].series.source if is_of_one_series else ""
         if source != above:
             axes.set_title(printable(source)[:80], loc="left", fontsize="medium", pad=4, **AS_TEXT)
         above = source
 
 
-def _label_time(stack: Any, panels: list[Panel]) -> None:
-    from .utc_ticks import UtcFormatter
-
-    dates = optional_package("matplotlib.dates", "plot")
+def _label_time(stack: Any, ends: list[float]) -> None:
+    """Make the shared axis one of UTC, which reaches from the first of these dates to the last."""
     bottom = stack[-1]
     bottom.set_xlabel("UTC")
-    ends = [end for panel in panels for end in panel.reach()]
-    ends = ends or [p.series.dates[end] for p in panels if len(p.series.dates) for end in (0, -1)]
     if not ends:
         bottom.set_xticks([])
         return
@@ -74,5 +80,5 @@ def _label_time(stack: Any, panels: list[Panel]) -> None:
     for axes, reach in zip(stack, reaches, strict=True):
         axes.dataLim.set(reach)
     bottom.set_xlim(min(ends) - margin, max(ends) + margin)
-    locator = dates.AutoDateLocator(datetime.UTC, minticks=4, maxticks=9)
+    locator = AutoDateLocator(datetime.UTC, minticks=4, maxticks=9)  # type: ignore[no-untyped-call]
     bottom.xaxis.set(major_locator=locator, major_formatter=UtcFormatter())

@@ -1,12 +1,11 @@
-"""The labels of a UTC axis. This module needs Matplotlib, so it is imported at first use."""
+"""The labels of a UTC axis."""
 
 import datetime
 from collections.abc import Sequence
 from typing import Any
 
+from matplotlib.dates import num2date
 from matplotlib.ticker import Formatter
-
-from ..optional_packages import optional_package
 
 _DATE_LENGTH = len("2020-01-01")
 _LENGTHS = (_DATE_LENGTH, 16, 19, 21, 22, 23, 26)  # to the day, minute, second and its fractions
@@ -38,5 +37,5 @@ class UtcFormatter(Formatter):
 
 
 def _iso(date: float) -> str:
-    moment = optional_package("matplotlib.dates", "plot").num2date(date, datetime.UTC)
+    moment = num2date(date, datetime.UTC)  # type: ignore[no-untyped-call]
     return moment.replace(tzinfo=None).isoformat(timespec="microseconds")

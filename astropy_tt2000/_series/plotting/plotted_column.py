@@ -1,0 +1,140 @@
+"""How one column is shown, as its shape and attributes say."""
+
+import math
+
+import astropy.units as u
+import numpy as np
+from astropy.time import Time
+
+from ..._core.arrays.block_loop import BLOCK_SIZE, Array, Ints
+from ..._core.arrays.messages import quote
+from ..._metadata.dependence import attributes_that_hold
+from ..._metadata.table_variables import names_in, row_shape, variable_in
+from ..._metadata.variable_attributes import Attributes
+from ..table_parts import kind_of
+from .plotted_series import PlottedSeries
+
+_MOST_COMPONENTS = 9
+"""A row of more values is no vector or tensor."""
+
+
+class PlottedColumn:
+    """One column of one series."""
+
+    def __init__(self, series: PlottedSeries, name: str) -> None:
+        self.series, self.name = series, name
+        self.place = f"{series.argument}[{quote(name)}]"
+        """What messages call the column."""
+        self.column = series.table[name]
+        self.attrs = attributes_that_hold(series.table, name)
+        self.shape = tuple(self.column.shape[1:])
+        """The shape of a row as it is drawn."""
+        self.display_type = self.attrs.text("DISPLAY_TYPE").lower()
+        self.averaged_dimension = self._dimension_beside_energy()
+        """The n of a dimension that is averaged away, to draw a spectrum of two dimensions."""
+        if self.averaged_dimension:
+            self.shape = tuple(
+                1 if n == self.averaged_dimension else size for n, size in enumerate(self.shape, 1)
+            )
+        self.size = math.prod(self.shape)
+
+    def _dimension_beside_energy(self) -> int | None:
+        """Return the other dimension of a spectrogram that has two, of which one is energy."""
+        if (
+            len(self.shape) != 2
+            or min(self.shape) < 2
+            or not self.display_type.startswith("spectr")
+        ):
+            return None
+        others = []
+        for n, size in enumerate(self.shape, 1):
+            name = self.target(f"DEPEND_{n}", size)
+            unit = name and getattr(variable_in(self.series.table, name), "unit", None)
+            if not (isinstance(unit, u.UnitBase) and unit.is_equivalent((u.eV, u.Hz))):
+                others.append(n)
+        return others[0] if len(others) == 1 else None
+
+    def floats(self, ranks: slice = slice(None)) -> Array:
+        """Return a flat row for each of these ranks, with NaN for what is missing."""
+        values = self.series.floats(self.name, ranks)
+        if not self.averaged_dimension:
+            return values
+        values = values.reshape(-1, *self.column.shape[1:])
+        counts = np.count_nonzero(~np.isnan(values), axis=self.averaged_dimension)
+        sums = np.nansum(values, axis=self.averaged_dimension, dtype=np.float64)
+        return sums / np.where(counts, counts, np.nan)
+
+    def ranks_with_values(self) -> Ints:
+        """Return the ranks of the rows in which some value is not missing."""
+        step = BLOCK_SIZE // self.size + 1
+        blocks = (self.floats(slice(n, n + step)) for n in range(0, len(self.series) + 1, step))
+        return np.flatnonzero(np.concatenate([~np.isnan(block).all(axis=1) for block in blocks]))
+
+    def obstacle(self) -> str | None:
+        """Say why the column cannot be drawn, if it cannot."""
+        if not is_real(self.column):
+            what = "times" if isinstance(self.column, Time) else "no real numbers"
+            return f"it holds {what}"
+        if not self.size:
+            return "its rows are empty"
+        if self.size > _MOST_COMPONENTS and self.size not in self.shape:
+            one_slice = f"{self.place}[:, :{', 0' * (len(self.shape) - 1)}]"
+            return (
+                f"its rows have the shape {self.shape}, and a panel shows only one dimension. "
+                f"Make a column of one slice, such as {one_slice}, or of a mean"
+            )
+        return None
+
+    def is_spectrum(self) -> bool:
+        """Tell a spectrogram from lines, by the first of these that applies:
+
+        1. A scalar or a tensor is lines.
+        2. ``DISPLAY_TYPE`` says which it is.
+        3. With a numeric ``DEPEND_n``, it is a spectrum if that has a unit or over four values.
+        4. Without, it is a spectrum if it has over nine values.
+        """
+        if self.size == 1 or self.size not in self.shape:
+            return False
+        if self.display_type.startswith(("spectr", "time_series", "stack_plot")):
+            return self.display_type.startswith("spectr")
+        if (name := self.coordinate()) is None:
+            return self.size > _MOST_COMPONENTS
+        has_unit = getattr(variable_in(self.series.table, name), "unit", None) is not None
+        return has_unit or self.size > 4
+
+    def sample(self) -> Array:
+        """Return enough rows, from all over the series, to choose a scale by."""
+        return self.floats(self.series.sample_ranks(self.size))
+
+    def target(self, pointer: str, size: int) -> str | None:
+        """Return the variable that an attribute names, if it has so many values in a row."""
+        table = self.series.table
+        name = self.attrs.target(pointer, names_in(table))
+        return name if name and math.prod(row_shape(table, name)) == size else None
+
+    def coordinate(self) -> str | None:
+        """Return the variable that has the energies or frequencies of a spectrum."""
+        name = self.target(f"DEPEND_{self.shape.index(self.size) + 1}", self.size)
+        return name if name and is_real(variable_in(self.series.table, name)) else None
+
+
+def is_real(variable: object) -> bool:
+    """Tell whether a variable holds numbers that have a place on an axis."""
+    return kind_of(variable) in ("b", "i", "u", "f")
+
+
+def is_logarithmic(attrs: Attributes, values: Array, least_ratio: float) -> bool:
+    """Tell whether an axis for these values should be logarithmic.
+
+    It follows ``SCALETYP``. Without that, most of the values must span ``least_ratio``, and none
+    may be negative, since the axis would hide it.
+    """
+    is_positive = values > 0
+    if not is_positive.any():
+        return False
+    if scale := attrs.text("SCALETYP").lower():
+        return scale.startswith("log")
+    if (values < 0).any():
+        return False
+    low, high = np.percentile(values[is_positive], [5, 99])
+    return bool(high / least_ratio > low)

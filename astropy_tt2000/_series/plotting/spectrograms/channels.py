@@ -1,0 +1,200 @@
+"""The vertical axis of a spectrogram: where each channel lies, as its ``DEPEND_n`` says.
+
+The coordinate is called energy here, though it may as well be a frequency or an angle.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...._core.arrays.block_loop import Array, Ints
+from ...._core.arrays.messages import quote, warn
+from ...._metadata.dependence import SIDES, attributes_that_hold
+from ...._metadata.stated_bins import plain_width
+from ...._metadata.table_variables import names_in, row_shape, variable_in
+from ...._metadata.variable_attributes import Attributes
+from ..panel_labels import name_label, unit_label
+from ..plotted_column import PlottedColumn, is_logarithmic, is_real
+from ..plotted_series import finite_floats
+from .cell_edges import halfway_edges, make_cells_meet
+
+_LOG_AXIS_RATIO = 10
+
+
+class EnergyTables(NamedTuple):
+    """Sets of channels. Each array has a row for each set, with its channels in rising order."""
+
+    lows: Array
+    highs: Array
+    """The edges. They are NaN for channels that have no energy, which come last."""
+    channels: Ints
+    """The index of each channel in the spectrum."""
+
+
+class EnergyAxis:
+    """The channels of one column of spectra, and the scale and label of their axis."""
+
+    def __init__(self, spectra: PlottedColumn) -> None:
+        self._spectra, self._table = spectra, spectra.series.table
+        self.is_log, self.label = False, "channel"
+        self._parts: list[Any] = [np.arange(spectra.size)[np.newaxis], 0.0, 0.0]
+        """The energies, and the widths below and above them. Each is the name of a column, or an
+        array of one row, or a number."""
+        self._width_scales = [1.0, 1.0]
+        name = spectra.coordinate()
+        if name is None:
+            self._warn_of_lost_coordinate()
+            return
+        energies = self._source(name)
+        sample = self._rows(energies, spectra.series.sample_ranks(spectra.size))
+        if np.isnan(sample).all():
+            sample = self._rows(energies, slice(None))
+        sample = sample[~np.isnan(sample).all(axis=1)]
+        if not sample.size:
+            return
+        attrs = attributes_that_hold(self._table, name)
+        self._parts = [energies, *(self._width(name, attrs, side) for side in range(2))]
+        has_even_steps = np.ptp(np.diff(sample[0])) < 1e-3 * np.ptp(sample[0])  # as angles have
+        if attrs.text("SCALETYP") or not has_even_steps:
+            self.is_log = is_logarithmic(attrs, sample, _LOG_AXIS_RATIO)
+        unit = unit_label(variable_in(self._table, name), attrs)
+        self.label = f"{name_label(name, attrs)} {unit}"
+
+    def tables(self, ranks: slice) -> tuple[EnergyTables, Ints]:
+        """Return the sets of channels that a run of rows has, and which of them each row has."""
+        parts = [self._rows(part, ranks) for part in self._parts]
+        varying = [part for part in parts if len(part) > 1]
+        examples, table_of_row = distinct_rows(np.hstack(varying) if varying else parts[0])
+        energies, minus, plus = (
+            (part[examples] if len(part) > 1 else part).astype(np.float64) for part in parts
+        )
+        energies = np.broadcast_to(energies, (len(examples), self._spectra.size))
+        minus, plus = minus * self._width_scales[0], plus * self._width_scales[1]
+        return self._placed(energies, minus, plus), table_of_row
+
+    def _placed(self, energies: Array, minus: Array, plus: Array) -> EnergyTables:
+        """Give each channel its stated edges, or else edges halfway to the channels beside it."""
+        has_width = (minus >= 0) & (plus >= 0) & (minus + plus > 0)
+        if self.is_log:  # An energy of 0 marks an unused channel, unless it is a lower edge.
+            has_width = has_width & ((energies > 0) | (minus == 0))
+        centres = energies + np.where(has_width, (plus - minus) / 2, 0)
+        on_axis = np.stack([centres, energies - minus, energies + plus])
+        on_axis[1:] = np.where(has_width, on_axis[1:], np.nan)
+        if self.is_log:
+            on_axis = np.log10(np.where(on_axis > 0, on_axis, np.nan))
+        channels = np.argsort(on_axis[0], kind="stable")
+        lows, highs = _edges(np.take_along_axis(on_axis, channels[np.newaxis], axis=2))
+        if self.is_log:
+            lows, highs = 10**lows, 10**highs
+        return EnergyTables(lows, highs, channels.astype(np.int32))
+
+    def _source(self, name: str) -> str | Array:
+        """Return the name of a column, or the values of a constant as one row."""
+        if name in self._table.colnames:
+            return name
+        return finite_floats(variable_in(self._table, name)).reshape(1, -1)
+
+    def _rows(self, part: str | Array | float, ranks: slice) -> Array:
+        """Return some rows of a column, or the one row of a constant or a number."""
+        if isinstance(part, str):
+            return self._spectra.series.floats(part, ranks)
+        return np.atleast_2d(part)
+
+    def _width(self, coordinate: str, attrs: Attributes, side: int) -> str | Array | float:
+        """Return how far the channels reach below (side 0) or above (side 1) their energies.
+
+        That is 0 if the coordinate does not say, and NaN if what it says cannot be used.
+        """
+        pointer = f"{SIDES[side]}_VAR" if attrs.text(f"{SIDES[side]}_VAR") else SIDES[side]
+        if (number := plain_width(attrs[pointer])) is not None:
+            return number
+        if not attrs.text(pointer):
+            return 0.0
+        name = attrs.target(pointer, names_in(self._table))
+        is_centred = attrs.text("DELTA_MINUS_VAR") == attrs.text("DELTA_PLUS_VAR") != ""
+        if name is None and is_centred:
+            return np.nan  # Edges halfway between centres are near enough.
+        fault = self._fault_of_widths(coordinate, name)
+        if name is None or fault:
+            if not (is_centred and side):  # One warning is enough for one variable.
+                warn(
+                    f"{self._spectra.place}: the channel widths {quote(attrs.text(pointer))} "
+                    f"{fault}. Using edges halfway between the values of {quote(coordinate)}."
+                )
+            return np.nan
+        unit, its_unit = self._unit(coordinate), self._unit(name)
+        if unit is not None and its_unit is not None:
+            self._width_scales[side] = its_unit.to(unit)
+        return self._source(name)
+
+    def _fault_of_widths(self, coordinate: str, name: str | None) -> str | None:
+        """Say why a variable cannot serve as the widths of the channels, if it cannot."""
+        if name is None:
+            return "are not in the table (name them too in variables=)"
+        count = math.prod(row_shape(self._table, name))
+        if not is_real(variable_in(self._table, name)) or count not in (1, self._spectra.size):
+            return "are not one number for each channel"
+        unit, its_unit = self._unit(coordinate), self._unit(name)
+        if unit is not None and its_unit is not None and not its_unit.is_equivalent(unit):
+            return f"are in {quote(str(its_unit))}, which cannot be converted to {quote(str(unit))}"
+        return None
+
+    def _unit(self, name: str) -> Any:
+        return getattr(variable_in(self._table, name), "unit", None)
+
+    def _warn_of_lost_coordinate(self) -> None:
+        """Warn if a spectrum names a ``DEPEND_1`` that cannot be its vertical axis."""
+        spectra = self._spectra
+        stated = Attributes.of(spectra.column)
+        if not (wanted := stated.text("DEPEND_1")):
+            return
+        name = stated.target("DEPEND_1", names_in(self._table))
+        if name is None:
+            cause = f"the table lacks its DEPEND_1, {quote(wanted)}. Name that too in variables="
+        elif not is_real(variable_in(self._table, name)):
+            return  # It holds labels.
+        else:
+            cause = (
+                f"its DEPEND_1, {quote(wanted)}, is not known to fit it. To name its coordinate, "
+                "replace its attributes: info.meta = {'DEPEND_1': ...}"
+            )
+        warn(f"{quote(spectra.name)} is drawn by channel number, since {cause}.")
+
+
+def _edges(stated: Array) -> tuple[Array, Array]:
+    """Return the low and high edges of channels, given their rising centres and stated edges.
+
+    ``stated`` stacks those three, with NaN for what is not known. Channels that repeat one energy,
+    as in a mode that dwells on a few, share one cell.
+    """
+    is_repeat = np.diff(stated[0], prepend=np.nan) == 0
+    if has_repeats := is_repeat.any():
+        repeats_last = np.argsort(is_repeat, kind="stable")[np.newaxis]
+        stated = np.take_along_axis(np.where(is_repeat, np.nan, stated), repeats_last, axis=2)
+    centres, lows, highs = stated
+    halfway_lows, halfway_highs = halfway_edges(centres)
+    lows = np.where(np.isnan(lows) | np.isnan(centres), halfway_lows, lows)
+    highs = np.where(np.isnan(highs) | np.isnan(centres), halfway_highs, highs)
+    make_cells_meet(lows, highs)
+    if not has_repeats:
+        return lows, highs
+    cells = np.cumsum(~is_repeat, axis=1) - 1
+    return np.take_along_axis(lows, cells, 1), np.take_along_axis(highs, cells, 1)
+
+
+def distinct_rows(rows: Array) -> tuple[Ints, Ints]:
+    """Return the index of one row of each kind, and the kind of each row.
+
+    Rows of one kind are equal bit for bit. This is many times as fast as ``np.unique`` on rows,
+    at the price that equal rows may now and then be taken for two kinds.
+    """
+    bits = np.ascontiguousarray(rows).view(np.uint32)
+    if (bits == bits[0]).all():
+        return np.zeros(1, np.int64), np.zeros(1, np.int64)
+    order = np.argsort(bits @ np.arange(1, bits.shape[1] + 1, dtype=np.uint32))
+    ordered = bits[order]
+    is_new = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
+    kinds = np.empty(len(rows), np.int64)
+    kinds[order] = np.cumsum(is_new) - 1
+    return order[is_new], kinds

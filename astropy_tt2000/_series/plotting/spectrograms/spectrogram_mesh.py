@@ -1,0 +1,127 @@
+"""A ``QuadMesh`` that draws the mean in each pixel wherever its cells are smaller than pixels."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import allow_rasterization
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import LogNorm, Normalize
+
+from ...._core.arrays.block_loop import Array, Floats
+from .spectrum_cells import Pixels, SpectrumCells
+
+_MOST_ROWS, _MOST_CELLS = 5_000, 10**6
+"""A spectrogram of more rows or cells is dense."""
+_OVERVIEW_COLUMNS, _OVERVIEW_ROWS = 750, 150  # about the pixels of a panel
+
+
+class SpectrogramMesh(QuadMesh):
+    """A spectrogram that is worked out anew for each view and resolution.
+
+    The mesh itself holds every cell of a small spectrogram, and an overview of a dense one. Means
+    are fainter than the bursts in them, so the colour scale of a dense one is that of its
+    overview, widened to take in what is in view. Limits that the user sets are left alone.
+    """
+
+    def __init__(
+        self, cells: SpectrumCells, energies: tuple[float, float], log_y: bool, log_colours: bool
+    ) -> None:
+        cell_count = cells.row_count * cells.channel_count
+        self._is_dense = cells.row_count > _MOST_ROWS or cell_count > _MOST_CELLS
+        corners, values = _overview(cells, energies, log_y) if self._is_dense else cells.mesh()
+        self._cells, self._log_colours = cells, log_colours
+        self._base_limits = _colour_limits(values, log_colours)
+        limits = self._base_limits or (None, None)
+        norm = LogNorm(*limits, clip=True) if log_colours and limits[0] else Normalize(*limits)
+        style: dict[str, Any] = {"edgecolors": "none", "snap": True, "rasterized": True}
+        array = np.ma.masked_invalid(values)
+        super().__init__(corners, antialiased=False, array=array, norm=norm, **style)
+        self._last_means: tuple[bytes, Floats] | None = None
+        self._own_scale: tuple[Any, ...] | None = None
+
+    def keep_colours_fitted(self) -> None:
+        """Let the colour scale follow the view for as long as nobody else changes it."""
+        self._own_scale = self._scale()
+
+    def _scale(self) -> tuple[Any, ...]:
+        return self.norm, self.norm.vmin, self.norm.vmax
+
+    @allow_rasterization  # type: ignore[untyped-decorator]
+    def draw(self, renderer: Any) -> None:
+        axes: Any = self.axes
+        if not self.get_visible():
+            return
+        zoom = renderer.get_image_magnification()
+        left, bottom = (math.floor(edge * zoom) for edge in axes.bbox.min)
+        right, top = (math.ceil(edge * zoom) for edge in axes.bbox.max)
+        to_data = axes.transData.inverted().transform
+        across = _pixels(left, right, lambda x: to_data(np.c_[x, 0 * x + bottom] / zoom)[:, 0])
+        up = _pixels(bottom, top, lambda y: to_data(np.c_[0 * y + left, y] / zoom)[:, 1])
+        if not self._is_dense and self._cells.are_resolved_by(across, up):
+            super().draw(renderer)
+            return
+
+        means = self._means(across, up)
+        if self._is_dense and self._own_scale == self._scale():
+            self._fit_colours(means)
+        means = means[:: -1 if axes.yaxis_inverted() else 1, :: -1 if axes.xaxis_inverted() else 1]
+        colours = self.to_rgba(np.ma.masked_invalid(means), alpha=self.get_alpha(), bytes=True)
+        colours[np.isnan(means)] = np.multiply(self.get_cmap().get_bad(), 255)
+        context = renderer.new_gc()
+        context.set_clip_rectangle(axes.bbox)
+        renderer.draw_image(context, left / zoom, bottom / zoom, np.ascontiguousarray(colours))
+        context.restore()
+        self.stale = False
+
+    def _means(self, across: Pixels, up: Pixels) -> Floats:
+        """Return the mean in each pixel. Saving draws a figure twice, so the last is kept."""
+        view = across.borders.tobytes() + up.borders.tobytes()
+        if self._last_means is None or self._last_means[0] != view:
+            self._last_means = view, self._cells.means(across, up)
+        return self._last_means[1]
+
+    def _fit_colours(self, means: Floats) -> None:
+        """Widen the colour scale of the overview to take in the means that are in view."""
+        if not (self._base_limits and (in_view := _colour_limits(means, self._log_colours))):
+            return
+        limits = min(self._base_limits[0], in_view[0]), max(self._base_limits[1], in_view[1])
+        if limits[0] < limits[1] and limits != self.get_clim():
+            self.set_clim(*limits)
+            if self.colorbar is not None:  # Pickling cuts the link by which it would follow.
+                self.colorbar.update_normal(self)
+            self.keep_colours_fitted()
+
+
+def _pixels(first: int, end: int, to_data: Callable[[Floats], Floats]) -> Pixels:
+    """Return the pixels from ``first`` up to ``end``, given what turns their places into data."""
+    places = np.sort(to_data(np.arange(first, end + 0.25, 0.5)))
+    return Pixels(places[::2].copy(), places[1::2].copy())
+
+
+def _overview(
+    cells: SpectrumCells, energies: tuple[float, float], log_y: bool
+) -> tuple[Floats, Floats]:
+    """Return the corners of a grid over all the cells, and the mean in each of its cells."""
+    x = np.linspace(*cells.time_limits(), 2 * _OVERVIEW_COLUMNS + 1)
+    y = (np.geomspace if log_y else np.linspace)(*energies, 2 * _OVERVIEW_ROWS + 1)
+    corners = np.stack(np.meshgrid(x[::2], y[::2]), axis=-1)
+    return corners, cells.means(Pixels(x[::2], x[1::2]), Pixels(y[::2], y[1::2]))
+
+
+def _colour_limits(values: Array, is_log: bool) -> tuple[float, float] | None:
+    """Return limits that reach the greatest value, or None if there are no values to show.
+
+    A few tiny values do not stretch a logarithmic scale. Zero gets its lowest colour.
+    """
+    shown = values[values > 0] if is_log else values[~np.isnan(values)]
+    if not shown.size:
+        return None
+    high = float(shown.max())
+    if not is_log:
+        return float(shown.min()), high
+    low = float(np.percentile(shown, 1))
+    if (values <= 0).any():
+        low /= 3  # One count must stand out from none.
+    return min(low, high / 10), high

@@ -1,0 +1,61 @@
+"""A panel with a spectrogram and its colour bar."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LogNorm
+
+from ..panel_labels import AS_TEXT, axis_label, unit_label
+from ..plotted_column import PlottedColumn
+from .channels import EnergyAxis
+from .spectrogram_mesh import SpectrogramMesh
+from .spectrum_cells import SpectrumCells
+
+_LOG_COLOUR_RATIO = 100
+_SMALL_LETTERS = 22  # that fit beside a colour bar
+
+
+def draw_spectrogram(axes: Any, spectra: PlottedColumn, name: str) -> list[float]:
+    """Draw a column of spectra, and return the first and the last date that has a value."""
+    axis = EnergyAxis(spectra)
+    axes.set_ylabel(axis_label(name, _what_is_averaged(spectra), axis.label), **AS_TEXT)
+    if not len(spectra.series):
+        return []
+    cells = SpectrumCells(spectra, axis)
+    if (energies := cells.energy_limits()) is None:
+        return []
+    if axis.is_log:
+        axes.set_yscale("log")
+    mesh = SpectrogramMesh(cells, energies, axis.is_log, _needs_log_colours(spectra, cells.highest))
+    axes.add_collection(mesh, autolim=False)
+    corners = np.asarray(mesh.get_coordinates()).reshape(-1, 2)
+    axes.update_datalim([corners.min(axis=0), corners.max(axis=0)])
+    axes.set_ylim(energies[0], energies[1] if energies[1] > energies[0] else None)
+
+    bar = axes.figure.colorbar(mesh, cax=axes.inset_axes([1.012, 0.03, 0.018, 0.94]))
+    unit = axis_label(unit_label(spectra.column, spectra.attrs), width=_SMALL_LETTERS)
+    bar.set_label(unit, fontsize="small", **AS_TEXT)
+    bar.ax.tick_params(labelsize="small")
+    bar.ax.tick_params(which="minor", labelright=False)
+    if isinstance(mesh.norm, LogNorm) and np.ptp(np.log10(mesh.get_clim())) > 2:
+        bar.minorticks_off()  # They would crowd so short a bar, and are slow to draw.
+    mesh.keep_colours_fitted()
+    return cells.time_span
+
+
+def _what_is_averaged(spectra: PlottedColumn) -> str:
+    """Return words for the label of a spectrum that is a mean over a second dimension, or ''."""
+    if not (n := spectra.averaged_dimension):
+        return ""
+    return f"mean over {spectra.attrs.text(f'DEPEND_{n}') or f'dimension {n}'}"
+
+
+def _needs_log_colours(spectra: PlottedColumn, highest: float) -> bool:
+    """Follow ``SCALETYP``, or else tell whether the highest value would outshine the weak ones."""
+    if scale := spectra.attrs.text("SCALETYP").lower():
+        return scale.startswith("log") and highest > 0
+    sample = spectra.sample()
+    positive = sample[sample > 0]
+    if not positive.size or np.count_nonzero(sample < 0) > 0.05 * np.count_nonzero(sample >= 0):
+        return False
+    return bool(highest / _LOG_COLOUR_RATIO > np.percentile(positive, 5))

@@ -1,0 +1,217 @@
+"""The cells of a spectrogram: as the corners of a mesh, or as the mean in each pixel."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...._core.arrays.block_loop import Array, Floats, Ints
+from ...resampling.row_groups import Groups
+from ..plotted_column import PlottedColumn
+from .cell_edges import make_cells_meet
+from .channels import EnergyAxis, distinct_rows
+
+_BLOCK_CELLS, _BLOCK_ROWS = 2**18, 2**13
+_MANY_TABLES = 2**10
+
+
+class Pixels(NamedTuple):
+    """A run of pixels along one axis, in the coordinates of the data and in rising order."""
+
+    borders: Floats
+    centres: Floats
+
+    def covered_by(self, lows: Array, highs: Array) -> tuple[Ints, Ints]:
+        """Return the first pixel of each cell, and the one after its last.
+
+        A cell has the pixels whose centres it covers. If it covers none, it has the pixel that
+        its own centre lies in, so that no cell in view is lost. One with NaN edges has none.
+        """
+        first, end = np.searchsorted(self.centres, lows), np.searchsorted(self.centres, highs)
+        is_narrow = first == end
+        if is_narrow.any():  # Such a cell lies between two centres, with one border between them.
+            middles = (lows + highs) / 2
+            is_narrow &= (middles >= self.borders[0]) & (middles < self.borders[-1])
+            first -= is_narrow & (middles < self.borders[first])
+            end = np.where(is_narrow, first + 1, end)
+        return first, end
+
+
+class _Block(NamedTuple):
+    """A run of rows, in order of time."""
+
+    starts: Floats
+    stops: Floats
+    """The bin of each row, as Matplotlib's dates."""
+    values: Array
+    """A row for each channel in rising order, and a column for each time."""
+    lows: Array
+    highs: Array
+    """The edges of the channels, with a row for each set of energies that occurs."""
+    table_of_row: Ints
+    """Which set each time has, or just one 0 if all have the same."""
+
+
+class SpectrumCells:
+    """A copy of a column's spectra, so that the figure and the table cannot change each other."""
+
+    def __init__(self, spectra: PlottedColumn, axis: EnergyAxis) -> None:
+        starts, stops = spectra.series.bin_dates()
+        if spectra.series.has_stated_bins:
+            make_cells_meet(starts, stops)
+        self.row_count, self.channel_count = len(starts), spectra.size
+        self._blocks: list[_Block] = []
+        self.highest = -np.inf
+        """The greatest value."""
+        self.time_span: list[float] = []
+        """The start of the first row that has a value and the stop of the last, if any has."""
+        step = min(_BLOCK_CELLS // spectra.size + 1, _BLOCK_ROWS)
+        for start in range(0, len(starts), step):
+            ranks = slice(start, start + step)
+            tables, table_of_row = axis.tables(ranks)
+            values = spectra.floats(ranks)
+            if len(table_of_row) > 1:
+                values = np.take_along_axis(values, tables.channels[table_of_row], 1).T.copy()
+            else:
+                values = np.take(values.T, tables.channels[0], axis=0)
+            lows, highs = tables.lows, tables.highs
+            if np.isnan(lows).any():
+                np.copyto(values, np.nan, where=np.isnan(lows)[table_of_row].T)
+            if len(lows) > _MANY_TABLES:  # As doubles, these edges would outweigh the values.
+                lows, highs = lows.astype(values.dtype), highs.astype(values.dtype)
+            self._add(_Block(starts[ranks], stops[ranks], values, lows, highs, table_of_row))
+
+    def _add(self, block: _Block) -> None:
+        self._blocks.append(block)
+        highest_of_row = np.fmax.reduce(block.values, axis=0)
+        rows = np.flatnonzero(~np.isnan(highest_of_row))
+        if rows.size:
+            self.highest = max(self.highest, float(highest_of_row[rows].max()))
+            first = self.time_span[0] if self.time_span else block.starts[rows[0]]
+            self.time_span = [first, block.stops[rows[-1]]]
+
+    def time_limits(self) -> tuple[float, float]:
+        """Return the start of the first row and the stop of the last."""
+        return self._blocks[0].starts[0], self._blocks[-1].stops[-1]
+
+    def energy_limits(self) -> tuple[float, float] | None:
+        """Return limits that show every channel, or None if no channel has an energy.
+
+        Where sets of energies differ by part of a channel, the ragged fringe is left out.
+        """
+        outer = []  # for each set: both edges of its lowest channel, and both of its highest
+        for block in self._blocks:
+            count = np.count_nonzero(~np.isnan(block.lows), axis=1)
+            sets = np.flatnonzero(count)
+            lowest, highest = (sets, 0), (sets, count[sets] - 1)
+            outer.append([e[at] for at in (lowest, highest) for e in (block.lows, block.highs)])
+        bottom, above_bottom, below_top, top = map(np.concatenate, zip(*outer, strict=True))
+        if not bottom.size:
+            return None
+        low = bottom.max() if bottom.max() < above_bottom.min() else bottom.min()
+        high = top.min() if top.min() > below_top.max() else top.max()
+        return float(low), float(high)
+
+    def mesh(self) -> tuple[Floats, Array]:
+        """Return the corners and the values of every cell, with blank cells for the holes."""
+        blocks = self._blocks
+        starts = np.concatenate([block.starts for block in blocks])
+        stops = np.concatenate([block.stops for block in blocks])
+        values = np.hstack([block.values for block in blocks])
+        edges = np.vstack([_edges_of_each_row(block) for block in blocks])
+        is_placed = ~np.isnan(edges[:, 0])
+        edges[~is_placed] = edges[is_placed.argmax()]  # Such rows are blank, and can be anywhere.
+
+        # Between each two channels goes a blank cell, which is kept if some row has a hole there.
+        has_height: Any = (edges[:, 1:] > edges[:, :-1]).any(axis=0)
+        cells = np.full((len(has_height), len(starts)), np.nan, values.dtype)
+        cells[::2] = values
+        has_height[::2] |= ~np.isnan(values).all(axis=1)
+        cells, edges = cells[has_height], edges[:, np.append(True, has_height)]
+
+        # A blank column follows each gap, and each change of energies.
+        is_last = (stops[:-1] != starts[1:]) | (edges[:-1] != edges[1:]).any(axis=1)
+        lasts = np.flatnonzero(np.append(is_last, True))
+        x = np.insert(starts, lasts + 1, stops[lasts])
+        y = np.insert(edges, lasts + 1, edges[lasts], axis=0).T
+        corners = np.stack(np.broadcast_arrays(x, y), axis=-1)
+        return corners, np.insert(cells, lasts[:-1] + 1, np.nan, axis=1)
+
+    def means(self, across: Pixels, up: Pixels) -> Floats:
+        """Return the mean of the cells in each pixel, or NaN, with a row for each of ``up``.
+
+        Cells meet in a mean only where they cover the same pixel, so two sets of energies that
+        alternate are averaged at equal energies, and not channel by channel.
+        """
+        shape = len(up.centres), len(across.centres)
+        sums, counts = np.zeros((2, shape[0] * shape[1]))
+        for block in self._blocks:
+            if block.stops[-1] < across.borders[0] or block.starts[0] > across.borders[-1]:
+                continue
+            # Sets of energies that cover the same pixels count as one.
+            bottom, top = up.covered_by(block.lows, block.highs)
+            examples, kinds = distinct_rows(np.hstack([bottom, top], dtype=np.int32))
+            tables = examples[kinds][block.table_of_row]
+            left, right, tables, group_sums, group_counts = _summed_by_column(block, tables, across)
+            bottom, top = bottom[tables], top[tables]
+            # Spread each group over its columns of pixels, and then each channel over its rows.
+            group, column = _each_place(left, right)
+            cell, row = _each_place(bottom[group].ravel(), top[group].ravel())
+            pixel = row * shape[1] + column[cell // self.channel_count]
+            np.add.at(sums, pixel, group_sums.T[group].ravel()[cell])
+            np.add.at(counts, pixel, group_counts.T[group].ravel()[cell])
+        counts[counts == 0] = np.nan
+        return (sums / counts).reshape(shape)
+
+    def are_resolved_by(self, across: Pixels, up: Pixels) -> bool:
+        """Tell whether every cell has pixels of its own, so that none can be hidden."""
+        for block in self._blocks:
+            in_time, in_energy = (across, block.starts, block.stops), (up, block.lows, block.highs)
+            for pixels, lows, highs in in_time, in_energy:
+                if (lows[..., 1:] < highs[..., :-1]).any():  # A time or an energy is repeated.
+                    return False
+                in_view = (highs > pixels.borders[0]) & (lows < pixels.borders[-1])
+                places = np.arange(len(pixels.borders))
+                low, high = (np.interp(e[in_view], pixels.borders, places) for e in (lows, highs))
+                is_cut = (low == 0) | (high == places[-1])
+                if ((high - low < 1) & ~is_cut).any():
+                    return False
+        return True
+
+
+def _edges_of_each_row(block: _Block) -> Floats:
+    """Return the low and the high edge of each channel in turn. An absent one has no height."""
+    edges = np.stack([block.lows, block.highs], axis=-1).reshape(len(block.lows), -1)
+    edges = np.fmax.accumulate(edges, axis=1)
+    return np.broadcast_to(edges[block.table_of_row], (len(block.starts), edges.shape[1]))
+
+
+def _summed_by_column(
+    block: _Block, tables: Ints, across: Pixels
+) -> tuple[Ints, Ints, Ints, Floats, Floats]:
+    """Add up the rows that cover the same columns of pixels and have the same energies.
+
+    ``tables`` has the set of energies of each row, or one for all. Return, for each group of rows,
+    its first column, the column after its last, its set of energies, and the sum and the number
+    of the values in each channel.
+    """
+    left, right = across.covered_by(block.starts, block.stops)
+    values, tables = block.values, np.broadcast_to(tables, left.shape)
+    if len(block.lows) > 1:
+        order = np.lexsort((tables, right, left))
+        left, right, tables, values = left[order], right[order], tables[order], values[:, order]
+    changes = (left[1:] != left[:-1]) | (right[1:] != right[:-1]) | (tables[1:] != tables[:-1])
+    groups = Groups(np.diff(np.flatnonzero(np.concatenate([[True], changes, [True]]))))
+    sums = groups.sum(values)
+    counts = np.broadcast_to(groups.sizes.astype(np.float64), sums.shape)
+    if np.isnan(sums).any():
+        is_present = ~np.isnan(values)
+        sums = groups.sum(np.where(is_present, values, 0))
+        counts = groups.sum(is_present.astype(np.float64))
+    return left[groups.starts], right[groups.starts], tables[groups.starts], sums, counts
+
+
+def _each_place(first: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """Return the index of a range and a place in it, for every place in all of these ranges."""
+    ranges = Groups(end - first)
+    owners = ranges.spread(np.arange(len(first)))
+    return owners, np.arange(len(owners)) + ranges.spread(first - ranges.starts)

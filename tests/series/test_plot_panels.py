@@ -1,0 +1,221 @@
+"""Which columns a plot shows, which of them share a panel, and what it calls them."""
+
+import astropy.units as u
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from astropy.table import Column, Table
+from astropy.timeseries import TimeSeries
+from astropy.utils.exceptions import AstropyUserWarning
+from series_support import at
+
+import astropy_tt2000 as tt
+
+CHANGING = [1.0, 5, 2]
+pytestmark = pytest.mark.filterwarnings("ignore:plot left out")
+
+
+@pytest.fixture(autouse=True)
+def _no_windows():
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
+
+
+def table_of(**columns):
+    return Table({"t": at(0, 10, 20), **columns})
+
+
+def column(unit=None, values=CHANGING, **meta):
+    return Column(values, unit=unit, meta=meta)
+
+
+def labels(*series, **options):
+    return [axes.get_ylabel().replace("\n", " ") for axes in tt.plot(*series, **options).axes]
+
+
+def names(*series):
+    return [label.split()[0] for label in labels(*series)]
+
+
+def legend(axes):
+    return [text.get_text() for text in axes.get_legend().get_texts()]
+
+
+def test_primary_variables_come_first():
+    table = table_of(**{name: column("nT") for name in "abcdefg"})
+    table["h"] = column("nT", VARIABLE_PURPOSE="PRIMARY_VAR")
+    table["i"] = column("nT", VARIABLE_PURPOSE="Summary, primary")
+    assert names(table) == list("hiabcd")
+
+
+def test_one_of_each_kind_comes_before_a_second_of_any():
+    table = table_of(**{name: column("nT") for name in "abcdef"})
+    table["v"], table["n"] = column("nT", np.eye(3)), column(UNITS="odd")
+    table["n_err"], table["angle"] = column("K"), column("deg")
+    assert names(table) == ["a", "b", "c", "v", "n", "angle"]
+
+
+@pytest.mark.parametrize(
+    "dull",
+    [
+        column("m", [0, 0, 0]),
+        column("m", [[1, 2], [1, np.nan], [1, 2]]),
+        column("m", [np.nan] * 3, VARIABLE_PURPOSE="primary"),
+        column(None, 1.6e9 + np.array([0, 10, 20])),
+        column("min", np.array([0, 10, 20]) / 60),
+    ],
+)
+def test_a_column_with_nothing_to_see_comes_last(dull):
+    assert names(table_of(dull=dull, ramp=column("nT", [0, 10, 20]))) == ["ramp", "dull"]
+    assert names(table_of(dull=dull, **{n: column("nT") for n in "abcdef"})) == list("abcdef")
+
+
+@pytest.mark.parametrize(
+    ("mission", "axis", "wanted"),
+    [
+        ("mms1_fpi_brst", None, ["DEF_omni", "N [cm⁻³]", "bulkv_ gse", "T_para"]),
+        ("omni", None, ["Magnitude", "Flow Speed", "density", "Temperature"]),
+        ("elb", "elb_pef_hs_time", ["nflux mean over", "[keV]"]),
+        ("ac_h2", None, ["flux_He [1/(cm2 Sr sec MeV/nucleon)]"]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:'elb_pef_hs_epa_spec' is drawn by channel")
+def test_a_mission_file_shows_its_main_measurements(shared, mission, axis, wanted):
+    (path,) = shared.parent.glob(f"*/{mission}*.cdf")
+    found = " | ".join(labels(TimeSeries.read(path, time=axis)))
+    assert [words for words in wanted if words not in found] == []
+
+
+def test_wind_with_its_master_is_a_spectrogram_that_fills_the_axis(shared):
+    (path,), (master,) = shared.glob("wi_*"), shared.parent.glob("masters/wi_*")
+    (axes,) = tt.plot(TimeSeries.read(path, master=master)).axes
+    assert (len(axes.collections), axes.get_ylabel()[-4:]) == (1, "[eV]")
+    assert np.ptp(axes.get_xlim()) * 24 < 2.1
+
+
+def test_a_spectrum_of_two_dimensions_is_averaged_over_the_one_that_is_not_energy():
+    values = [[[1, 2, 3], [3, 8, np.nan]]] * 3
+    table = table_of(j=column(None, values, DISPLAY_TYPE="spectrogram", DEPEND_1="a", DEPEND_2="E"))
+    table.meta["cdf_constants"] = {"a": [0, 90] * u.deg, "E": [1, 2, 3] * u.eV}
+    (axes,) = tt.plot(table).axes
+    assert axes.get_ylabel() == "j\nmean over a\nE [eV]"
+    assert axes.collections[0].get_array().T.tolist() == [[2, 5, 3]] * 3
+
+
+def test_a_slice_of_elfins_spectra_is_drawn_on_its_coordinate(shared):
+    series = TimeSeries.read(next(shared.glob("elb*")), time="elb_pef_hs_time")
+    flux = series["elb_pef_hs_Epat_nflux"]
+    series["pad"], series["by_hand"], series["spectrum"] = flux[:, :, 0], flux[:, :, 0], flux[:, 4]
+    series["by_hand"].info.meta["DEPEND_1"] = "elb_pef_hs_epa_spec"
+    pad, by_hand, spectrum = tt.plot(series, columns=["pad", "by_hand", "spectrum"]).axes
+    assert pad.get_ylim() == by_hand.get_ylim()
+    assert pad.get_ylim()[1] > np.max(series["elb_pef_hs_epa_spec"].value) > 90
+    assert spectrum.get_ylabel().endswith("[keV]")
+
+
+def test_labels_keep_per_nucleon(make_cdf):
+    flux = {"DEPEND_0": "Epoch", "DEPEND_1": "E", "UNITS": "1/(MeV/n)"}
+    path = make_cdf(
+        {
+            "Epoch": ("TIME_TT2000", [0, 10**9]),
+            "He": ("REAL8", [[1, 2], [3, 4]], flux),
+            "E": ("REAL8", [1, 2], {"UNITS": "MeV/nuc"}, {"recVary": False}),
+        }
+    )
+    series = TimeSeries.read(path)
+    series["twice"] = 2 * series["He"][:, 0]
+    top, bottom = tt.plot(series).axes
+    assert top.get_ylabel() == "He\nE [MeV/nuc]"
+    assert top.collections[0].colorbar.ax.get_ylabel() == "[1/(MeV/n)]"
+    assert bottom.get_ylabel() == "twice\n[1/(MeV/n)]"
+    constants = series.meta["cdf_constants"]
+    constants["E"].convert_unit_to(u.keV)
+    assert labels(series, columns="He") == ["He E [keV/nuc]"]
+
+
+def test_panels_with_one_lablaxis_use_their_names():
+    table = table_of(a=column(LABLAXIS="N"), b=column(LABLAXIS="N"), c=column(LABLAXIS="T"))
+    assert labels(table) == ["a", "b", "T"]
+    assert labels(table, table, columns="a") == ["N", "N"]
+
+
+def test_a_list_in_columns_is_one_panel():
+    table = table_of(ions=column("cm-3"), electrons=column("m-3", [1e6, 2e6, 3e6]), T=column("K"))
+    top, bottom = tt.plot(table, columns=[("ions", "electrons"), "T"]).axes
+    assert (top.get_ylabel(), legend(top)) == ("[cm⁻³]", ["ions", "electrons"])
+    assert top.lines[1].get_ydata() == pytest.approx([1, 2, 3])
+    assert (len(bottom.lines), table["electrons"][0]) == (1, 1e6)
+
+
+def test_series_of_one_source_are_told_apart():
+    table = table_of(a=column(UNITS="Re"), b=column(UNITS="Re"))
+    table.meta["Logical_source"] = "x"
+    (axes,) = tt.plot(table, table, columns=[["a", "b"]]).axes
+    assert legend(axes) == ["x series[0] a", "x series[1] a", "x series[0] b", "x series[1] b"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "wanted"),
+    [
+        (column("K"), column("deg_C"), 274.15),
+        (column("m"), column(UNITS="km"), 1000),
+        (column(UNITS="keV/nuc"), column(UNITS="MeV/n"), 1000),
+        (column(), column(UNITS="none"), 1),
+    ],
+)
+def test_values_are_converted_to_the_first_unit(first, second, wanted):
+    (axes,) = tt.plot(table_of(a=first, b=second), columns=[["a", "b"]]).axes
+    assert axes.lines[1].get_ydata()[0] == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "message"),
+    [
+        (column("nT"), column("km"), r"series\['a'\] in 'nT' and series\['b'\] in 'km' cannot"),
+        (column(UNITS="Re"), column(UNITS="Rs"), "in 'Re' and .* in 'Rs'"),
+        (column("km"), column(UNITS="Re"), "in 'km' and .* in 'Re'"),
+        (column(), column("%"), "with no unit and .* in '%'"),
+        (column(UNITS="Re"), column(), "in 'Re' and .* with no unit"),
+        (column("MeV"), column("MeV", UNITS="MeV/nuc"), "in 'MeV' and .* in 'MeV/nuc'"),
+        (column(), column(None, np.ones((3, 20))), r"series\['b'\] is a spectrogram"),
+    ],
+)
+def test_what_cannot_share_a_panel_is_refused(first, second, message):
+    with pytest.raises(ValueError, match=message):
+        tt.plot(table_of(a=first, b=second), columns=[["a", "b"]])
+    assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize(
+    ("columns", "error", "message"),
+    [
+        ([[]], ValueError, "needs at least one name"),
+        ([[["B"]]], TypeError, "a panel is a list of names"),
+        ([["b"]], ValueError, "no column 'b'. Did you mean 'B'"),
+        ("t", ValueError, "'t' belongs to the time axis"),
+    ],
+)
+def test_a_wrong_list_of_columns_is_explained(columns, error, message):
+    with pytest.raises(error, match=message):
+        tt.plot(table_of(B=column()), columns=columns)
+
+
+def test_a_shared_axis_is_logarithmic_only_if_that_hides_nothing():
+    table = table_of(a=column(SCALETYP="log"), b=column(), c=column(None, [1, -1, 2]))
+    figure = tt.plot(table, columns=[["a", "b"], ["a", "c"]])
+    assert [axes.get_yscale() for axes in figure.axes] == ["log", "linear"]
+
+
+@pytest.mark.parametrize("values", [CHANGING, np.ones((3, 20))])
+def test_a_width_that_cannot_be_used_warns_once(values):
+    table = table_of(a=column(None, values), b=column(None, values), w=column(UNITS="spins"))
+    table["t"].info.meta = {"DELTA_PLUS_VAR": "w"}
+    with pytest.warns(AstropyUserWarning, match="'spins', which is not a known") as caught:
+        tt.plot(table, columns=["a", "b"])
+    assert len(caught) == 1
+
+
+def test_a_series_of_times_alone_warns():
+    with pytest.warns(AstropyUserWarning, match="series has no column to draw"):
+        tt.plot(table_of())
