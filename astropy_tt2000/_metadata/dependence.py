@@ -120,13 +120,10 @@ def _drop_what_has_changed(
     is_new = is_same is False
     if is_same is None:
         attrs.read_as = readings[0].name
-    is_inherited = any(reading.has(DESCRIPTION, attrs.description) for reading in readings)
-    if is_inherited and (is_new or "CATDESC" in attrs.own):
-        attrs.description = None
+    if is_new or "CATDESC" in attrs.own:
+        _drop_inherited_description(attrs, readings)
 
-    unit = getattr(variable_in(table, name), "unit", None)
-    if _has_users_units(unit, attrs, readings):
-        unit = unit_from(attrs.text("UNITS")) or attrs["UNITS"]
+    unit = _unit_of_values(variable_in(table, name), attrs, readings)
     moved = _moved_coordinates(table, name, attrs, readings)
     for key, found in sources.items():
         can_inherit = not is_new or matches(_COORDINATES, key)
@@ -137,6 +134,20 @@ def _drop_what_has_changed(
     if is_new:
         attrs.meta = {k: v for k, v in attrs.meta.items() if k not in (OWN_NAME, OWN_TYPE)}
         attrs.meta[DESCRIBES] = None
+
+
+def _drop_inherited_description(attrs: TrueAttributes, readings: list[Reading]) -> None:
+    """Forget a column's ``info.description`` if it is the one that the column was read with."""
+    if any(reading.has(DESCRIPTION, attrs.description) for reading in readings):
+        attrs.description = None
+
+
+def _unit_of_values(column: Any, attrs: TrueAttributes, readings: list[Reading]) -> Any:
+    """Return a column's unit, or the user's ``UNITS`` (as text, if unknown) if that outranks it."""
+    unit = getattr(column, "unit", None)
+    if _has_users_units(unit, attrs, readings):
+        return unit_from(attrs.text("UNITS")) or attrs["UNITS"]
+    return unit
 
 
 def _moved_coordinates(

@@ -5,7 +5,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from astropy.table import Column, Table
-from astropy.timeseries import TimeSeries
+from astropy.timeseries import BinnedTimeSeries, TimeSeries
 from astropy.utils.exceptions import AstropyUserWarning
 from series_support import at
 
@@ -214,6 +214,13 @@ def test_a_width_that_cannot_be_used_warns_once(values):
     with pytest.warns(AstropyUserWarning, match="'spins', which is not a known") as caught:
         tt.plot(table, columns=["a", "b"])
     assert len(caught) == 1
+
+
+def test_a_bin_of_unknown_size_warns():
+    bins = BinnedTimeSeries(time_bin_start=at(0, 1, 2), time_bin_size=1 * u.s, data={"x": CHANGING})
+    bins["time_bin_size"][1] = np.nan * u.s
+    with pytest.warns(AstropyUserWarning, match="left out 1 row with no time_bin_size"):
+        tt.plot(bins)
 
 
 def test_a_series_of_times_alone_warns():

@@ -362,12 +362,13 @@ def test_a_dense_line_hides_no_spike_and_bridges_no_gap(scale):
         assert figure.axes[0].lines[0].get_ydata().tolist() == shown[~np.isnan(shown)].tolist()
 
 
-def test_no_logarithmic_axis_is_chosen_that_would_hide_a_negative_spike():
+def test_an_axis_of_many_decades_hides_no_negative_spike():
     values = np.geomspace(1, 1e6, 200_000)
     table = Table({"t": times(np.arange(len(values))), "x": values})
     assert tt.plot(table).axes[0].get_yscale() == "log"
     table["x"][50_001] = -1e6
-    assert Picture(tt.plot(table)).has_ink(50_001, -9e5)
+    picture = Picture(tt.plot(table))
+    assert (picture.has_ink(50_001, -9e5), picture.axes.get_yscale()) == (True, "symlog")
 
 
 @pytest.mark.parametrize("style", ["default", "dark_background"])

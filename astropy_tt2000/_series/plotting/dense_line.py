@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import allow_rasterization
 from matplotlib.lines import Line2D
 
 from ..._core.arrays.block_loop import Array, Floats, Ints
@@ -28,6 +29,7 @@ class DenseLine(Line2D):
         """Thin the line for a view of all its dates."""
         self._thin(self._all_dates[0], self._all_dates[-1], _OVERVIEW_STRIPS, is_log)
 
+    @allow_rasterization  # type: ignore[untyped-decorator]
     def draw(self, renderer: Any) -> None:
         axes: Any = self.axes
         # A vector file has no pixels, so it gets the detail of the dpi that it is saved with.

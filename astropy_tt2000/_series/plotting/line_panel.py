@@ -25,8 +25,7 @@ _WIDTH = 0.6
 
 def draw_lines(axes: Any, panel: list[PlottedColumn], name: str) -> list[float]:
     """Draw some columns, and return the first and the last date at which each line has a value."""
-    if _needs_log_axis(panel):
-        axes.set_yscale("log", nonpositive="mask")
+    _choose_scale(axes, panel)
     styles = iter(_styles(sum(column.size for column in panel)))
     has_vectors = any(column.size > 1 for column in panel)
     ends, named = [], []
@@ -48,19 +47,32 @@ def draw_lines(axes: Any, panel: list[PlottedColumn], name: str) -> list[float]:
     return ends
 
 
-def _needs_log_axis(panel: list[PlottedColumn]) -> bool:
-    """Tell whether some column wants a logarithmic axis, and that hides nothing of the others."""
+def _choose_scale(axes: Any, panel: list[PlottedColumn]) -> None:
+    """Make the axis logarithmic if a column wants that, by its ``SCALETYP`` or by its range.
+
+    - If that would hide values of a column that does not want it, the axis stays linear.
+    - If it would hide negative values, and no ``SCALETYP`` asks for that, it is linear near zero.
+    """
     samples = [in_unit_of(panel[0], column, column.sample()) for column in panel]
     wishes = [is_logarithmic(c.attrs, s, _LOG_RATIO) for c, s in zip(panel, samples, strict=True)]
+    if not any(wishes):
+        return
+    hides_negatives = False
     for column, wants_log in zip(panel, wishes, strict=True):
-        if not any(wishes) or (wants_log and column.attrs.text("SCALETYP")):
+        if wants_log and column.attrs.text("SCALETYP"):
             continue
         for component in range(column.size):  # The sample may have missed a negative spike.
             values = column.series.floats(column.name, component=component)
             values = in_unit_of(panel[0], column, values)
-            if (values < 0 if wants_log else values <= 0).any():
-                return False
-    return any(wishes)
+            if not wants_log and (values <= 0).any():
+                return
+            hides_negatives |= bool((values < 0).any())
+    if hides_negatives:
+        small = np.percentile(np.concatenate([sample[sample > 0] for sample in samples]), 5)
+        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(float(small))))
+        axes.yaxis.get_major_locator().set_params(numticks=6)
+    else:
+        axes.set_yscale("log", nonpositive="mask")
 
 
 def _line(

@@ -123,18 +123,23 @@ def is_real(variable: object) -> bool:
     return kind_of(variable) in ("b", "i", "u", "f")
 
 
+def is_often_negative(values: Array) -> bool:
+    """Tell whether too many values are negative to be the noise of a positive quantity."""
+    return bool(np.count_nonzero(values < 0) > 0.05 * np.count_nonzero(~np.isnan(values)))
+
+
 def is_logarithmic(attrs: Attributes, values: Array, least_ratio: float) -> bool:
     """Tell whether an axis for these values should be logarithmic.
 
-    It follows ``SCALETYP``. Without that, most of the values must span ``least_ratio``, and none
-    may be negative, since the axis would hide it.
+    It follows ``SCALETYP``. Without that, most of the values must span ``least_ratio``, and only
+    a few may be negative.
     """
     is_positive = values > 0
     if not is_positive.any():
         return False
     if scale := attrs.text("SCALETYP").lower():
         return scale.startswith("log")
-    if (values < 0).any():
+    if is_often_negative(values):
         return False
     low, high = np.percentile(values[is_positive], [5, 99])
     return bool(high / least_ratio > low)

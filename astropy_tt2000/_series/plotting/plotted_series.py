@@ -8,12 +8,13 @@ from astropy.table import Table
 from matplotlib.dates import date2num
 
 from ..._core.arrays.block_loop import Array, Floats, Ints, blockwise
+from ..._core.arrays.messages import plural, warn
 from ..._core.times.daytime import DAY_NS, SECOND_NS
 from ..._core.times.gregorian import UNIX_DAY
 from ..._metadata.variable_attributes import Attributes
 from ..gaps import gaps_in
 from ..ordered_rows import OrderedRows
-from ..table_parts import flat_rows
+from ..table_parts import flat_rows, missing_in
 
 _SAMPLE_SIZE = 50_000
 
@@ -54,6 +55,10 @@ class PlottedSeries:
     def warn_of_unusable_bins(self, *, needs_edges: bool) -> None:
         """Warn if the table states bins that cannot be followed. Lines need only their centres."""
         self._rows.bins.warn_if_unusable(needs_edges=needs_edges)
+        if len(self) < len(self.table):  # A BinnedTimeSeries has no centre for a bin of no size.
+            has_time = ~missing_in(self.table[self._rows.axis])
+            if lost := int(has_time.sum()) - len(self):
+                warn(f"{self.argument}: plot left out {plural(lost, 'row')} with no time_bin_size.")
 
     @cached_property
     def dates(self) -> Floats:

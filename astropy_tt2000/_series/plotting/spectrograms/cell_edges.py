@@ -10,7 +10,7 @@ _NEIGHBOURS = 8
 """A hole is compared with so many on each side."""
 _ENOUGH_HOLES = 4
 """So many others can show that even a wide hole is usual."""
-_ALIKE = 1.5
+_ALIKE = 1.75  # A missing row makes a hole over twice as large as usual.
 """A length counts as about as large as another if it is no more than so many times smaller."""
 
 

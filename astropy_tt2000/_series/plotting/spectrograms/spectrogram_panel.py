@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import LogNorm
 
 from ..panel_labels import AS_TEXT, axis_label, unit_label
-from ..plotted_column import PlottedColumn
+from ..plotted_column import PlottedColumn, is_often_negative
 from .channels import EnergyAxis
 from .spectrogram_mesh import SpectrogramMesh
 from .spectrum_cells import SpectrumCells
@@ -56,6 +56,6 @@ def _needs_log_colours(spectra: PlottedColumn, highest: float) -> bool:
         return scale.startswith("log") and highest > 0
     sample = spectra.sample()
     positive = sample[sample > 0]
-    if not positive.size or np.count_nonzero(sample < 0) > 0.05 * np.count_nonzero(sample >= 0):
+    if not positive.size or is_often_negative(sample):
         return False
     return bool(highest / _LOG_COLOUR_RATIO > np.percentile(positive, 5))
