@@ -31,6 +31,7 @@ from astropy.table import Table
 from astropy.timeseries import TimeSeries
 from file_jobs import DAY_FILE_ROW_BYTES, day_file, day_files, file_jobs, packed_file
 from jobs import Job, jobs, ordered
+from plot_jobs import plot_jobs, plot_programs
 from series_jobs import compressed_jobs, dataframe_jobs, resample_calls, resample_jobs
 
 import astropy_tt2000 as tt
@@ -218,6 +219,17 @@ def series_scaling() -> Iterator[Row]:
         }
 
 
+def plots() -> Iterator[Row]:
+    """10**6 rows of 16 channels, from a table to the pixels of a figure."""
+    return map(compare, plot_jobs(10**6))
+
+
+def plots_memory() -> Iterator[Row]:
+    """10**7 rows. The peak of a process that makes the table and draws it."""
+    for name, code in plot_programs(10**7).items():
+        yield measure_process(name, code, 4000, Path(os.devnull))
+
+
 def unpacking() -> Iterator[Row]:
     """A file of under 1 MB that holds 800 MB."""
     with tempfile.TemporaryDirectory() as folder:
@@ -319,11 +331,13 @@ def main() -> None:
         "compressed": compressed,
         "series_memory": series_memory,
         "series_scaling": series_scaling,
+        "plots": plots,
         "import": import_time,
     }
     if sys.platform == "linux":
         parts |= {
             "files_memory": files_memory,
+            "plots_memory": plots_memory,
             "unpacking": unpacking,
             "stream": stream,
             "dask": dask,
