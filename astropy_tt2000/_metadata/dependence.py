@@ -110,11 +110,7 @@ def _drop_what_has_changed(
     A new quantity, made from the one that was read, inherits only each ``DEPEND_n`` that fits.
     """
     attrs.meta = {key: unstacked(key, value, readings) for key, value in attrs.meta.items()}
-    sources = {
-        key: [reading for reading in readings if reading.has(key, value)]
-        for key, value in attrs.meta.items()
-        if key not in OUR_KEYS and value is not None
-    }
+    sources = _sources_of(attrs, readings)
     attrs.own = frozenset(standard_name(key) for key in sources if not sources[key])
     is_same = _is_same_quantity(table, name, attrs, readings)
     is_new = is_same is False
@@ -134,6 +130,15 @@ def _drop_what_has_changed(
     if is_new:
         attrs.meta = {k: v for k, v in attrs.meta.items() if k not in (OWN_NAME, OWN_TYPE)}
         attrs.meta[DESCRIBES] = None
+
+
+def _sources_of(attrs: Attributes, readings: list[Reading]) -> dict[str, list[Reading]]:
+    """Return the readings that had each attribute as it is now. One that the user set has none."""
+    return {
+        key: [reading for reading in readings if reading.has(key, value)]
+        for key, value in attrs.meta.items()
+        if key not in OUR_KEYS and value is not None
+    }
 
 
 def _drop_inherited_description(attrs: TrueAttributes, readings: list[Reading]) -> None:

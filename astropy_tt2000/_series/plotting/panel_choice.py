@@ -37,24 +37,28 @@ def default_panels(all_series: list[PlottedSeries]) -> list[list[PlottedColumn]]
         if not (its_data := _data_of(series)):
             warn(f"{series.argument} has no column to draw, only its times.")
         drawable = [c for c in its_data if not c.obstacle() and c.display_type != "no_plot"]
-        for turn, (column, tier) in enumerate(_without_idle_clocks(by_usefulness(drawable))):
+        ranked = by_usefulness(drawable)
+        clocks = _clocks_that_stretch_the_axis(ranked)
+        for turn, (column, tier) in enumerate(pair for pair in ranked if pair[0] not in clocks):
             turns[column], places[column] = turn, (number, tier, its_data.index(column))
-        data += its_data
+        data += [column for column in its_data if column not in clocks]
     chosen = sorted(turns, key=turns.__getitem__)[: 4 + 2 * len(all_series)]
     if left_out := [column for column in data if column not in chosen]:
         _warn_of_left_out(left_out, has_panels=bool(chosen))
     return [[column] for column in sorted(chosen, key=places.__getitem__)]
 
 
-def _without_idle_clocks(
-    ranked: list[tuple[PlottedColumn, Tier]],
-) -> list[tuple[PlottedColumn, Tier]]:
-    """Leave out the columns that repeat the time, if they would stretch the axis past the data."""
-    if not ranked or ranked[-1][1] != Tier.TIME_AGAIN or ranked[0][1] >= Tier.CONSTANT:
-        return ranked
-    data, clock = ranked[0][0].ranks_with_values(), ranked[-1][0].ranks_with_values()
-    stretches = clock[0] < data[0] or clock[-1] > data[-1]
-    return [pair for pair in ranked if not (stretches and pair[1] == Tier.TIME_AGAIN)]
+def _clocks_that_stretch_the_axis(ranked: list[tuple[PlottedColumn, Tier]]) -> list[PlottedColumn]:
+    """Return the columns that repeat the time, and reach further than the most useful column.
+
+    They get no panel and no warning, since the time axis shows all that they have.
+    """
+    clocks = [column for column, tier in ranked if tier == Tier.TIME_AGAIN]
+    if not clocks or ranked[0][1] >= Tier.CONSTANT:
+        return []
+    first, last = ranked[0][0].ranks_with_values()[[0, -1]]
+    spans = {clock: clock.ranks_with_values()[[0, -1]] for clock in clocks}
+    return [clock for clock, span in spans.items() if span[0] < first or span[1] > last]
 
 
 def _is_list(value: Any) -> bool:
