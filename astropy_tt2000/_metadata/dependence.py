@@ -28,7 +28,7 @@ _ALONG_A_DIMENSION = r"(?:DEPEND|LABL_PTR|REPRESENTATION)_([1-9]\d*)"
 
 DEPENDS_ON = {
     "name": "FIELDNAM|LABLAXIS",
-    "unit": f"UNITS|UNIT_PTR|SI_CONVERSION|{_ERRORS}|{LIMITS}",
+    "unit": f"UNITS|UNIT_PTR|SI_CONV(ERSION)?|{_ERRORS}|{LIMITS}",
     "row shape": f"{_ALONG_A_DIMENSION}|(UNIT|FORM|SCAL)_PTR|DELTA_(MINUS|PLUS)_VAR|{LIMITS}|SIZES",
     "dimensions": "DISPLAY_TYPE|TENSOR_ORDER",
     "range": f"{_ERRORS}|DELTA_(MINUS|PLUS)_VAR|{LIMITS}",
@@ -36,8 +36,8 @@ DEPENDS_ON = {
     "order": "MONOTON",
     "cadence": "TIME_RES(OLUTION)?",
     "bins": "DELTA_(MINUS|PLUS)(_VAR)?|BIN_LOCATION",
-    "time storage": "TIME_?(BASE|SCALE)|LEAP_SECONDS_INCLUDED|UNITS|SI_CONVERSION|FORMAT|FILLVAL|"
-    + VIRTUAL,
+    "time storage": "TIME_?(BASE|SCALE)|LEAP_SECONDS_INCLUDED|UNITS|SI_CONV(ERSION)?|FORMAT|"
+    f"FILLVAL|{VIRTUAL}",
     "time unit": _ERRORS,
 }
 """The attributes that stop being true when each of these changes."""
@@ -70,7 +70,8 @@ def attributes_that_hold(table: Table, name: str) -> TrueAttributes:
     else:
         if names_another_unit:  # With no note, only the text tells the old unit.
             attrs.drop(DEPENDS_ON["unit"] if attrs.text("UNITS") else "UNITS")
-        if attrs["CATDESC"] and _is_described_like_another(table, column):
+        if attrs["CATDESC"] and attrs.description and _comes_from_a_file(table):
+            # The user has replaced the whole meta. The description may be left from a parent.
             attrs.description = None
     has_lost_units = unit is not None and attrs["UNITS"] is None
     if has_lost_units and (text := per_nucleon_text(unit, units_text)):
@@ -124,7 +125,8 @@ def _drop_what_has_changed(
     for key, found in sources.items():
         can_inherit = not is_new or matches(_COORDINATES, key)
         still_true = (_holds(table, name, unit, key, attrs.meta[key], read) for read in found)
-        if found and not (can_inherit and any(still_true)):
+        is_replaced = standard_name(key) in attrs.own  # by the user's, in another letter case
+        if found and (is_replaced or not (can_inherit and any(still_true))):
             del attrs.meta[key]
     attrs.add_defaults(**moved)
     if is_new:
@@ -243,11 +245,13 @@ def _still_fits(table: Table, name: str, pointer: str, target: str, read: Readin
     return bool(size) and is_known and its_shape in (size, shape)
 
 
-def _is_described_like_another(table: Table, column: Any) -> bool:
-    """Tell an inherited description in a column whose whole ``meta`` the user has replaced."""
-    description = getattr(getattr(column, "info", None), "description", None)
-    others = (other for other in table.itercols() if other.info.description == description)
-    return description is not None and any(AS_READ in Attributes.of(o).meta for o in others)
+def _comes_from_a_file(table: Table) -> bool:
+    """Tell whether a table has a variable that was read, or a time that `resample` made."""
+    for name in names_in(table):
+        attrs = Attributes.of(variable_in(table, name))
+        if AS_READ in attrs.meta or (OWN_NAME in attrs.meta and attrs["FILLVAL"] is None):
+            return True
+    return False
 
 
 def _may_convert(old: Any, new: Any) -> bool:

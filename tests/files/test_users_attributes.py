@@ -127,7 +127,9 @@ def test_what_only_changes_its_form_gives_no_warning(table, written):
 
 def test_a_limit_may_be_a_quantity(written):
     x = Column([1.0, 2.0], unit="nT", meta={"VALIDMAX": 2 * u.uT, "SCALEMAX": 5 * u.m})
-    with pytest.warns(AstropyUserWarning, match="SCALEMAX = 5.0 m of 'x' is left out.*converted"):
+    with pytest.warns(
+        AstropyUserWarning, match="SCALEMAX = 5.0 m of 'x' is left out.*column's unit"
+    ):
         attrs = written(Table({"t": tt.to_time([NS, NS + S]), "x": x}))["x"]
     assert (attrs["VALIDMAX"], "SCALEMAX" in attrs) == (pytest.approx(2000), False)
 
@@ -179,3 +181,22 @@ def test_quantities_and_other_sequences_are_written_whole(table, written):
     assert (found["x"]["VALIDMIN"], list(found["x"]["N"])) == (pytest.approx(1000), [0, 1, 2])
     assert found["x"]["E"].split("\\N ") == [f"{n}.0 eV" for n in range(2000)]
     assert (found["/"]["Notes"], found["t"]["BIN_LOCATION"]) == (["a"], 0)
+
+
+def test_an_attribute_in_another_letter_case_replaces_the_inherited_one(make_cdf, written):
+    time = ("TIME_TT2000", [NS], {"VALIDMIN": (0, "TIME_TT2000")})
+    x = ("REAL8", [1.0], {"VALIDMIN": 0.0, "UNITS": "nT", "SI_conv": "1e-9>T"})
+    table = QTable.read(make_cdf({"t": time, "x": x}))
+    table["x"] = table["x"].to("pT")
+    table["t"].info.meta["validmin"], table["x"].info.meta["ValidMin"] = NEW_YEAR, 5.0
+    found = written(table)
+    assert found["t"]["VALIDMIN"] == NEW_YEAR
+    assert {k: v for k, v in found["x"].items() if k[:2] in ("Va", "SI")} == {"ValidMin": 5}
+    assert "VALIDMIN" not in found["x"]
+
+
+def test_the_users_catdesc_wins_in_a_mean_that_has_no_column_left_of_the_file(table, written):
+    table["x"].info.description = "The team's"
+    means = tt.resample(table, "1min", method="mean")
+    means["x"].info.meta = {"CATDESC": "Mine"}
+    assert written(means)["x"]["CATDESC"] == "Mine"

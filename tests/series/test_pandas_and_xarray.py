@@ -345,3 +345,12 @@ def test_no_attribute_is_an_instruction_to_netcdf(attrs):
     np.testing.assert_array_equal(saved["Epoch"], np.array(TWO_TIMES, "M8[ns]"))
     assert saved["x"].values.tolist() == [0, 1]
     assert len(saved["x"].attrs) >= len(attrs)
+
+
+def test_a_flux_stays_per_nucleon(shared):
+    table = TimeSeries.read(shared / "ac_h2_sis_20101105_v06.cdf", variables=["flux_He"])
+    units = {
+        to_dataset(table)["flux_He"].attrs["units"],
+        *to_dataframe(table).attrs["units"].values(),
+    }
+    assert units == {"1/(cm2 Sr sec MeV/nucleon)"}

@@ -21,7 +21,6 @@ from ..._metadata.dependence import (
     warn_of_doubts,
 )
 from ..._metadata.meta_keys import (
-    AS_READ,
     OWN_NAME,
     OWN_TYPE,
     TIME_NAMES,
@@ -126,15 +125,9 @@ def _check_row_shape(shape: tuple[int, ...]) -> None:
 
 
 def _set_descriptions(attrs: Mapping[str, TrueAttributes]) -> None:
-    """Write each column's ``description``, if it has one that still holds, as ``CATDESC``.
-
-    In a table that was read, a column whose whole ``meta`` the user has replaced keeps the
-    ``CATDESC`` that they gave it. Its description may be left over from its parent.
-    """
-    table_was_read = any(AS_READ in own.meta for own in attrs.values())
+    """Write each column's ``description``, if it has one that still holds, as ``CATDESC``."""
     for own in attrs.values():
-        has_users = table_was_read and AS_READ not in own.meta and own.text("CATDESC")
-        if own.description and own.description != own.text("CATDESC") and not has_users:
+        if own.description and own.description != own.text("CATDESC"):
             own["CATDESC"] = own.description
 
 

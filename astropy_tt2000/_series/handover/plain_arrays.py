@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from astropy.time import Time, TimeDelta
 
+from ..._attributes.unit_names import is_per_nucleon
 from ..._core.arrays.block_loop import Array, Fault
 from ..._core.arrays.messages import quote
 from ..._core.times.daytime import SECOND_NS
@@ -48,12 +49,13 @@ def plain_values(column: Any, name: str, leap: str) -> tuple[Array, Array | None
 def unit_name(column: Any, attrs: TrueAttributes) -> str:
     """Return a column's unit as text, or '' if it has none.
 
-    A ``UNITS`` that the user set comes first, then Astropy's unit, then the file's ``UNITS``.
+    A ``UNITS`` that the user set, or that is per nucleon, comes first. Then comes Astropy's unit,
+    and then the file's ``UNITS``.
     """
     if is_time(column) or isinstance(column, TimeDelta):
         return ""
     unit = getattr(column, "unit", None)
-    is_text = unit is None or "UNITS" in attrs.own
+    is_text = unit is None or "UNITS" in attrs.own or is_per_nucleon(attrs.text("UNITS"))
     return (is_text and attrs.text("UNITS")) or ("" if unit is None else str(unit))
 
 
