@@ -9,12 +9,11 @@ Importing this package registers the ``Time`` formats ``cdf_tt2000``, ``cdf_epoc
 """
 
 from . import _former_homes
-from ._attributes.time_attributes import TimeAttributes
+from ._clocks.time_attributes import TimeAttributes
 from ._core.arrays.messages import DoubtfulTimeWarning, LeapSecondWarning, PrecisionWarning
 from ._core.leap_seconds.table import LeapSecondTable, leap_second_table
 from ._files import table_format as _connect
-from ._files.time_reader import read_time
-from ._files.whole.functions import contents, upgrade
+from ._files.public_functions import contents, read_time, upgrade
 from ._routines.comparison import compare, cross_check, diff
 from ._routines.conversions import (
     to_datetime64,
@@ -34,8 +33,8 @@ from ._routines.other_clocks import (
     to_unix,
 )
 from ._routines.text_and_fields import breakdown, compute, encode, parse
-from ._series.handover.pandas_frame import to_dataframe
-from ._series.handover.xarray_dataset import to_dataset
+from ._series.export.pandas_frame import to_dataframe
+from ._series.export.xarray_dataset import to_dataset
 from ._series.plotting.quick_look import plot
 from ._series.resampling.new_series import resample
 from ._time import masked_pickles as _pickling

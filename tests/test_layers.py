@@ -3,7 +3,7 @@ from pathlib import Path
 
 import astropy_tt2000
 
-LAYERS = ["_core", "_time", "_routines", "_attributes", "_metadata", "_files", "_series", "_cli"]
+LAYERS = ["_core", "_time", "_routines", "_clocks", "_metadata", "_files", "_series", "_cli"]
 PACKAGE = Path(astropy_tt2000.__file__).parent
 
 
@@ -33,3 +33,11 @@ def test_no_two_files_share_a_name():
 def test_nothing_is_public_by_accident():
     public = {name for name in vars(astropy_tt2000) if not name.startswith("_")}
     assert public == set(astropy_tt2000.__all__)
+
+
+def test_plotting_imports_nothing_from_export():
+    for path in (PACKAGE / "_series" / "plotting").rglob("*.py"):
+        imports = (
+            n for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.ImportFrom)
+        )
+        assert not any("export" in (node.module or "") for node in imports), path

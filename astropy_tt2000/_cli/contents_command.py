@@ -9,10 +9,10 @@ from typing import NamedTuple
 from .._core.arrays.messages import plural, printable
 from .._files.container.cdf_file import CdfFile, open_cdf
 from .._files.container.refusals import is_refusal
-from .._files.meaning.instants import row_stamps
-from .._files.meaning.time_axes import Axis
-from .._files.meaning.time_variables import Selection
-from .._files.whole.inventory import Item, inventory
+from .._files.contents import Item, inventory
+from .._files.istp.instants import row_stamps
+from .._files.istp.time_axes import Axis
+from .._files.istp.time_variables import Selection
 from .complaints import show_warning
 
 _MILLISECONDS = len("2020-01-01T00:00:00.000")

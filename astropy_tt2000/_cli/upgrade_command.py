@@ -17,7 +17,7 @@ _KEYWORD = re.compile(r"\b(overwrite|correct_leap_seconds)=True")
 
 def upgrade(args: argparse.Namespace) -> int:
     """Write the new file, and print a line for each variable that changed."""
-    from .._files.whole.upgrader import upgrade_file  # The other commands start without it.
+    from .._files.upgrade.upgrader import upgrade_file  # The other commands start without it.
 
     warnings.showwarning = lambda message, *_, **__: show_warning(_with_flags(message))
     try:

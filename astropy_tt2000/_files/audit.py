@@ -9,8 +9,8 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
-from .._attributes import spellings
-from .._attributes.time_attributes import TimeAttributes
+from .._clocks import spellings
+from .._clocks.time_attributes import TimeAttributes
 from .._core.arrays.block_loop import Array
 from .._core.arrays.messages import LeapSecondWarning, naming, plural, printable, quote
 from .._core.leap_seconds.table import leap_second_table
@@ -23,10 +23,10 @@ from .._time.numeric_input import Raw
 from .._time.raw_conversion import time_to_raw
 from .container.cdf_file import CdfFile, Variable, open_cdf
 from .container.refusals import is_refusal
-from .meaning.bin_widths import absent_widths
-from .meaning.missed_leap_seconds import header_for
-from .meaning.time_axes import Axes, Axis
-from .meaning.time_variables import own_steps, raw_values, stated_scale, typed_time, untyped_time
+from .istp.bin_widths import absent_widths
+from .istp.missed_leap_seconds import header_for
+from .istp.time_axes import Axes, Axis
+from .istp.time_variables import own_steps, raw_values, stated_scale, typed_time, untyped_time
 
 
 @dataclass

@@ -81,7 +81,7 @@ def _read(cls: type, path: Any, *args: Any, **kwargs: Any) -> Table:
     >>> Table.read("x.cdf", start="2020-01-02")["x"].tolist()
     [2]
     """
-    from .tables.table_readers import read_binned, read_table, read_time_series
+    from .reading.table_readers import read_binned, read_table, read_time_series
 
     if cls in (Table, QTable):
         return read_table(cls, path, *args, **kwargs)

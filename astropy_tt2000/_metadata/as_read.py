@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import astropy.units as u
 import numpy as np
 
-from .._attributes.unit_names import unit_text
+from .._core.text.unit_names import unit_text
 from .meta_keys import AS_READ, OUR_KEYS
 from .variable_attributes import Attributes, standard_name
 

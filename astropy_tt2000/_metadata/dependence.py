@@ -11,8 +11,8 @@ import numpy as np
 from astropy.table import Table
 from astropy.time import Time
 
-from .._attributes.unit_names import per_nucleon_text, unit_from
 from .._core.arrays.messages import quote, warn
+from .._core.text.unit_names import per_nucleon_text, unit_from
 from .as_read import DESCRIPTION, Reading, readings_of, unstacked
 from .meta_keys import AS_READ, CONSTANTS, DESCRIBES, OUR_KEYS, OWN_NAME, OWN_TYPE, TIME_NAMES
 from .table_variables import names_in, row_shape, same_values, variable_in

@@ -19,7 +19,7 @@ from astropy.table import Table
 from astropy.time import TimeDelta
 from astropy.timeseries import BinnedTimeSeries
 
-from .._attributes import spellings
+from .._clocks import spellings
 from .._core.arrays.block_loop import Array, Floats, Ints
 from .._core.arrays.messages import quote
 from .._core.times.counts_to_days import unit_in_ps

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any, Self
 
-from .._attributes import spellings
+from .._clocks import spellings
 from .meta_keys import OUR_KEYS
 
 POINTERS = r"(DEPEND|COMPONENT|REPRESENTATION)_\d+|\w+_PTR(_\d+)?|DELTA_(MINUS|PLUS)(_VAR)?"

@@ -10,9 +10,9 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time, TimeDelta
 
-from .._attributes.unit_names import unit_from
 from .._core.arrays.block_loop import Array, Floats, Ints, blockwise, refuse
 from .._core.arrays.messages import quote
+from .._core.text.unit_names import unit_from
 from .._core.times.daytime import DAY_NS, FILL, SAFE_DAYS, SECOND_NS, DayTime, split
 from .._core.times.gregorian import J2000_DAY
 from .._metadata.stated_bins import converted

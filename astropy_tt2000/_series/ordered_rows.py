@@ -14,7 +14,7 @@ from .._metadata.time_index import is_rising
 from .bin_edges import Bins
 from .elapsed_ns import NO_TIME, TaiOrigin
 from .table_bins import TableBins
-from .table_parts import as_time, missing_in, time_axis
+from .table_columns import as_time, missing_in, time_axis
 
 _INDEX_STEP = 2**9
 """To find the rows of a bin, only the time of every so many rows is looked at."""

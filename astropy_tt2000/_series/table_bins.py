@@ -10,7 +10,7 @@ from .._metadata.meta_keys import BIN_SIZE, OUR_WIDTHS
 from .._metadata.stated_bins import bins_in_table, may_be_off_centre
 from .bin_edges import Bins, bins_around, sized_bins
 from .elapsed_ns import NO_TIME, apart, whole_ns
-from .table_parts import missing_in, time_axis
+from .table_columns import missing_in, time_axis
 
 _BLOCK_ROWS = 2**14
 _NEAR_ROWS = 32  # more than `gaps_in` looks at on either side of a step

@@ -6,8 +6,8 @@ from contextlib import suppress
 from itertools import takewhile
 from typing import NamedTuple
 
-from ..._attributes.unit_names import unit_from
 from ..._core.arrays.messages import quote
+from ..._core.text.unit_names import unit_from
 from ..complaints import BadLine
 from .cell_kinds import (
     NUMBER,

@@ -6,7 +6,7 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from ..._attributes.time_attributes import TimeAttributes
+from ..._clocks.time_attributes import TimeAttributes
 from ..._core.arrays.block_loop import Array
 from ..._core.times.cdf_types import TT2000, CdfType
 from ..._metadata.dependence import DEPENDS_ON, LIMITS

@@ -18,7 +18,7 @@ from ..._metadata.new_fill import exactly_as
 from ..._metadata.variable_attributes import Attributes, matches
 from ..container.data_types import DTYPES, NUMBER_TYPES, TEXT_TYPE
 from ..container.descriptions import Value
-from ..joining.file_versions import split_version
+from ..reading.file_lists import split_version
 
 
 def drop_dangling(attrs: Attributes, written: Collection[str]) -> None:

@@ -8,10 +8,10 @@ import numpy as np
 from astropy.table import Column, MaskedColumn, Table
 from astropy.time import TimeDelta
 
-from ..._attributes import spellings
-from ..._attributes.time_attributes import TimeAttributes
-from ..._attributes.unit_names import unit_text
+from ..._clocks import spellings
+from ..._clocks.time_attributes import TimeAttributes
 from ..._core.arrays.messages import quote, warn
+from ..._core.text.unit_names import unit_text
 from ..._core.times.cdf_types import EPOCH16, CdfType
 from ..._metadata.dependence import DEPENDS_ON, SIDES, WIDTHS, TrueAttributes
 from ..._metadata.meta_keys import BIN_SIZE, BIN_WIDTHS, OUR_WIDTHS, OWN_TYPE, RESAMPLED_WIDTHS

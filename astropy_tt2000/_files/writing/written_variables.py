@@ -9,8 +9,8 @@ import numpy as np
 from astropy.table import Column, Table
 from astropy.time import Time, TimeDelta
 
-from ..._attributes.unit_names import unit_text
 from ..._core.arrays.messages import naming, quote
+from ..._core.text.unit_names import unit_text
 from ..._core.times.cdf_types import CdfType
 from ..._metadata.dependence import (
     DEPENDS_ON,

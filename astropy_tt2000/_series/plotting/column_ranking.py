@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._core.arrays.block_loop import BLOCK_SIZE
 from ..._metadata.table_variables import units_text
-from ..table_parts import kind_of
+from ..table_columns import kind_of
 from .plotted_column import PlottedColumn
 
 # Words in the name or the LABLAXIS of a variable.

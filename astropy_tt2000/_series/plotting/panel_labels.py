@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._attributes.unit_names import is_per_nucleon
 from ..._core.arrays.messages import printable
+from ..._core.text.unit_names import is_per_nucleon
 from ..._metadata.dependence import TrueAttributes, attributes_that_hold
 from ..._metadata.table_variables import pointed_texts, units_text, variable_in
 from ..._metadata.variable_attributes import Attributes

@@ -11,7 +11,7 @@ from ..._core.arrays.messages import quote
 from ..._metadata.dependence import attributes_that_hold
 from ..._metadata.table_variables import names_in, row_shape, variable_in
 from ..._metadata.variable_attributes import Attributes
-from ..table_parts import kind_of
+from ..table_columns import kind_of
 from .plotted_series import PlottedSeries
 
 _MOST_COMPONENTS = 9

@@ -14,7 +14,7 @@ from ..._core.times.gregorian import UNIX_DAY
 from ..._metadata.variable_attributes import Attributes
 from ..gaps import gaps_in
 from ..ordered_rows import OrderedRows
-from ..table_parts import flat_rows, missing_in
+from ..table_columns import flat_rows, missing_in
 
 _SAMPLE_SIZE = 50_000
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import astropy.units as u
 import numpy as np
 
-from ..._attributes.unit_names import is_per_nucleon, unit_from
 from ..._core.arrays.block_loop import Array
 from ..._core.arrays.messages import quote
+from ..._core.text.unit_names import is_per_nucleon, unit_from
 from ..._metadata.table_variables import pointed_texts, units_text
 from .plotted_column import PlottedColumn
 

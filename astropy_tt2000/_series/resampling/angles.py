@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..._core.arrays.block_loop import BLOCK_SIZE, Array, Floats
-from ..table_parts import flat_rows, missing_in
+from ..table_columns import flat_rows, missing_in
 from .row_groups import Average, Groups
 
 _ROUNDING = 1e-6  # of a turn. A float32 of 2 pi is more than a turn.

@@ -9,13 +9,13 @@ import astropy.units as u
 import numpy as np
 from astropy.table import Table
 
-from ..._attributes.unit_names import unit_from
 from ..._core.arrays.block_loop import Floats
+from ..._core.text.unit_names import unit_from
 from ..._metadata.as_read import readings_of
 from ..._metadata.dependence import WIDTHS, TrueAttributes
 from ..._metadata.table_variables import pointed_texts
 from ..._metadata.variable_attributes import Attributes, matches
-from ..table_parts import kind_of
+from ..table_columns import kind_of
 
 # Each pattern is matched against whole words in lower case, as `_words` gives them.
 _ROUND_THE_CLOCK = (

@@ -8,12 +8,12 @@ import numpy as np
 from astropy.table import Table
 from numpy.typing import DTypeLike
 
-from ..._attributes import spellings
+from ..._clocks import spellings
 from ..._core.arrays.messages import quote, warn
 from ..._metadata.dependence import TrueAttributes, attributes_that_hold
 from ..._metadata.meta_keys import DESCRIBES
 from ..._metadata.variable_attributes import Attributes
-from ..table_parts import kind_of, no_such_column
+from ..table_columns import kind_of, no_such_column
 from .angles import Circle
 from .column_kinds import (
     full_turns,

@@ -20,7 +20,7 @@ from ..bin_edges import Bins, bins_around, clock_bins
 from ..elapsed_ns import NO_TIME, TaiOrigin, apart, duration_ns, is_duration
 from ..ordered_rows import OrderedRows
 from ..table_bins import TableBins
-from ..table_parts import as_time, time_axis
+from ..table_columns import as_time, time_axis
 from .doubtful_rows import check_for_strays
 
 

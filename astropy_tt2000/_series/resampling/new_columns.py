@@ -13,7 +13,7 @@ from ..._core.arrays.block_loop import Array, Ints
 from ..._metadata.dependence import DEPENDS_ON, TrueAttributes
 from ..._metadata.meta_keys import OWN_TYPE
 from ..._metadata.new_fill import with_free_fill
-from ..table_parts import kind_of
+from ..table_columns import kind_of
 from .column_rules import Rule
 
 _FLOAT_TYPES = ("CDF_FLOAT", "CDF_DOUBLE", "CDF_REAL4", "CDF_REAL8", "CDF_EPOCH", "CDF_EPOCH16")

@@ -1,0 +1,88 @@
+"""What a file says about each of its variables."""
+
+from typing import NamedTuple
+
+import numpy as np
+from astropy.table import MaskedColumn, Table
+
+from .._core.arrays.messages import warn
+from .container.cdf_file import CdfFile, Variable
+from .container.refusals import is_refusal, passing_over_refusals
+from .istp.time_axes import Axes, Axis
+from .istp.variable_roles import Roles
+
+
+class Item(NamedTuple):
+    """One variable. The fields are the columns of `contents`, and the keys of its JSON."""
+
+    name: str
+    type: str
+    rows: int | None
+    shape: tuple[int, ...]
+    axis: str
+    units: str
+    var_type: str
+    description: str
+
+
+def inventory(file: CdfFile) -> tuple[list[Item], list[Axis]]:
+    """Return an item for every variable, and the axes that the items name."""
+    try:
+        owners = _axis_of_each(Axes(file))
+    except ValueError as error:
+        if not is_refusal(error, file.name):
+            raise
+        warn(f"the time axes are unknown: {error}")
+        owners = {}
+    items = [_item(variable, owners.get(variable)) for variable in file.variables]
+    return items, list(dict.fromkeys(owners.values()))
+
+
+def as_table(items: list[Item]) -> Table:
+    """Return the items as rows."""
+    table = Table(
+        {key: np.array([str(getattr(i, key)) for i in items], str) for key in Item._fields}
+    )
+    counts = [item.rows or 0 for item in items]
+    table["rows"] = MaskedColumn(counts, dtype=np.int64, mask=[i.rows is None for i in items])
+    table["shape"] = np.fromiter((item.shape for item in items), object, len(items))
+    return table
+
+
+def _axis_of_each(axes: Axes) -> dict[Variable, Axis]:
+    """Return the axis that each variable is or names, or else the one whose table takes it in."""
+    owners = {axis.variable: axis for axis in axes.candidates}
+    for variable in axes.file.variables:
+        if axis := axes.of_data(variable):
+            owners.setdefault(variable, axis)
+    for axis in axes.candidates:
+        columns, _, _ = Roles(axes, axis).of_all()
+        for variable in [axis.counts, *columns]:
+            owners.setdefault(variable, axis)
+    for axis in axes.all:
+        if axis.counts.length is not None:
+            owners.setdefault(axis.variable, axis)
+    return owners
+
+
+def _item(variable: Variable, axis: Axis | None) -> Item:
+    return Item(
+        name=variable.name,
+        type=variable.cdf_type,
+        rows=variable.length if variable.is_described else None,
+        shape=tuple(variable.shape),
+        axis=axis.variable.name if axis else "",
+        units=_text(variable, "UNITS"),
+        var_type=_text(variable, "VAR_TYPE"),
+        description=_text(variable, "CATDESC", "DESCRIPTION", "FIELDNAM"),
+    )
+
+
+def _text(variable: Variable, *names: str) -> str:
+    """Return the first of these attributes that says something."""
+    for name in names:
+        with passing_over_refusals(variable.place):
+            value = variable.attr(name)
+            if value is not None and str(value).strip():
+                return str(value).strip()
+    return ""

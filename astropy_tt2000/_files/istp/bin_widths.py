@@ -1,0 +1,93 @@
+"""The variables of a file that hold bin widths, found and read for `StatedBins`."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._clocks import spellings
+from ..._clocks.time_attributes import TimeAttributes
+from ..._core.arrays.block_loop import Array, Floats
+from ..._core.arrays.messages import quote, warn
+from ..._core.times.daytime import SECOND_NS
+from ..._metadata import stated_bins
+from ..._metadata.variable_attributes import Attributes
+from ..container.cdf_file import CdfFile, Variable
+from ..container.stored_values import Rows
+from .fill_values import read_masked
+from .time_axes import Axis
+
+
+def width_variables(file: CdfFile, axis: Axis) -> list[Variable]:
+    """Return the variables that an axis names as its bin widths, where the file has them."""
+    names = stated_bins.width_pointers(Attributes(axis.variable.attrs)).values()
+    return list(dict.fromkeys(filter(None, map(file.find, names))))
+
+
+def absent_widths(file: CdfFile, axis: Axis) -> list[str]:
+    """Return a sentence for each attribute that names a bin width which the file lacks."""
+    attrs = Attributes(axis.variable.attrs)
+    return [
+        f"{key} names {quote(name)}, which is not in the file"
+        for key, name in stated_bins.width_pointers(attrs).items()
+        if file.find(name) is None
+    ]
+
+
+def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
+    """Return the seconds that each bin reaches before and after its timestamp. NaN is missing."""
+    place = axis.variable.place
+
+    def find(name: str) -> stated_bins.Width | None:
+        if (variable := file.find(name)) is None:
+            return None
+        return stated_bins.Width(_read_widths(variable, axis, rows), width_unit(axis, variable))
+
+    attrs = Attributes(axis.variable.attrs)
+    bins = stated_bins.StatedBins(attrs, own_unit(axis.counts), find, rows)
+    absent = " and ".join(absent_widths(file, axis))
+    if bins.errors:
+        raise ValueError(f"{place}: {bins.errors[0]}")
+    if not bins.has_widths:
+        cause = absent or "it has no DELTA_MINUS_VAR or DELTA_PLUS_VAR"
+        raise ValueError(f"{place}: the bins are unknown, since {cause}. Use TimeSeries.read")
+    if absent:
+        warn(f"{place}: {absent}, so that side of each bin is taken as 0")
+    # Each edge is a whole nanosecond, as it is when a TimeSeries states the same bins.
+    return [np.full(len(rows), np.rint(half * SECOND_NS) / SECOND_NS) for half in bins.seconds()]
+
+
+def width_unit(axis: Axis, width: Variable) -> Any:
+    """Return the unit of a bin width, or its ``UNITS`` as written if that is no unit of time."""
+    if width.kind:
+        return own_unit(width)
+    return stated_bins.width_unit(Attributes(width.attrs), own_unit(axis.counts))
+
+
+def own_unit(variable: Variable) -> Any:
+    """Return the unit that a variable's numbers count, or its ``UNITS`` if that is no time."""
+    if variable.kind:  # A type outranks UNITS.
+        return TimeAttributes.for_type(variable.kind.name).units
+    return spellings.units(variable.attr("UNITS"))
+
+
+def _read_widths(variable: Variable, axis: Axis, rows: Rows) -> Array:
+    """Return a width for each of these rows, with NaN for fill.
+
+    The variable may have a record for each row, one width for all, or all widths in one record.
+    """
+    records = int(variable.is_written) if variable.length is None else variable.length
+    size = records * int(np.prod(variable.shape))
+    runs_on = variable.is_sparse and size == records < axis.length
+    numeric = not variable.is_text and variable.cdf_type != "CDF_EPOCH16"
+    if not (numeric and (runs_on or size in (1, axis.length))):
+        raise ValueError(
+            f"{axis.variable.place}: the bin width {quote(variable.name)} has {size:,} "
+            f"{variable.cdf_type} for {axis.length:,} times"
+        )
+    if runs_on or variable.length == axis.length == size:
+        values, mask = read_masked(variable, rows)
+        index: Any = slice(None)
+    else:
+        values, mask = read_masked(variable, range(records))
+        index = np.asarray(rows, np.int64) * (size > 1)
+    return (values if mask is None else np.where(mask, np.nan, values)).ravel()[index]

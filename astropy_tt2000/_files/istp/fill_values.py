@@ -1,0 +1,92 @@
+"""Masks from ``FILLVAL``, however it was written."""
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from ..._clocks import spellings
+from ..._core.arrays.block_loop import Array
+from ..._core.times.cdf_types import TT2000, CdfType
+from ..._core.times.daytime import DAY_PS
+from ..._core.times.gregorian import LAST_DAY
+from ..._metadata.new_fill import ISTP_FILL
+from ..._routines.text_and_fields import parse
+from ..container.cdf_file import Variable
+from ..container.stored_values import Rows
+
+_NO_MEASUREMENTS = (ISTP_FILL, -ISTP_FILL, -1e30)  # The last is the pad of NASA's library.
+
+
+def read_masked(variable: Variable, rows: Rows, pad: Any = None) -> tuple[Array, Array | None]:
+    """Return records of a variable, and their mask if any is fill, never written, or ``pad``."""
+    values, gaps = variable.read(rows)
+    marks = [] if gaps is None else [gaps.reshape(-1, *[1] * len(variable.shape))]
+    # Most fill lies below all real values, so one minimum rules it out.
+    low = values.min() if values.size and values.dtype.kind in "iuf" else None
+    if (fill := variable.attr("FILLVAL")) is not None and not _is_below(fill, low):
+        marks.append(_is_fill(values, fill, variable.kind))
+    if pad is not None and not _is_below(pad, low):
+        marks.append(values == pad)
+    # FILLVAL is often mistyped, and no instrument measures exactly these.
+    if isinstance(low, np.floating) and not (low > -1e30 and values.max() < 1e30):
+        forms = {form(n) for n in _NO_MEASUREMENTS for form in (np.float32, values.dtype.type)}
+        marks.append(reduce(np.logical_or, (values == form for form in forms)))
+    return values, _any_of(marks, values.shape)
+
+
+def read_times(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
+    """As `read_masked`, but skipped records are masked too: their pad value is no time."""
+    if variable.is_text:
+        text, mask = read_masked(variable, rows)
+        return text, _any_of([np.char.strip(text) == "", np.asarray(mask, bool)], text.shape)
+    pad = None if variable.pad is None else np.ravel(variable.pad)[0]
+    # Old files pad plain numbers with 0, which is also where a count starts.
+    return read_masked(variable, rows, pad if variable.kind or pad != 0 else None)
+
+
+def _any_of(marks: list[Array], shape: tuple[int, ...]) -> Array | None:
+    marks = [mark for mark in marks if mark.any()]
+    return reduce(np.logical_or, marks, np.zeros(shape, bool)) if marks else None
+
+
+def _is_below(marker: Any, low: Any) -> bool:
+    return low is not None and type(marker) is type(low) and bool(marker < low)
+
+
+def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
+    nothing = np.zeros(values.shape, bool)
+    if values.dtype.kind == "U":
+        return np.char.rstrip(values) == fill.rstrip() if isinstance(fill, str) else nothing
+    if isinstance(fill, str):
+        fill = _from_text(fill, kind)
+        if kind and kind is not TT2000 and fill == kind.fill:  # EPOCH can hold that very date.
+            return values.real >= (LAST_DAY + 1) * DAY_PS // kind.unit_ps - 1
+    if fill is None:
+        return nothing
+    if np.ndim(fill):
+        return np.any([nothing, *(_is_fill(values, one, kind) for one in np.unique(fill))], axis=0)
+    fill = np.asarray(fill)
+    if fill != fill:
+        return values != values
+    if values.dtype.kind in "iu" and fill.dtype.kind in "iu":
+        # A FILLVAL of the other signedness has the right bits: INT2's -1 is UINT2's 65535.
+        has_its_bits = fill.itemsize == values.itemsize or fill == -1
+        return values == (fill.astype(values.dtype) if has_its_bits else int(fill))
+    with np.errstate(over="ignore"):
+        if values.dtype.kind == "f" and fill.dtype.kind == "f":
+            # -1e31 is another number in REAL4 than in REAL8, and files mix the two.
+            return (values == fill.astype(values.dtype)) | (values == values.dtype.type(str(fill)))
+        return values.astype(np.result_type(values.dtype, fill.dtype, np.float64)) == fill
+
+
+def _from_text(text: str, kind: CdfType | None) -> Any:
+    try:
+        return np.int64(text)
+    except (ValueError, OverflowError):
+        if isinstance(number := spellings.number(text), float):
+            return number
+    try:
+        return parse(text, to=kind.name) if kind else None
+    except ValueError:
+        return None

@@ -1,0 +1,339 @@
+"""A master CDF, whose attributes and constants are laid over each data file as it is opened.
+
+A master has the variables of a data set, with their corrected attributes and without records.
+Once it has been applied, the open file looks as if it had been written with those attributes, so
+no other module needs to know of masters.
+"""
+
+import os
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._clocks.time_attributes import TimeAttributes
+from ..._core.arrays.messages import quote, warn
+from ..._core.text.unit_names import unit_from
+from ..._core.times.cdf_types import type_of
+from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES, VIRTUAL, WIDTHS
+from ..._metadata.new_fill import ISTP_FILL
+from ..._metadata.stated_bins import converted, plain_width
+from ..._metadata.variable_attributes import is_pointer, matches, standard_name
+from ..container.cdf_file import CdfFile, Variable
+from ..container.data_types import DTYPES, TEXT_TYPE
+from ..container.descriptions import Value
+from ..container.refusals import passing_over_refusals
+from .fill_values import read_masked
+
+Attrs = dict[str, Value]
+
+_IDENTIFY_A_FILE = "LOGICAL_FILE_ID|DATA_VERSION|GENERATION_DATE|PARENTS"
+_IN_THE_UNIT_OF_A_TIME = f"{DEPENDS_ON['time unit']}|RESOLUTION"
+_DATE_OF_A_MASTER = "_00000000_"
+
+
+class Master:
+    """An open master CDF, which serves all the files of one read."""
+
+    def __init__(self, file: CdfFile) -> None:
+        self.file = file
+        self._mismatches: set[object] = set()
+
+    def apply_to(self, data: CdfFile) -> None:
+        """Give a data file that has just been opened the master's attributes and constants."""
+        self._check_data_set(data)
+        overlay = _Overlay(self.file, data)
+        for own, described in overlay.pairs.items():
+            if not _same_shape(own, described):
+                self._warn_once(
+                    (own.name, own.shape),
+                    f"{quote(own.name)} has records of shape {own.shape} in {data.name}, and "
+                    f"{described.shape} in the master {self.file.name}. The master's attributes "
+                    "that depend on the shape, such as DEPEND_1, are not applied to it.",
+                )
+        data.describe_anew(overlay.variables(), overlay.global_attrs())
+        for own in overlay.pairs:
+            if corrected := data.find(own.name):
+                self._check_meaning(own, corrected)
+
+    def _check_meaning(self, own: Variable, corrected: Variable) -> None:
+        """Warn where the master gives a variable's numbers another meaning than its file does.
+
+        That may be the very correction that the master is for. But it may also be a file that was
+        made with other units or another fill value, such as one that the user wrote.
+        """
+        if own.kind or own.is_text:
+            return
+        texts = _text(own, "UNITS"), _text(corrected, "UNITS")
+        old, new = map(unit_from, texts)
+        if old is not None and new is not None and old != new and old.is_equivalent(new):
+            self._warn_once(
+                (own.name, texts),
+                f"{own.place} has UNITS = {quote(texts[0])}, and the master {self.file.name} says "
+                f"{quote(texts[1])}. Using the master's unit, without converting the numbers.",
+            )
+        fill = own.attr("FILLVAL")
+        if fill is not None and str(fill) not in (str(ISTP_FILL), str(corrected.attr("FILLVAL"))):
+            with passing_over_refusals(own.place):
+                if _unmasks_values(own, corrected):
+                    self._warn_once(
+                        (own.name, str(fill)),
+                        f"{own.place} has values equal to its FILLVAL, {quote(fill)}. They are not "
+                        f"masked, since the master {self.file.name} gives another FILLVAL.",
+                    )
+
+    def _check_data_set(self, data: CdfFile) -> None:
+        """Warn if the master seems to be that of another data set.
+
+        ``Logical_source`` tells, if both files have one. Otherwise the sign is that they share no
+        variable apart from times.
+        """
+        source, expected = _logical_source(data), _logical_source(self.file)
+        names = [variable.name for variable in data.variables if not variable.kind]
+        if source and expected:
+            if source.lower() != expected.lower():
+                self._warn_once(
+                    source,
+                    f"The master {self.file.name} has the Logical_source {quote(expected)}, and "
+                    f"{data.name} has {quote(source)}. Its attributes are applied all the same: "
+                    "check that it is the right master.",
+                )
+        elif names and not any(map(self.file.find, names)):
+            self._warn_once(
+                frozenset(names),
+                f"The master {self.file.name} has none of the data variables of {data.name}, "
+                f"such as {quote(names[0])}: check that it is the right master.",
+            )
+
+    def _warn_once(self, mismatch: object, message: str) -> None:
+        """Warn of a mismatch in the first file that has it, and not in a year of daily files."""
+        if mismatch not in self._mismatches:
+            self._mismatches.add(mismatch)
+            warn(message)
+
+
+def is_named_like_a_master(name: str) -> bool:
+    """Tell whether a file's name has zeros in place of a date, as CDAWeb's masters do."""
+    return _DATE_OF_A_MASTER in os.path.basename(name)
+
+
+def has_no_records(file: CdfFile) -> bool:
+    """Tell whether a file holds no data. Masters may have one dummy record, but not of a time."""
+    return all((variable.length or 0) <= (0 if variable.kind else 1) for variable in file.variables)
+
+
+class _Overlay:
+    """The variables and global attributes that one data file has with a master laid over it."""
+
+    def __init__(self, master: CdfFile, data: CdfFile) -> None:
+        self._master, self._data = master, data
+        self.pairs = {
+            own: described
+            for described in master.variables
+            if (own := data.find(described.name)) and master.find(own.name) is described
+            if own.is_described and described.is_described
+        }
+        """Each variable of the data file that the master has too, and the master's."""
+        self._own = {described: own for own, described in self.pairs.items()}
+        self._retyped_widths = dict(self._widths_of_retyped_times())
+
+    def global_attrs(self) -> dict[str, list[Value]]:
+        """Return the master's, less those that identify a file, and the data file's others."""
+        winners = {
+            name: entries
+            for name, entries in self._master.global_attrs().items()
+            if not matches(_IDENTIFY_A_FILE, name)
+        }
+        replaced = set(map(standard_name, winners))
+        own = self._data.global_attrs()
+        return winners | {name: own[name] for name in own if standard_name(name) not in replaced}
+
+    def variables(self) -> list[Variable]:
+        """Return the data file's variables with their new attributes, then those that it lacks."""
+        supplied = [
+            described.with_attrs(self._attrs_of_supplied(described))
+            for described in self._master.variables
+            if not self._data.find(described.name) and self._can_supply(described)
+        ]
+        return [*map(self._corrected, self._data.variables), *supplied]
+
+    def _corrected(self, own: Variable) -> Variable:
+        """Return a variable of the data file with the master's attributes.
+
+        A constant whose value was never written gets the master's value too.
+        """
+        if (described := self.pairs.get(own)) is None:
+            return own
+        if not own.is_written and _is_constant(described) and _same_shape(own, described):
+            own = own.with_attrs(self._attrs_of_supplied(described))
+            return described.with_attrs(own.typed_attrs)
+        return own.with_attrs(self._repointed(self._attrs_that_fit(described, own), described))
+
+    def _can_supply(self, described: Variable) -> bool:
+        """Tell whether a variable that only the master has is of use without records.
+
+        A constant is. So is the placeholder that THEMIS has for a time, which only names the origin
+        in its ``COMPONENT_0`` and the seconds in its ``COMPONENT_1``.
+        """
+        if not (described.kind and _is_virtual(described)):
+            return _is_constant(described)
+        origin = self._master.find(described.attr("COMPONENT_0"))
+        seconds = self._data.find(described.attr("COMPONENT_1"))
+        has_origin = origin and origin.kind and _is_constant(origin)
+        return bool(has_origin and seconds and not seconds.kind)
+
+    def _attrs_of_supplied(self, described: Variable) -> Attrs:
+        """Return the attributes for a variable whose value, if it has one, is the master's."""
+        attrs = self._repointed(described.typed_attrs, described)
+        time = self._retyped_widths.get(described)
+        if time and time.kind and not (described.kind or _states_a_unit(described)):
+            # A bin width without a unit is in that of its time, which the data file has changed.
+            unit = Value(str(TimeAttributes.for_type(time.kind.name).units), TEXT_TYPE)
+            attrs = _without(attrs, "UNITS") | {"UNITS": unit}
+        return attrs
+
+    def _attrs_that_fit(self, described: Variable, own: Variable) -> Attrs:
+        """Return the master's attributes, less those that are false of the stored variable.
+
+        - Records of another shape: not the coordinates, labels and limits.
+        - Another type of time: see `_for_another_time_type`.
+        - The bin width of such a time: not its unit, if the data file stores it in its own way.
+        - Another type of number: not the fill value and format, if the data file has its own.
+        """
+        attrs = described.typed_attrs
+        if not _same_shape(own, described):
+            attrs = _without(attrs, DEPENDS_ON["row shape"], DEPENDS_ON["dimensions"])
+        is_retyped = not _same_type(own, described)
+        if described in self._retyped_widths and (is_retyped or _states_a_unit(own)):
+            return _without(attrs, DEPENDS_ON["unit"], DEPENDS_ON["data type"])
+        if own.kind is not described.kind:
+            return _for_another_time_type(attrs, described, own)
+        if is_retyped and own.attr("FILLVAL") is not None:
+            return _without(attrs, DEPENDS_ON["data type"])
+        return attrs
+
+    def _widths_of_retyped_times(self) -> Iterator[tuple[Variable, Variable]]:
+        """Yield each bin width of the master and its time, if the data file's has another type."""
+        for own, time in self.pairs.items():
+            if own.kind is not time.kind:
+                names = [one.attr(pointer) for one in (time, own) for pointer in (*WIDTHS, *SIDES)]
+                yield from ((width, time) for width in map(self._master.find, names) if width)
+
+    def _repointed(self, attrs: Attrs, described: Variable) -> Attrs:
+        """Mend the pointers of a master's variable whose targets have no values.
+
+        - A pointer to a virtual variable goes to the stored variable that can stand in for it.
+        - Otherwise the data file's own pointer stays, if that names one of its variables.
+        """
+        mended, own = dict(attrs), self._own.get(described)
+        for name, entry in attrs.items():
+            if matches(VIRTUAL, name) or not is_pointer(name, entry.value):
+                continue
+            if not entry.value.strip() or self._has_values(entry.value):  # Blank means "none".
+                continue
+            stand_in = self._stand_in(self._master.find(entry.value))
+            if stand_in and stand_in is not described:
+                mended[name] = Value(stand_in.name, TEXT_TYPE)
+            elif own and self._data.find(own.attr(standard_name(name))):
+                del mended[name]
+        return mended
+
+    def _has_values(self, name: str) -> bool:
+        """Tell whether the data file or the master gives the variable of this name its values."""
+        own, described = self._data.find(name), self._master.find(name)
+        if own and (own.is_written or not (described and _is_virtual(described))):
+            return True
+        return described is not None and self._can_supply(described)
+
+    def _stand_in(self, virtual: Variable | None) -> Variable | None:
+        """Return the ``COMPONENT_0`` of a virtual variable, if it has the same shape and ``UNITS``.
+
+        A component that is virtual itself is followed in turn.
+        """
+        seen = set()
+        while virtual and _is_virtual(virtual) and virtual not in seen:
+            seen.add(virtual)
+            component = self._master.find(virtual.attr("COMPONENT_0"))
+            if component is None or _form(component) != _form(virtual):
+                return None
+            if self._has_values(component.name):
+                return component
+            virtual = component
+        return None
+
+
+def _for_another_time_type(attrs: Attrs, described: Variable, own: Variable) -> Attrs:
+    """Return a master's attributes for a time that the data file stores in another type.
+
+    - Those that say how the time is stored, such as ``UNITS`` and ``FILLVAL``, are left out.
+    - Limits keep their instant, by being marked with the master's type.
+    - Plain numbers in the time's unit, such as ``DELTA_PLUS``, are converted to the new unit.
+
+    If only one of the two is a CDF time type, the last two kinds are left out as well.
+    """
+    attrs = _without(attrs, DEPENDS_ON["time storage"])
+    if described.kind is None or own.kind is None:
+        return _without(attrs, LIMITS, _IN_THE_UNIT_OF_A_TIME)
+    old, new = (TimeAttributes.for_type(kind.name).units for kind in (described.kind, own.kind))
+    for name, entry in attrs.items():
+        if matches(LIMITS, name) and type_of(np.asarray(entry.value)) is described.kind:
+            attrs[name] = Value(entry.value, described.cdf_type)
+        elif matches(_IN_THE_UNIT_OF_A_TIME, name) and (number := plain_width(entry.value)):
+            attrs[name] = Value(np.float64(converted(number, old, new)), "CDF_REAL8")
+    return attrs
+
+
+def _unmasks_values(own: Variable, corrected: Variable) -> bool:
+    """Tell whether a value is masked by a variable's own attributes, and not by the master's."""
+    for rows in own.slabs():
+        before, after = read_masked(own, rows)[1], read_masked(corrected, rows)[1]
+        if before is not None and (after is None or (before & ~after).any()):
+            return True
+    return False
+
+
+def _without(attrs: Attrs, *patterns: str) -> Attrs:
+    return {name: entry for name, entry in attrs.items() if not matches("|".join(patterns), name)}
+
+
+def _text(variable: Variable, attribute: str) -> str:
+    value = variable.attr(attribute)
+    return value.strip() if isinstance(value, str) else ""
+
+
+def _logical_source(file: CdfFile) -> str:
+    found = (one for name, one in file.global_attrs().items() if matches("LOGICAL_SOURCE", name))
+    return next((str(entries[0].value).strip() for entries in found), "")
+
+
+def _is_virtual(variable: Variable) -> bool:
+    return _text(variable, "VIRTUAL").upper() == "TRUE"
+
+
+def _is_constant(variable: Variable) -> bool:
+    """Tell whether a variable has one value for all records. That of a virtual one is a dummy."""
+    return variable.length is None and variable.is_written and not _is_virtual(variable)
+
+
+def _states_a_unit(variable: Variable) -> bool:
+    return bool(_text(variable, "UNITS") or _text(variable, "SI_CONVERSION"))
+
+
+def _form(variable: Variable) -> tuple[object, ...]:
+    """Return what a virtual variable and its stand-in must have in common."""
+    return variable.shape, variable.length is None, variable.kind, _text(variable, "UNITS")
+
+
+def _same_shape(own: Variable, described: Variable) -> bool:
+    """Compare the shapes of records, apart from dimensions of size 1.
+
+    Some data files mark every variable as constant, and have its records along the first dimension.
+    """
+    stored, expected = ([size for size in one.shape if size != 1] for one in (own, described))
+    is_folded = own.length is None and described.length is not None
+    return stored == expected or (is_folded and stored[1:] == expected)
+
+
+def _same_type(own: Variable, described: Variable) -> bool:
+    """Tell whether a fill value means the same in two variables. All floats count as one type."""
+    one, other = DTYPES[own.cdf_type], DTYPES[described.cdf_type]
+    return own.kind is described.kind and (one == other or one.kind == other.kind == "f")

@@ -1,0 +1,238 @@
+"""Which variables of a file are time axes, and which axis each other variable belongs to."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+
+from ..._clocks.time_attributes import TimeAttributes
+from ..._core.arrays.block_loop import Array
+from ..._core.arrays.messages import did_you_mean, plural, quote
+from ..._routines.text_and_fields import parse
+from ..container.cdf_file import CdfFile, Variable
+from ..container.refusals import passing_over_refusals
+from ..container.stored_values import Rows
+from .fill_values import read_masked, read_times
+
+_AXIS_NAMES = ("epoch", "time")
+_SEE_CONTENTS = "To list every variable, call contents(path) or run 'tt2000 contents FILE'"
+
+
+Reader = Callable[[Variable, Rows], tuple[Array, Array | None]]
+
+
+class UnclearAxis(ValueError):
+    """A file has several time axes, and nothing says which is meant."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A series of times."""
+
+    variable: Variable
+    """The variable that names it, and has its attributes."""
+    counts: Variable
+    """The variable that has its numbers: the same one, unless that is a THEMIS placeholder."""
+    origin: Variable | None = None
+    """For THEMIS, the time from which ``counts`` counts."""
+
+    @property
+    def is_folded(self) -> bool:
+        """Whether its rows lie along the first dimension of a variable marked constant."""
+        return self.counts.length is None and bool(self.counts.shape)
+
+    @property
+    def length(self) -> int:
+        """The number of rows."""
+        if self.counts.length is not None:
+            return self.counts.length
+        return (*self.counts.shape, 1)[0] if self.counts.is_written else 0
+
+
+class Axes:
+    """The time axes of one file."""
+
+    def __init__(self, file: CdfFile) -> None:
+        self.file = file
+
+    def named(self, name: Any) -> Variable:
+        """Return a variable that the user asked for."""
+        if (variable := self.file.find(name)) is None:
+            hint = hint_for(name, [known.name for known in self.file.variables])
+            raise ValueError(f"{self.file.name} has no variable {quote(name)}. {hint}")
+        return variable
+
+    def choose(self, name: str | None, argument: str) -> Axis:
+        """Return the axis that a variable is or depends on, or else the only one that can be meant.
+
+        ``argument`` is the keyword with which an error tells the user to choose.
+        """
+        variable = None if name is None else self.named(name)
+        if variable and (axis := self.of_time(variable) or self.of_data(variable)):
+            return axis
+        choices = self._likeliest(variable)
+        if len(choices) == 1:
+            return choices[0]
+        if variable:
+            raise ValueError(
+                f"{self.file.name}: {quote(variable.name)} is not a time, and its DEPEND_0 does "
+                f"not name one. The time axes are: {_listing(a.variable for a in self.candidates)}"
+                f". {_SEE_CONTENTS}"
+            )
+        if not choices:
+            for unknown in (v for v in self.file.variables if not v.is_described):
+                unknown.read(range(0))  # It may have been the time, so say what is wrong with it.
+            raise ValueError(f"{self.file.name} has no time variable")
+        raise UnclearAxis(
+            f"{self.file.name} has {len(choices)} time axes: choose one with {argument}= from "
+            + f"{_listing(axis.variable for axis in choices)}. "
+            + "; ".join(map(self._describe, choices))
+            + f". {_SEE_CONTENTS}"
+        )
+
+    @property
+    def are_several(self) -> bool:
+        """Whether the user has to choose an axis, since more than one could be meant."""
+        return len(self._likeliest(None)) > 1
+
+    def _likeliest(self, variable: Variable | None) -> list[Axis]:
+        """Narrow down the axes, for a variable that names none or for the file as a whole.
+
+        1. A variable's axis has as many records as the variable.
+        2. Times that are numbers outrank times that are text.
+        3. If no variable names an axis and all are equally long, one called epoch or time wins.
+        """
+        choices = self.candidates
+        if variable:
+            choices = [a for a in choices if a.length == variable.length]
+        choices = [a for a in choices if not a.counts.is_text] or choices
+        if not self.used and len({a.length for a in choices}) == 1:
+            choices = [a for a in choices if a.variable.name.lower() in _AXIS_NAMES] or choices
+        return choices
+
+    def of_time(self, variable: Variable | None) -> Axis | None:
+        """Return the axis that a variable is, if it is a time."""
+        return self._times.get(variable)
+
+    def of_data(self, variable: Variable) -> Axis | None:
+        """Return the axis that a variable says it depends on."""
+        return self._declared[variable]
+
+    def target(self, variable: Variable, pointer: str) -> Variable | None:
+        """Return the variable that an attribute names, if the file has it."""
+        return self.file.find(variable.attr(pointer))
+
+    @cached_property
+    def all(self) -> list[Axis]:
+        """Every time in the file."""
+        return list(dict.fromkeys(self._times.values()))
+
+    @cached_property
+    def used(self) -> set[Axis]:
+        """The times that variables depend on."""
+        return set(filter(None, self._declared.values()))
+
+    @cached_property
+    def candidates(self) -> list[Axis]:
+        """The times that others depend on; else those with records; else all."""
+        return (
+            [axis for axis in self.all if axis in self.used]
+            or [axis for axis in self.all if axis.counts.length is not None and axis.variable.kind]
+            or [axis for axis in self.all if axis.counts.length is not None]
+            or self.all
+        )
+
+    @cached_property
+    def _times(self) -> dict[Variable | None, Axis]:
+        variables = self.file.variables
+        named = {self.target(v, key) for v in variables for key in ("DEPEND_0", "DEPEND_TIME")}
+        times = {variable: self._as_time(variable) for variable in variables}
+        timeless = not any(times.values())
+        for variable in variables:
+            meant = variable in named or (timeless and variable.name.lower() in _AXIS_NAMES)
+            if variable.is_text and meant and _holds_dates(variable):
+                times[variable] = Axis(variable, variable)
+        return {variable: axis for variable, axis in times.items() if axis}
+
+    def _as_time(self, variable: Variable) -> Axis | None:
+        if variable.kind:
+            return self._themis(variable, "COMPONENT_1", "COMPONENT_0") or Axis(variable, variable)
+        if not variable.is_text and any("BASE" in name for name in variable.attr_names):
+            clock = TimeAttributes.from_dict(variable.attrs)
+            # Data can have a stray TIME_BASE, copied along with the attributes of its time.
+            is_data = self.target(variable, "DEPEND_0") not in (None, variable)
+            dated = isinstance(clock.units, u.UnitBase) and re.search(r"\d", str(clock.time_base))
+            if clock.time_base is not None and (dated or not is_data):
+                return Axis(variable, variable)
+        return self._counted.get(variable)
+
+    @cached_property
+    def _declared(self) -> dict[Variable, Axis | None]:
+        def declared(variable: Variable) -> Axis | None:
+            if axis := self._themis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
+                return self._counted[axis.counts]
+            times = (self.of_time(self.target(variable, k)) for k in ("DEPEND_0", "DEPEND_TIME"))
+            return next(filter(None, times), None)
+
+        return {variable: declared(variable) for variable in self.file.variables}
+
+    @cached_property
+    def _counted(self) -> dict[Variable, Axis]:
+        """The THEMIS axis of each variable of seconds, under its placeholder's name if any."""
+        found: dict[Variable, Axis] = {}
+        for variable in self.file.variables:
+            if axis := self._themis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
+                found.setdefault(axis.counts, Axis(axis.counts, axis.counts, axis.origin))
+            if variable.kind and (axis := self._themis(variable, "COMPONENT_1", "COMPONENT_0")):
+                found[axis.counts] = axis
+        return found
+
+    def _themis(self, variable: Variable, counts_key: str, origin_key: str) -> Axis | None:
+        counts, origin = self.target(variable, counts_key), self.target(variable, origin_key)
+        if counts and origin and origin.kind and not (counts.kind or counts.is_text):
+            return Axis(variable, counts, origin)
+        return None
+
+    def _describe(self, axis: Axis) -> str:
+        own = [v for v, owner in self._declared.items() if owner == axis and v is not axis.variable]
+        some = f", with {_listing(own[:3])}" + f" and {len(own) - 3} more" * (len(own) > 3)
+        return f"{quote(axis.variable.name)} has {plural(axis.length, 'row')}{some if own else ''}"
+
+
+def hint_for(name: Any, known: Iterable[str]) -> str:
+    """Say which names are nearest to an unknown one, and how to list them all."""
+    return f"{did_you_mean(name, known)} {_SEE_CONTENTS}".lstrip()
+
+
+def _holds_dates(variable: Variable) -> bool:
+    """Judge by the first text. A bad one further on is then an error that gives its place."""
+    with passing_over_refusals(variable.place):
+        for rows in variable.slabs():
+            text, mask = read_times(variable, rows)
+            if (present := text.ravel() if mask is None else text[~mask]).size:
+                try:
+                    return bool(np.size(parse(present[0])))
+                except ValueError:
+                    return False
+        return not variable.is_written
+    return False
+
+
+def _listing(variables: Iterable[Variable]) -> str:
+    return ", ".join(quote(variable.name) for variable in variables) or "none"
+
+
+def read_rows(
+    variable: Variable, axis: Axis, rows: Rows, read: Reader = read_masked
+) -> tuple[Array, Array | None]:
+    """Return the values and the mask at these rows. A constant is the same in every row."""
+    if variable.length is not None:
+        return read(variable, rows)
+    values, mask = read(variable, range(int(variable.is_written)))
+    folded = axis.is_folded and variable.shape[:1] == (axis.length,)
+    index = (0, np.asarray(rows, np.int64)) if folded else np.zeros(len(rows), np.int64)
+    return values[index], None if mask is None else mask[index]

@@ -1,0 +1,155 @@
+"""A file's time variables as ``Time``."""
+
+import dataclasses
+
+import astropy.units as u
+import numpy as np
+from astropy.time import Time
+
+from ..._clocks import spellings
+from ..._clocks.leap_seconds_included import steps_in
+from ..._clocks.time_attributes import TimeAttributes
+from ..._core.arrays.block_loop import Array
+from ..._core.arrays.messages import LeapSecondWarning, naming, quote, warn
+from ..._core.arrays.unwrapping import filled
+from ..._core.leap_seconds.table import LeapSecondTable, leap_second_table
+from ..._core.times.cdf_types import EPOCH16, TT2000, CdfType
+from ..._core.times.daytime import SAFE_DAYS, SECOND_NS
+from ..._routines.conversions import to_time
+from ..._routines.text_and_fields import encode
+from ..._time.fast_paths import J2000_JD
+from ..._time.numeric_input import Raw
+from ..._time.raw_conversion import in_scale, raw_to_dates
+from ..container.cdf_file import CdfFile, Variable
+from ..container.stored_values import Rows
+from .fill_values import read_times
+from .instants import bare_if_whole, row_stamps
+from .missed_leap_seconds import header_for
+from .time_axes import Axis, read_rows
+from .time_range import TimeRange
+
+
+@dataclasses.dataclass(frozen=True)
+class Selection:
+    """Which rows of an axis are wanted, and how their times are to be read."""
+
+    span: TimeRange | None = None
+    drop_missing: bool = False
+    scale: str = "utc"
+    correct_leap_seconds: bool = False
+
+    def read(self, file: CdfFile, axis: Axis) -> tuple[Time, Rows]:
+        """Return the times of the wanted rows, and which rows those are."""
+        rows = self._near_range(file, axis)
+        time = self.read_rows(file, axis, axis, rows)
+        if self.span is not None:
+            epoch16 = None
+            if axis.counts.kind is EPOCH16 and time.ndim == 1 and not own_steps(axis.counts):
+                epoch16 = raw_values(axis.counts, EPOCH16, axis, rows)
+            keep = self.span.holds(row_stamps(time), epoch16)
+        elif self.drop_missing and time.masked:
+            keep = ~row_stamps(time).mask
+        else:
+            return time, rows
+        if keep.all():
+            return time, rows
+        return bare_if_whole(time[keep]), np.asarray(rows, np.int64)[keep]
+
+    def read_rows(self, file: CdfFile, own: Axis, axis: Axis, rows: Rows) -> Time:
+        """Read a time at the rows of an axis, with warnings about its header date and scale."""
+        place, kind = own.variable.place, own.counts.kind
+        if kind is None:
+            return untyped_time(file, own, self.scale, axis, rows)
+        values = raw_values(own.counts, kind, axis, rows)
+        if kind is TT2000:
+            header = header_for(file.leap_date, leap_second_table.get())
+            if complaint := header.complaint(values, self.correct_leap_seconds):
+                warn(f"{place}: {complaint}.", LeapSecondWarning)
+            if self.correct_leap_seconds:
+                with naming(own.counts.place, ValueError):
+                    values = header.corrected(values)
+        elif (stated := stated_scale(own.counts)) not in (None, "UTC"):
+            warn(
+                f"{place}: TIME_SCALE says {stated}, but {kind.cdf_name} is taken as UTC. "
+                "If the attribute is right, convert the raw values with TimeAttributes.to_time."
+            )
+        return typed_time(own, kind, values, self.scale)
+
+    def _near_range(self, file: CdfFile, axis: Axis) -> Rows:
+        """Rule out most rows by their raw values, where those mean just what their type says."""
+        counts, kind = axis.counts, axis.counts.kind
+        if not (self.span and kind and counts.length) or (kind is not TT2000 and own_steps(counts)):
+            return range(axis.length)
+        header = header_for(file.leap_date, leap_second_table.get())
+        near = []
+        for rows in counts.slabs():
+            values, _ = counts.read(rows)
+            if kind is TT2000 and self.correct_leap_seconds:
+                with naming(axis.counts.place, ValueError):
+                    values = header.corrected(values)
+            near.append(self.span.rows_near(values, kind) + rows.start)
+        found = np.concatenate(near)
+        unbroken = found.size and found[-1] - found[0] < found.size
+        return range(found[0], found[-1] + 1) if unbroken else found
+
+
+def raw_values(variable: Variable, kind: CdfType, axis: Axis, rows: Rows) -> Array:
+    """Return a time variable's values, with the standard fill in place of its own."""
+    return filled(*read_rows(variable, axis, rows, read_times), kind.fill)
+
+
+def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
+    """Return raw values as a ``Time``, minding the steps that an EPOCH clock says it took."""
+    with naming(axis.counts.place, ValueError):
+        if kind is TT2000 or (steps := own_steps(axis.counts)) is None:
+            return raw_to_dates(Raw(kind, values), scale, "values").as_time(kind.name)
+        clock = dataclasses.replace(TimeAttributes.for_type(kind.name), leap_seconds_included=steps)
+        return in_scale(clock.to_time(values), scale).replicate(kind.name)
+
+
+def untyped_time(file: CdfFile, own: Axis, scale: str, axis: Axis, rows: Rows) -> Time:
+    """Return text or plain numbers, at the rows of an axis, as a ``Time``."""
+    data, mask = read_rows(own.counts, axis, rows, read_times)
+    values = data if mask is None else np.ma.array(data, mask=mask)
+    clock = TimeAttributes.from_dict(own.counts.attrs)
+    clock = dataclasses.replace(clock, leap_seconds_included=own_steps(own.counts))
+    if (origin := own.origin) and origin.kind:
+        alone = Axis(origin, origin)
+        start = np.unique(raw_values(origin, origin.kind, alone, range(alone.length)))
+        if start.size != 1 or origin.kind.missing(start).any():
+            raise ValueError(f"{file.name}: the origin {quote(origin.name)} is not one valid time")
+        with naming(own.counts.place, ValueError):
+            base = encode(Raw(origin.kind, start))[0]
+        clock = dataclasses.replace(
+            clock, time_base=base, units=u.s if clock.units is None else clock.units
+        )
+    with naming(own.counts.place, TypeError, ValueError):
+        time = to_time(values) if own.counts.is_text else clock.to_time(values)
+        for end in (time.min(), time.max()) if time.size else ():
+            if not end.mask and abs(end.jd - J2000_JD) > SAFE_DAYS:
+                raise ValueError(f"{end.isot} is {TT2000.out_of_range}: use TimeAttributes.to_time")
+        return in_scale(time, scale).replicate(TT2000.name)
+
+
+def stated_scale(variable: Variable) -> str | None:
+    """Return the scale that a variable's ``TIME_SCALE`` names, if it names a known one."""
+    stated = spellings.scalar(variable.attr("TIME_SCALE"))
+    scale = None if stated is None else spellings.time_scale(stated)
+    return scale if scale in spellings.SCALES else None
+
+
+def own_steps(variable: Variable) -> str | None:
+    """Return a variable's ``LEAP_SECONDS_INCLUDED``, if it is a whole list and not the standard."""
+    if not any("LEAP" in name for name in variable.attr_names):
+        return None
+    listed = TimeAttributes.from_dict(variable.attrs).leap_seconds_included
+    if listed is None or listed == LeapSecondTable.from_erfa().leap_seconds_included():
+        return None
+    try:
+        if steps_in(listed).sum_ns < 10 * SECOND_NS:
+            raise ValueError("LEAP_SECONDS_INCLUDED lacks the 10 s of steps up to 1972")
+    except ValueError as error:
+        if any(character.isdigit() for character in listed):  # "yes" or "N/A" is no list.
+            warn(f"variable {quote(variable.name)}: taken as plain UTC, since {error}")
+        return None
+    return listed

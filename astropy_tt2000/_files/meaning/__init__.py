@@ -1,1 +1,0 @@
-"""What a file's variables mean: time axes, fill values and bins."""

@@ -1,0 +1,1 @@
+"""One or many CDF files as an Astropy table or a ``Time``."""

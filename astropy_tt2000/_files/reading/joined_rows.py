@@ -1,0 +1,163 @@
+"""The rows of several files: their order, those that overlap, and their copy into one array."""
+
+import ctypes
+import math
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from astropy.time import Time
+
+from ..._core.arrays.block_loop import Array, Ints
+from ..._core.arrays.messages import DoubtfulTimeWarning, plural, warn
+from ..._core.times.cdf_types import EPOCH16, TT2000
+from ..._routines.text_and_fields import encode
+from ..._time.hook import make_time
+from ..istp.instants import NEVER, instant_keys, row_stamps
+
+Keeps = Sequence[Array | None]
+"""For each file, which rows to keep. None is all."""
+
+_GROWTH_STEPS = 8
+_WORTH_RETURNING_BYTES = 2**20
+
+
+AreAlike = Callable[[int, Ints, int, Ints], Array]
+"""Given a file and rows of it, and another and as many of its, marks the pairs of equal rows."""
+
+
+def end_to_end(arrays: list[Array], keeps: Keeps, dtype: Any) -> Array:
+    """Join arrays, and empty their list on the way, so that each can be freed once it is copied."""
+    counts = [
+        len(a) if keep is None else int(keep.sum()) for a, keep in zip(arrays, keeps, strict=True)
+    ]
+    total, row_shape = sum(counts), arrays[0].shape[1:]
+    joined, start = np.empty((0, *row_shape), dtype), 0
+    row_bytes = joined.itemsize * math.prod(row_shape)
+    for count, keep in zip(counts, keeps, strict=True):
+        if start + count > len(joined):
+            rows = min(max(start + count, len(joined) + total // _GROWTH_STEPS), total)
+            if (rows - len(joined)) * row_bytes >= _WORTH_RETURNING_BYTES:
+                _return_freed_memory()
+            joined.resize((rows, *row_shape), refcheck=False)
+        joined[start : start + count] = arrays.pop(0)[slice(None) if keep is None else keep]
+        start += count
+    return joined
+
+
+def _return_freed_memory() -> None:
+    """Have glibc's allocator give the blocks that have been freed back to the system.
+
+    It keeps freed blocks of up to 32 MB, such as one file's share of a column, and cannot use them
+    for the larger joined array. The process would then hold much of the table twice.
+    """
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(ctypes.c_size_t(0))
+
+
+def masks_end_to_end(masks: list[Array], keeps: Keeps) -> Array | None:
+    """Join masks, or return None if they hide nothing."""
+    if not any(mask.any() for mask in masks):
+        return None
+    joined = end_to_end(masks, keeps, bool)
+    return joined if joined.any() else None
+
+
+def times_end_to_end(times: list[Time], keeps: Keeps) -> Time:
+    """Join times of one scale with their masks, which older Astropy drops, and empty their list."""
+    formats, scale = {time.format for time in times}, times[0].scale
+    if len(formats) > 1:
+        formats = {TT2000.name if TT2000.name in formats else EPOCH16.name}
+    jd1, jd2, masks = (
+        [np.broadcast_to(np.asarray(getattr(time, part)), time.shape) for time in times]
+        for part in ("jd1", "jd2", "mask")
+    )
+    times.clear()
+    dates = end_to_end(jd1, keeps, np.float64), end_to_end(jd2, keeps, np.float64)
+    return make_time(*dates, masks_end_to_end(masks, keeps), scale, formats.pop())
+
+
+def check_shapes(what: str, shapes: Sequence[tuple[str, tuple[int, ...]]]) -> None:
+    """Refuse to join rows of different shapes, given each file's name and its shape."""
+    (first, expected), *others = shapes
+    for name, shape in others:
+        if shape != expected:
+            raise ValueError(
+                f"{what} has rows of shape {expected} in {first}, and {shape} in {name}: "
+                "read these files apart, or leave it out with variables="
+            )
+
+
+class Span(NamedTuple):
+    """The earliest and latest of some times, as `instant_keys` gives them."""
+
+    first: Any
+    last: Any
+
+    @classmethod
+    def of(cls, time: Time) -> Self:
+        """Return the span of the times that are not missing. That of none meets no other."""
+        keys = instant_keys(row_stamps(time))
+        return cls(keys.min(initial=NEVER), keys.max(initial=-NEVER, where=np.isfinite(keys)))
+
+    def meets(self, other: "Span") -> bool:
+        """Tell whether two spans have an instant in common."""
+        return bool(self.first <= other.last and other.first <= self.last)
+
+
+class Timeline(NamedTuple):
+    """The times of one file."""
+
+    name: str
+    time: Time
+    span: Span
+
+    def order(self) -> tuple[Any, ...]:
+        """Return what files are sorted by: the earliest time, the longer file, then the name."""
+        first, last = self.span
+        return first.real, first.imag, -last.real, -last.imag, self.name
+
+    def rows_within(self, span: Span) -> tuple[Ints, Array]:
+        """Return the rows that lie in a span, in order of time, and their keys."""
+        keys = instant_keys(row_stamps(self.time))
+        rows = np.flatnonzero((keys >= span.first) & (keys <= span.last))
+        rows = rows[np.argsort(keys[rows], kind="stable")]
+        return rows, keys[rows]
+
+
+def rows_to_keep(files: Sequence[Timeline], are_alike: AreAlike | None = None) -> Keeps:
+    """Mark the rows, in each of these ordered files, that repeat none of an earlier file."""
+    keeps: list[Array | None] = []
+    still_open: list[int] = []
+    for index, file in enumerate(files):
+        still_open = [earlier for earlier in still_open if files[earlier].span.meets(file.span)]
+        shared = {earlier: file.rows_within(files[earlier].span) for earlier in still_open}
+        keep = np.ones(len(file.time), bool)
+        for earlier, (rows, keys) in shared.items():
+            ours, theirs = _same_times(rows, keys, *files[earlier].rows_within(file.span))
+            if are_alike is not None:
+                ours = ours[are_alike(index, ours, earlier, theirs)]
+            keep[ours] = False
+        for earlier, (rows, _) in shared.items():
+            if (extra := rows[keep[rows]]).size:
+                first, last = encode(row_stamps(file.time)[extra[[0, -1]]])
+                warn(
+                    f"{files[earlier].name} and {file.name} overlap, and the second has "
+                    f"{plural(extra.size, 'row')} there that the first does not, from {first} to "
+                    f"{last}. The rows of both are kept, file after file, so times repeat or "
+                    "step back. If one is an older version, leave it out.",
+                    DoubtfulTimeWarning,
+                )
+        keeps.append(None if keep.all() else keep)
+        still_open.append(index)
+    return keeps
+
+
+def _same_times(rows: Ints, keys: Array, other_rows: Ints, other_keys: Array) -> tuple[Ints, Ints]:
+    """Pair rows with those of an earlier file. Repeats of one time are paired in turn."""
+    theirs = np.append(other_keys, NEVER)
+    repeat = np.arange(len(keys)) - keys.searchsorted(keys)
+    partner = np.minimum(theirs.searchsorted(keys) + repeat, len(other_rows))
+    paired = theirs[partner] == keys
+    return rows[paired], other_rows[partner[paired]]

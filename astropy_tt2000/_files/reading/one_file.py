@@ -1,0 +1,266 @@
+"""The columns, constants and attributes of one file, on one of its time axes."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.time import Time
+
+from ..._clocks import spellings
+from ..._core.arrays.block_loop import Array
+from ..._core.arrays.messages import quote
+from ..._core.leap_seconds.table import LeapSecondTable, leap_second_table
+from ..._core.text.unit_names import unit_from
+from ..._core.times.cdf_types import CdfType, type_of
+from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES
+from ..._metadata.meta_keys import (
+    BIN_SIZE,
+    DELTA_UNIT,
+    OUR_WIDTHS,
+    OWN_TYPE,
+    TIME_ATTRIBUTES,
+    WAS_CONSTANT,
+)
+from ..._metadata.stated_bins import plain_width, width_pointers
+from ..._metadata.variable_attributes import Attributes, is_pointer, matches
+from ..._routines.text_and_fields import encode
+from ..._time.numeric_input import Raw
+from ..container.cdf_file import Variable
+from ..container.data_types import NUMBER_TYPES, TEXT_TYPE, TIME_TYPES
+from ..container.descriptions import Value
+from ..container.refusals import is_refusal
+from ..istp.bin_widths import bin_halves, own_unit, width_unit, width_variables
+from ..istp.fill_values import read_masked
+from ..istp.time_axes import Axes, Axis, read_rows
+from ..istp.time_variables import Selection
+from ..istp.units_of_0_1 import unit_written_by_0_1
+from ..istp.variable_roles import Roles
+from .constants import Constant
+
+BIN_HALVES = ("\0before", "\0after")
+"""Columns of seconds, on their way to a BinnedTimeSeries. No variable can have these names."""
+
+
+@dataclass
+class VariableData:
+    """The rows of one variable. Astropy would copy a column's ``meta`` at every step."""
+
+    values: Array
+    mask: Array | None = None
+    unit: Any = None
+    description: str | None = None
+    meta: dict[str, Any] = field(default_factory=dict)
+    fill: Any = None
+    """The value that the file has under the mask."""
+
+
+@dataclass
+class FileData:
+    """What one file, or several joined, give to a table."""
+
+    name: str
+    axis: str
+    time: Time
+    attrs: dict[str, Any] = field(default_factory=dict)
+    columns: dict[str, VariableData | Time] = field(default_factory=dict)
+    constants: dict[str, Constant] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict)
+    lost: list[str] = field(default_factory=list)
+    """Those of ``left_out`` that hold values which belong in the table."""
+
+
+def fit_floats(values: Array, mask: Array | None) -> bool:
+    """Tell whether float64 holds every value that is not masked."""
+    if values.dtype != np.int64:
+        return True
+    present = values if mask is None else values[~mask]
+    return max(int(present.max(initial=0)), -int(present.min(initial=0))) <= 2**53
+
+
+def with_nan(values: Array, mask: Array | None) -> Array:
+    """Put NaN under the mask of floats, since SciPy and much of NumPy ignore masks."""
+    if mask is not None and values.dtype.kind == "f":
+        np.putmask(values, mask, np.nan)
+    return values
+
+
+class FileReader:
+    """Reads the variables of one file at some rows of an axis."""
+
+    def __init__(self, axes: Axes, axis: Axis, selection: Selection) -> None:
+        self._file, self._axes, self._axis, self._selection = axes.file, axes, axis, selection
+        self._widths = width_variables(axes.file, axis)
+        self._time, self.rows = selection.read(axes.file, axis)
+
+    def read(self, wanted: list[Variable] | None, binned: bool) -> FileData:
+        """Read these variables, of which none may fail, or else all that can be read."""
+        file, axis, roles = self._file, self._axis, Roles(self._axes, self._axis)
+        part = FileData(file.name, axis.variable.name, self._described(self._time, axis))
+        if wanted is None:
+            columns, constants, part.left_out = roles.of_all()
+            left_out = (v for v in file.variables if v.name in part.left_out)
+            part.lost = [variable.name for variable in left_out if roles.holds_data(variable)]
+        else:
+            columns, constants = self._check(roles, wanted)
+
+        def add(found: dict[str, Any], variable: Variable, read: Callable[[Variable], Any]) -> None:
+            try:
+                found[variable.name] = read(variable)
+                part.left_out.pop(variable.name, None)
+            except ValueError as error:
+                if variable in (wanted or ()) or not is_refusal(error, file.name):
+                    raise
+                cause = str(error).removeprefix(f"{variable.place}: ")
+                part.left_out[variable.name] = f"cannot be read: {cause}"
+                part.lost.append(variable.name)
+
+        for variable in columns:
+            add(part.columns, variable, self._column)
+        present = [axis.variable, *constants, *(v for v in columns if v.name in part.columns)]
+        for variable in dict.fromkeys([*constants, *roles.pointed_at_by(present)]):
+            if variable not in columns:
+                add(part.constants, variable, self._constant)
+        if binned:
+            halves = zip(BIN_HALVES, bin_halves(file, axis, self.rows), strict=True)
+            part.columns |= {name: VariableData(half, unit=u.s) for name, half in halves}
+            _stamp_starts(part)
+
+        attrs = file.global_attrs()
+        for name, entries in attrs.items():
+            values = [entry.value for entry in entries]
+            part.attrs[name] = values[0] if len(values) == 1 else values
+        part.attrs |= _time_types(attrs)
+        return part
+
+    def _check(self, roles: Roles, wanted: list[Variable]) -> tuple[list[Variable], list[Variable]]:
+        columns, constants = [], []
+        for variable in wanted:
+            if variable is self._axis.variable:
+                continue
+            if not (misfit := roles.misfit(variable)):
+                columns.append(variable)
+            elif variable.length is None and variable.is_written:
+                constants.append(variable)
+            else:
+                raise ValueError(f"{self._file.name}: {quote(variable.name)} {misfit}")
+        return columns, constants
+
+    def _column(self, variable: Variable) -> VariableData | Time:
+        own = self._axes.of_time(variable)
+        if own and variable.kind and variable not in self._widths:  # A width is no instant.
+            time = self._selection.read_rows(self._file, own, self._axis, self.rows)
+            return self._described(time, own)
+        piece = self._piece(variable, *read_rows(variable, self._axis, self.rows))
+        piece.meta |= self._constancy(variable)
+        return piece
+
+    def _constant(self, variable: Variable) -> Constant:
+        piece = self._piece(variable, *read_masked(variable, range(1)))
+        values, mask = piece.values, piece.mask
+        has_gaps = mask is not None and values.dtype.kind in "iu" and not variable.kind
+        if has_gaps and fit_floats(values, mask):  # A constant has no mask, so it needs NaN.
+            values, piece.meta[OWN_TYPE] = with_nan(values.astype(float), mask), variable.cdf_type
+        about = {"name": variable.name, "unit": piece.unit, "description": piece.description}
+        constant = Constant(values[0, ...], **about)
+        constant.meta = piece.meta
+        return constant
+
+    def _piece(self, variable: Variable, values: Array, mask: Array | None) -> VariableData:
+        meta, unit = self._meta(variable), None
+        if variable in self._widths:
+            unit = width_unit(self._axis, variable)
+        elif not variable.is_text:
+            if (text := spellings.scalar(variable.attr("UNITS"))) is None and (
+                text := self._common_unit(variable)
+            ):
+                meta["UNITS"] = text
+            if isinstance(text, str) and (unit := unit_from(text)) is None:
+                unit = unit_written_by_0_1(variable, self._axis.variable)
+        if not isinstance(unit, u.UnitBase | u.FunctionUnitBase) or variable.is_text:
+            unit = None
+        elif not fit_floats(values, mask):
+            unit = None  # A QTable would round them.
+        usual = variable.cdf_type in (*NUMBER_TYPES.values(), TEXT_TYPE)
+        if not usual or (unit is not None and values.dtype.kind in "iu"):
+            meta[OWN_TYPE] = variable.cdf_type
+        fill = None if mask is None else values.flat[mask.argmax()]
+        return VariableData(with_nan(values, mask), mask, unit, _description(variable), meta, fill)
+
+    def _common_unit(self, variable: Variable) -> str | None:
+        """Return the text that ``UNIT_PTR`` gives to every component, if it gives one."""
+        units = self._axes.target(variable, "UNIT_PTR")
+        if units and units.is_text and units.length is None and units.is_written:
+            with suppress(ValueError):
+                (text,) = set(np.char.strip(units.read(range(1))[0]).flat)
+                return str(text)
+        return None
+
+    def _described(self, time: Time, axis: Axis) -> Time:
+        variable, time = axis.variable, time.replicate("isot")
+        meta = self._meta(variable) | self._constancy(variable)
+        for name, (value, cdf_type, *_) in variable.typed_attrs.items():
+            # As text, limits keep their meaning if the times are written as another type.
+            if variable.kind and matches(LIMITS, name) and np.ndim(value) == 0:
+                kind = TIME_TYPES.get(cdf_type, variable.kind)
+                meta[name] = _limit_as_text(kind, value, leap_second_table.get())
+        if any(plain_width(variable.attr(side)) is not None for side in SIDES):
+            meta[DELTA_UNIT] = str(own_unit(axis.counts))
+        time.info.meta, time.info.description = meta, _description(variable)
+        return time
+
+    def _meta(self, variable: Variable) -> dict[str, Any]:
+        """Return the attributes, with each pointer spelled as its target's name is."""
+        meta = variable.attrs
+        for name, value in meta.items():
+            if is_pointer(name, value) and (target := self._file.find(value)):
+                meta[name] = target.name
+        # FILLVAL and the limits take the type of their variable when they are written.
+        others = {
+            name: [entry]
+            for name, entry in variable.typed_attrs.items()
+            if not matches(f"FILLVAL|{LIMITS}", name)
+        }
+        return meta | _time_types(others)
+
+    def _constancy(self, variable: Variable) -> dict[str, bool]:
+        return {WAS_CONSTANT: True} if variable.length is None and self._axis.length == 1 else {}
+
+
+@lru_cache(maxsize=256, typed=True)  # The files of a mission share their limits.
+def _limit_as_text(kind: CdfType, limit: Any, table: LeapSecondTable) -> Any:
+    """Return a limit as UTC, or as it is if it is no time of this type."""
+    if type_of(np.asarray(limit)) is kind:
+        with suppress(ValueError):
+            return str(encode(Raw(kind, np.asarray(limit)), table=table))
+    return limit
+
+
+def _stamp_starts(part: FileData) -> None:
+    """Say that the times will be the starts of bins. The old widths would move them again."""
+    attrs = Attributes.of(part.time)
+    for name in set(width_pointers(attrs).values()).intersection(OUR_WIDTHS):  # They hold no data.
+        part.columns.pop(name, None)
+        part.constants.pop(name, None)
+    attrs.drop(DEPENDS_ON["bins"])
+    attrs.meta.pop(DELTA_UNIT, None)
+    # No BIN_LOCATION: time_bin_center and time_bin_end would inherit it.
+    part.time.info.meta = attrs.meta | {"DELTA_PLUS_VAR": BIN_SIZE}
+
+
+def _time_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:
+    """Return the note of which entries are times, if any is. vstack would double a list."""
+    types: dict[str, dict[int, str]] = {}
+    for name, entries in attrs.items():
+        for position, entry in enumerate(entries):
+            if entry.cdf_type in TIME_TYPES:
+                types.setdefault(name, {})[position] = entry.cdf_type
+    return {TIME_ATTRIBUTES: types} if types else {}
+
+
+def _description(variable: Variable) -> str | None:
+    texts = map(variable.attr, ("CATDESC", "DESCRIPTION", "FIELDNAM"))
+    return next((text.strip() for text in texts if isinstance(text, str) and text.strip()), None)

@@ -1,1 +1,0 @@
-"""Astropy tables from CDF files."""

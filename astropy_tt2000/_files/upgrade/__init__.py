@@ -1,0 +1,1 @@
+"""The copy of a whole file with its times as TT2000."""

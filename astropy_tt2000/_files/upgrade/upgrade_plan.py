@@ -1,0 +1,92 @@
+"""What each variable of a file is to `upgrade`: a time, a bin width, or left as it is."""
+
+from collections import defaultdict
+
+import astropy.units as u
+
+from ..._core.arrays.messages import quote, warn
+from ..._core.times.cdf_types import TT2000
+from ..._metadata.dependence import VIRTUAL
+from ..._metadata.variable_attributes import Attributes, matches
+from ..container.cdf_file import CdfFile, Variable
+from ..istp.bin_widths import width_unit, width_variables
+from ..istp.fill_values import read_masked
+from ..istp.time_axes import Axes, Axis
+from .conversions_to_ns import WIDTH_TYPE
+
+_THOUSAND_YEARS_PS = 1000 * 365 * 86_400 * 1e12
+
+
+class Plan:
+    """The variables that need more than a copy. Making it warns of those that must stay behind."""
+
+    def __init__(self, file: CdfFile) -> None:
+        self._axes = Axes(file)
+        self.left = self._virtual_times()
+        """The variables whose values and attributes stay as they are."""
+        self.widths: dict[Variable, u.UnitBase] = {}
+        """The bin widths that become nanoseconds, and the unit that each has now."""
+        owners = self._owners_of_widths()
+        for width, axes in owners.items():
+            if unit := self._unit_to_convert(width, axes):
+                self.widths[width] = unit
+            else:
+                self.left.add(width)
+        self.times = {v for v in file.variables if v.kind and v not in owners} - self.left
+
+    def _virtual_times(self) -> set[Variable]:
+        """Return the times that other tools compute, and what they compute them from."""
+        left: set[Variable] = set()
+        for axis in self._axes.all:
+            attrs = Attributes(axis.variable.attrs)
+            if axis.origin or attrs.text("VIRTUAL").upper() == "TRUE":
+                pointers = [key for key in attrs.pointers() if matches(VIRTUAL, key)]
+                parts = [self._axes.target(axis.variable, key) for key in pointers]
+                group = dict.fromkeys(
+                    filter(None, [axis.variable, *parts, axis.counts, axis.origin])
+                )
+                left |= set(group)
+                if any(map(is_old_time, group)):
+                    warn(
+                        f"{self._axes.file.name}: the virtual time {quote(axis.variable.name)} "
+                        "and its components are left as they are, since other tools compute "
+                        f"with them: {', '.join(quote(variable.name) for variable in group)}"
+                    )
+        return left
+
+    def _owners_of_widths(self) -> dict[Variable, list[Axis]]:
+        owners = defaultdict(list)
+        for axis in self._axes.all:
+            for width in width_variables(self._axes.file, axis):
+                if width not in self.left and not _holds_dates(width):
+                    owners[width].append(axis)
+        return owners
+
+    def _unit_to_convert(self, width: Variable, owners: list[Axis]) -> u.UnitBase | None:
+        times = [axis.variable for axis in owners if axis.variable not in self.left]
+        if not (times and any(map(is_old_time, [width, *times]))):
+            return None
+        unit, *others = {width_unit(axis, width) for axis in owners}
+        if others:
+            raise ValueError(
+                f"{width.place}: it has no UNITS, and is the bin width of times in different "
+                "units, so its nanoseconds are unknown"
+            )
+        if width.is_text or not isinstance(unit, u.UnitBase):
+            cause = "it is text" if width.is_text else f"{quote(unit)} is no known unit of time"
+            warn(f"{width.place}: this bin width is left as it is, since {cause}")
+            return None
+        return None if (width.cdf_type, unit) == (WIDTH_TYPE, u.ns) else unit
+
+
+def is_old_time(variable: Variable) -> bool:
+    """Tell whether a variable has the type EPOCH or EPOCH16."""
+    return variable.kind not in (None, TT2000)
+
+
+def _holds_dates(width: Variable) -> bool:
+    """Tell whether what should be a bin's width is its edge. EPOCH types count from the year 0."""
+    if not (width.kind and is_old_time(width)):
+        return False
+    values, _ = read_masked(width, next(width.slabs(), range(0)))
+    return bool((values.real > _THOUSAND_YEARS_PS / width.kind.unit_ps).any())

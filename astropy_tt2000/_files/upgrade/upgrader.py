@@ -1,0 +1,210 @@
+"""The copy of a whole file with its times as TT2000."""
+
+import datetime
+import gzip
+import os
+import shutil
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+
+from ..._core.arrays.block_loop import Ints
+from ..._core.arrays.messages import LeapSecondWarning, plural, quote, warn
+from ..._core.leap_seconds.table import leap_second_table
+from ..._core.times.cdf_types import TT2000
+from ..container.cdf_file import CdfFile, Variable, open_cdf
+from ..container.descriptions import Value
+from ..container.recognition import path_in
+from ..container.stored_values import Rows
+from ..draft_file import draft_for
+from ..istp.fill_values import read_masked
+from ..istp.missed_leap_seconds import header_for
+from ..istp.time_variables import stated_scale
+from ..writing.table_writer import checked_target
+from . import upgraded_attributes as attributes
+from .conversions_to_ns import Conversion, of_times, of_widths
+from .edited_copy import EditedCopy, NewValues, Slot, add_checksum, compress_whole
+from .upgrade_plan import Plan, is_old_time
+
+_PAD = TT2000.markers[1]  # INT8 has the same.
+
+
+def upgrade_file(old: Any, new: Any, overwrite: bool, correct_leap_seconds: bool) -> list[str]:
+    """Write the new file, and return a line for each variable or global attribute that changed."""
+    with open_cdf(old) as file:
+        if _is_same_file(old, new):
+            raise ValueError(f"{file.name} is both the old file and the new: give another name")
+        target = checked_target(new, overwrite)
+        if file.checksum_holds() is False:  # A new checksum would hide that.
+            raise ValueError(f"{file.name}: the MD5 checksum is wrong, so the file is damaged")
+        upgrader = _Upgrader(file, correct_leap_seconds)
+        with draft_for(target) as draft:
+            _write(upgrader, draft, is_gzipped=target.suffix.lower() == ".gz")
+    return upgrader.changes
+
+
+def _is_same_file(old: Any, new: Any) -> bool:
+    with suppress(AttributeError, OSError, TypeError, ValueError):
+        path = path_in(old)
+        found = os.fstat(old.fileno()) if path is None else Path(path).expanduser().stat()
+        return os.path.samestat(found, Path(new).expanduser().stat())
+    return False
+
+
+def _write(upgrader: "_Upgrader", draft: Path, is_gzipped: bool) -> None:
+    """Write the copy, and wrap it in each layer that it needs."""
+    old = upgrader.file
+    with open(draft, "w+b") as file:
+        if old.compression:
+            with tempfile.TemporaryFile(dir=draft.parent) as plain:
+                upgrader.write(plain)
+                compress_whole(plain, file, old.compression)
+        else:
+            upgrader.write(file)
+        if old.has_checksum:
+            add_checksum(file)
+    if is_gzipped:
+        bare = draft.rename(draft.with_name("bare.cdf"))
+        with (
+            open(bare, "rb") as source,
+            open(draft, "wb") as target,
+            gzip.GzipFile(filename="", mode="wb", fileobj=target) as packed,
+        ):
+            shutil.copyfileobj(source, packed)
+
+
+class _Upgrader:
+    """Decides what changes in one file."""
+
+    def __init__(self, file: CdfFile, correct_leap_seconds: bool) -> None:
+        self.file, self._plan = file, Plan(file)
+        self.changes: list[str] = []
+        self._header = header_for(file.leap_date, leap_second_table.get())
+        self._missed = self._header if correct_leap_seconds else None
+        self._entries: dict[Slot, Value | None] = {}
+        self._spellings = {attribute.name.rstrip(): attribute for attribute in file.attributes}
+        # The times that only the old header's date is true of, and those that only ours is.
+        self._by_old_table: list[Variable] = []
+        self._by_our_table: list[Variable] = []
+
+    def write(self, stream: BinaryIO) -> None:
+        """Write the copy into an empty file, one variable at a time."""
+        copy = EditedCopy(self.file, stream)
+        for variable in self.file.variables:
+            copy.add(variable, None if variable in self._plan.left else self._upgraded(variable))
+        for name, entries in self.file.global_entries().items():
+            self._edit_global(name, entries)
+        copy.finish(self._entries, self._leap_date())
+
+    def _upgraded(self, variable: Variable) -> NewValues | None:
+        """Note the changes to a variable's attributes, and return its values if they change."""
+        edits, new, summary = attributes.dates_among(variable, self._missed), None, ""
+        if unit := self._plan.widths.get(variable):
+            conversion = of_widths(unit)
+            new = _converted(variable, conversion).new
+            edits |= attributes.limits_of(variable, conversion, None)
+            edits |= attributes.storage_in_nanoseconds(variable, new.cdf_type)
+            summary = f"{variable.cdf_type} {unit} to {new.cdf_type} ns"
+        elif variable.kind and variable in self._plan.times:
+            conversion = of_times(variable.kind, self._missed, variable)
+            new, real_times, moved = _converted(variable, conversion)
+            edits |= attributes.limits_of(variable, conversion, self._missed)
+            self._check_clock(variable, real_times)
+            if is_old_time(variable):
+                edits |= attributes.storage_of_time(variable)
+                summary = f"{variable.cdf_type} to {new.cdf_type}"
+            elif moved:
+                summary = f"missed leap seconds added to {plural(moved, 'time')}"
+            else:
+                new = None
+        edited = self._edit(variable, edits)
+        if summary or edited:
+            self.changes.append(
+                f"{variable.name}: {summary or 'new times in ' + ', '.join(edited)}"
+            )
+        return new
+
+    def _edit(self, variable: Variable, edits: attributes.Edits) -> list[str]:
+        """Note the entries that differ from the old ones, and return their names."""
+        old, about = variable.typed_attrs, variable.about
+        changed = [name for name in edits if not attributes.is_same(edits[name], old.get(name))]
+        for name in changed:
+            # To CDF, blanks after a name do not count, and no name has two scopes.
+            known = None if name in old else self._spellings.get(name)
+            if not (known and known.is_global):
+                slot = Slot(known.name if known else name, about.is_z, about.number)
+                self._entries[slot] = edits[name]
+        return changed
+
+    def _edit_global(self, name: str, entries: dict[int, Value]) -> None:
+        place = f"{self.file.name}, global attribute {quote(name)}"
+        times = {n: attributes.time_entry(old, self._missed, place) for n, old in entries.items()}
+        changed = {n: new for n, new in times.items() if not attributes.is_same(new, entries[n])}
+        self._entries |= {Slot(name, False, number): new for number, new in changed.items()}
+        if changed:
+            self.changes.append(f"global attribute {name}: new times")
+
+    def _check_clock(self, variable: Variable, values: Ints) -> None:
+        """Warn as a reader would, since the new file may no longer show the cause."""
+        is_converted = is_old_time(variable)
+        if is_converted and (scale := stated_scale(variable)) not in (None, "UTC"):
+            warn(f"{variable.place}: TIME_SCALE says {scale}, but its type is taken as UTC")
+        is_right = is_converted or self._missed is not None
+        if complaint := self._header.complaint(values, correcting=is_right):
+            warn(f"{variable.place}: {complaint}.", LeapSecondWarning)
+            if not is_converted:
+                self._by_old_table.append(variable)
+        if is_converted and self._header.complaint(values):
+            self._by_our_table.append(variable)
+
+    def _leap_date(self) -> datetime.date | None:
+        """Return the header's new leap-second date, or None if the old one stays.
+
+        It is the date of the leap-second table that the TT2000 values in the copy follow.
+        """
+        if self._by_old_table and self._by_our_table:
+            raise ValueError(
+                f"{self.file.name}: {quote(self._by_old_table[0].name)} follows its writer's leap "
+                f"seconds and {quote(self._by_our_table[0].name)} would follow ours, so no header "
+                "could be true of both. Give correct_leap_seconds=True, with a current table"
+            )
+        is_ours = (self.changes or self._missed) and not self._by_old_table
+        return leap_second_table.get().last_updated if is_ours else None
+
+
+class _Converted(NamedTuple):
+    new: NewValues
+    real: Ints
+    """The new values without fill and pad."""
+    moved: int
+    """How many values are not as before."""
+
+
+def _converted(variable: Variable, conversion: Conversion) -> _Converted:
+    """Return a variable's stored records in the new type."""
+    runs = variable.stored_runs() or [range(0)]
+    rows: Rows = runs[0]
+    if len(runs) > 1:
+        rows = np.concatenate([np.arange(run.start, run.stop) for run in runs])
+    old, mask = read_masked(variable, rows)
+    is_fill = np.zeros(old.shape, bool) if mask is None else mask
+    keeps_type = conversion.cdf_type == variable.cdf_type
+
+    pad: Any = None
+    is_pad = np.zeros(old.shape, bool)
+    if variable.pad is not None:
+        pad, is_pad = np.int64(conversion.or_else(variable.pad, _PAD)), old == variable.pad
+        if np.array_equal(variable.pad, variable.attr("FILLVAL")):
+            pad = variable.pad if keeps_type else np.int64(TT2000.fill)
+
+    # 0 is valid in every type, and stands in for what is no real value.
+    is_real = ~(is_fill | is_pad)
+    new = conversion.of_real(np.where(is_real, old, 0), variable.place, "record", rows)
+    if pad is not None:
+        new[is_pad] = pad
+    new[is_fill] = old[is_fill] if keeps_type else TT2000.fill
+    moved = int(np.count_nonzero(new != old))
+    return _Converted(NewValues(conversion.cdf_type, pad, new), new[is_real], moved)

@@ -1,1 +1,0 @@
-"""Whole files: what one holds, and its copy with TT2000 times."""

@@ -1,0 +1,82 @@
+"""A table's columns as the plain arrays and unit texts that pandas and xarray both need."""
+
+from typing import Any
+
+import numpy as np
+from astropy.time import Time, TimeDelta
+
+from ..._core.arrays.block_loop import Array, Fault
+from ..._core.arrays.messages import quote
+from ..._core.text.unit_names import is_per_nucleon
+from ..._core.times.daytime import SECOND_NS
+from ..._metadata.dependence import TrueAttributes
+from ..._routines.conversions import to_datetime64
+from ..elapsed_ns import REACH_NS, whole_ns
+from ..table_columns import kind_of, missing_in
+
+
+def is_time(column: Any) -> bool:
+    """Tell whether a column is a ``Time`` or holds datetime64."""
+    return isinstance(column, Time) or kind_of(column) == "M"
+
+
+def plain_values(column: Any, name: str, leap: str) -> tuple[Array, Array | None]:
+    """Return a column as a NumPy array in native byte order, and its mask or None.
+
+    Missing floats and times become NaN and NaT, and need no mask. The array may share memory with
+    the column. ``leap`` is as in `to_datetime64`.
+    """
+    if is_time(column):
+        return _utc(column, name, leap), None
+    if isinstance(column, TimeDelta):
+        return _timedelta64(column, name), None
+    if kind_of(column) in ("", "V"):
+        what = "has fields" if kind_of(column) else f"is a {type(column).__name__}"
+        raise TypeError(f"table[{quote(name)}] {what}: split it into plain columns")
+    values = np.asarray(column)
+    if values.dtype.kind == "S":
+        values = np.char.decode(values, errors="replace").astype(str)
+    elif not values.dtype.isnative:
+        values = values.astype(values.dtype.newbyteorder("="))
+    if not np.any(getattr(column, "mask", False)):
+        return values, None
+    if values.dtype.kind in "fcm":
+        nothing = np.array("NaT" if values.dtype.kind == "m" else np.nan, values.dtype)
+        return np.where(column.mask, nothing, values), None
+    return values, missing_in(column)
+
+
+def unit_name(column: Any, attrs: TrueAttributes) -> str:
+    """Return a column's unit as text, or '' if it has none.
+
+    A ``UNITS`` that the user set, or that is per nucleon, comes first. Then comes Astropy's unit,
+    and then the file's ``UNITS``.
+    """
+    if is_time(column) or isinstance(column, TimeDelta):
+        return ""
+    unit = getattr(column, "unit", None)
+    is_text = unit is None or "UNITS" in attrs.own or is_per_nucleon(attrs.text("UNITS"))
+    return (is_text and attrs.text("UNITS")) or ("" if unit is None else str(unit))
+
+
+def _utc(column: Any, name: str, leap: str) -> Array:
+    """Return times as UTC in datetime64[ns]. An error names the column and the row."""
+    try:
+        return np.asarray(to_datetime64(column, leap=leap))
+    except ValueError as error:
+        if (fault := Fault.behind(error)) is None:
+            raise
+        cause = fault.cause.replace("choose unit='us'", "use to_datetime64 with unit='us'")
+        raise fault._replace(name=f"table[{quote(name)}]", cause=cause).error() from None
+
+
+def _timedelta64(column: TimeDelta, name: str) -> Array:
+    """Return a ``TimeDelta`` as timedelta64[ns], exactly.
+
+    Days and their fraction are converted apart, since one float of seconds rounds after 104 days.
+    """
+    days, rest = (np.where(column.mask, 0, np.asarray(part)) for part in (column.jd1, column.jd2))
+    if (np.abs(days) * 86_400 * SECOND_NS > REACH_NS).any():
+        raise ValueError(f"table[{quote(name)}] is over 292 years, too long for timedelta64[ns]")
+    ns = whole_ns(days * 86_400) + whole_ns(rest * 86_400)
+    return np.where(column.mask, np.timedelta64("NaT", "ns"), ns.view("m8[ns]"))
