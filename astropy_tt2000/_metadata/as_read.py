@@ -1,8 +1,9 @@
-"""What a column was when it was read, which tells inherited attributes from the user's own.
+"""A snapshot of each column as it was read, which tells inherited attributes from the user's.
 
-Astropy copies ``meta`` through arithmetic, so this note travels with the attributes. It is
-``{name: {"row shape|unit|marks": True}}``, with a short checksum as the mark of each attribute.
-In that form every file format keeps it, and ``vstack`` merges two without a conflict.
+Astropy copies ``meta`` into slices and many results, so the snapshot, in ``meta["cdf_as_read"]``,
+travels with the attributes. It is ``{name: {"row shape|unit|checksums": True}}``, with a checksum
+for each attribute. In that form ECSV and pickles keep it, and ``vstack`` merges two without a
+conflict.
 """
 
 import zlib
@@ -17,39 +18,51 @@ from .meta_keys import AS_READ, OUR_KEYS
 from .variable_attributes import Attributes, standard_name
 
 DESCRIPTION = "info.description"
-"""The name under which a description is marked."""
+"""The name under which a snapshot has the column's description, as if that were an attribute."""
 
 
 class Reading(NamedTuple):
-    """One read of a variable. A column that was stacked from several tables may have several."""
+    """A variable's name, row shape, unit and attributes when it was read from a file.
+
+    A column that ``vstack`` made from several tables may have several snapshots.
+    """
 
     name: str
     shape: tuple[int, ...]
     unit: Any
-    marks: frozenset[str]
+    checksums: frozenset[str]
 
     def has(self, key: Any, value: Any) -> bool:
         """Tell whether the variable had this attribute, with this value."""
-        return _mark(key, value) in self.marks
+        return _attribute_checksum(key, value) in self.checksums
 
 
 def note_as_read(column: Any, name: str, shape: tuple[int, ...]) -> None:
-    """Note that a column or a constant, with rows of this shape, has just been read."""
+    """Store in ``meta["cdf_as_read"]`` a snapshot of a column or a constant that was just read.
+
+    ``name`` is the variable's name in the file, and ``shape`` that of one row.
+    """
     info = column.info
     items = [(DESCRIPTION, info.description), *info.meta.items()]
-    marks = " ".join([_mark(key, value) for key, value in items if key not in OUR_KEYS])
-    facts = f"{' '.join(map(str, shape))}|{_text_of(getattr(column, 'unit', None))}|{marks}"
+    checksums = " ".join(
+        [_attribute_checksum(key, value) for key, value in items if key not in OUR_KEYS]
+    )
+    facts = f"{' '.join(map(str, shape))}|{_text_of(getattr(column, 'unit', None))}|{checksums}"
     info.meta[AS_READ] = {name: {facts: True}}
 
 
 def readings_of(attrs: Attributes) -> list[Reading]:
-    """Return what the note says. A column that the user made, or 0.2 read, has none."""
-    note = attrs.meta.get(AS_READ, {})
-    return [_reading(name, facts) for name in note for facts in note[name]]
+    """Parse ``meta["cdf_as_read"]``. Empty if the user made the column, or 0.1 or 0.2 read it."""
+    stored = attrs.meta.get(AS_READ, {})
+    return [_reading(name, facts) for name in stored for facts in stored[name]]
 
 
 def unstacked(key: Any, value: Any, readings: list[Reading]) -> Any:
-    """Return an attribute as it was read, if ``vstack`` has put several arrays end to end."""
+    """Undo the repetition of an array attribute, such as ``VALIDMIN``, by ``vstack``.
+
+    If the value starts with the array that was read, and is a multiple of its length, return that
+    array. Otherwise return the value.
+    """
     if isinstance(value, np.ndarray) and value.ndim == 1:
         for size in range(len(value), 1, -1):
             if len(value) % size == 0 and any(r.has(key, value[:size]) for r in readings):
@@ -57,7 +70,8 @@ def unstacked(key: Any, value: Any, readings: list[Reading]) -> Any:
     return value
 
 
-def _mark(key: Any, value: Any) -> str:
+def _attribute_checksum(key: Any, value: Any) -> str:
+    """Return the checksum of an attribute's name and value, which a trip through ECSV keeps."""
     if isinstance(value, np.ndarray) and not isinstance(value, u.Quantity):
         value = value.tolist()
     elif isinstance(value, np.floating):  # ECSV gives float32's 0.1 back as the double 0.1.
@@ -77,6 +91,7 @@ def _text_of(unit: Any) -> str:
 
 @lru_cache(maxsize=1024)
 def _reading(name: str, facts: str) -> Reading:
-    shape, unit, marks = facts.split("|")
+    """Parse one snapshot from its text, ``row shape|unit|checksums``."""
+    shape, unit, checksums = facts.split("|")
     parsed = u.Unit(unit.strip(), parse_strict="silent") if unit else None
-    return Reading(name, tuple(map(int, shape.split())), parsed, frozenset(marks.split()))
+    return Reading(name, tuple(map(int, shape.split())), parsed, frozenset(checksums.split()))

@@ -1,4 +1,8 @@
-"""What each attribute depends on, and so which attributes of a column still hold."""
+"""Which attributes of a column are still true, after the user has changed or copied it.
+
+An attribute is inherited if the column has it just as it was read from a file. Otherwise it is the
+user's own. ``as_read.py`` keeps the snapshot that tells the two apart.
+"""
 
 import math
 import operator
@@ -44,18 +48,24 @@ DEPENDS_ON = {
 
 
 class TrueAttributes(Attributes):
-    """The attributes of a column that still hold."""
+    """The attributes of a column that are still true, as `attributes_that_hold` gives them."""
 
     description: str | None = None
     """The column's description, unless that is inherited and no longer holds."""
     read_as: str | None = None
-    """The name that it was read under, if only the user can tell whether it is still that."""
+    """The variable's name, if the column has another and may be either renamed or a new quantity."""
     own: frozenset[str] = frozenset()
-    """The attributes that the user has given to it since it was read."""
+    """The upper-case names of the attributes that the user has set since it was read."""
 
 
 def attributes_that_hold(table: Table, name: str) -> TrueAttributes:
-    """Return the attributes of a column or a constant that are true of it as it is now."""
+    """Return the attributes of a column or a constant that are true of it as it is now.
+
+    - If it was read from a file, it loses the inherited attributes that a change of its name, unit
+      or row shape has made false.
+    - Otherwise it loses those that depend on its unit, if ``UNITS`` names another.
+    - It keeps "per nucleon" in ``UNITS``, and loses a ``MONOTON`` that its values contradict.
+    """
     column = variable_in(table, name)
     attrs = TrueAttributes.of(column)
     attrs.description = getattr(getattr(column, "info", None), "description", None)
@@ -68,7 +78,7 @@ def attributes_that_hold(table: Table, name: str) -> TrueAttributes:
         if names_another_unit and not _has_users_units(unit, attrs, readings):
             attrs.drop("UNITS")
     else:
-        if names_another_unit:  # With no note, only the text tells the old unit.
+        if names_another_unit:  # With no snapshot, only the text tells the old unit.
             attrs.drop(DEPENDS_ON["unit"] if attrs.text("UNITS") else "UNITS")
         if attrs["CATDESC"] and attrs.description and _comes_from_a_file(table):
             # The user has replaced the whole meta. The description may be left from a parent.
@@ -82,7 +92,10 @@ def attributes_that_hold(table: Table, name: str) -> TrueAttributes:
 
 
 def warn_of_doubts(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
-    """Warn once of those of these variables that may have been renamed, or may be new."""
+    """Warn once of the columns that have the attributes of a variable of another name.
+
+    Such a column may be that variable renamed, or a new quantity that was computed from it.
+    """
     doubtful = {name: own.read_as for name, own in attrs.items() if own.read_as}
     if not doubtful:
         return
@@ -97,7 +110,10 @@ def warn_of_doubts(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
 
 
 def warn_of_doubtful_units(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
-    """Warn where a unit is only inherited text, which arithmetic may have made false."""
+    """Warn of columns whose only unit is the ``UNITS`` text of a variable of another name.
+
+    Such a column may have been computed from that variable, and have another unit by now.
+    """
     unitless = [name for name in attrs if getattr(variable_in(table, name), "unit", None) is None]
     inherited = [n for n in unitless if attrs[n].text("UNITS") and "UNITS" not in attrs[n].own]
     warn_of_doubts(table, {name: attrs[name] for name in inherited})
@@ -106,9 +122,12 @@ def warn_of_doubtful_units(table: Table, attrs: Mapping[str, TrueAttributes]) ->
 def _drop_what_has_changed(
     table: Table, name: str, attrs: TrueAttributes, readings: list[Reading]
 ) -> None:
-    """Drop the inherited attributes that no longer hold. The user's own all stay.
+    """Drop from ``attrs`` the inherited attributes that are no longer true of a column.
 
-    A new quantity, made from the one that was read, inherits only each ``DEPEND_n`` that fits.
+    - The user's own attributes all stay.
+    - A new quantity, computed from the variable that was read, keeps only each ``DEPEND_n`` that
+      fits its shape.
+    - Any other column keeps the attributes that `_holds` finds true.
     """
     attrs.meta = {key: unstacked(key, value, readings) for key, value in attrs.meta.items()}
     sources = _sources_of(attrs, readings)
@@ -135,7 +154,10 @@ def _drop_what_has_changed(
 
 
 def _sources_of(attrs: Attributes, readings: list[Reading]) -> dict[str, list[Reading]]:
-    """Return the readings that had each attribute as it is now. One that the user set has none."""
+    """Return, for each attribute, the snapshots that have it with its present value.
+
+    The list is empty for an attribute that the user set or changed.
+    """
     return {
         key: [reading for reading in readings if reading.has(key, value)]
         for key, value in attrs.meta.items()
@@ -179,34 +201,56 @@ def _moved_coordinates(
 
 
 def _has_users_units(unit: Any, attrs: TrueAttributes, readings: list[Reading]) -> bool:
-    """The user's ``UNITS`` outranks the unit that was read, but not one given or converted to."""
+    """Tell whether the user has set ``UNITS`` on a column that still has the unit it was read with.
+
+    That text then counts as the unit. After a conversion, the column's new unit counts.
+    """
     return "UNITS" in attrs.own and any(reading.unit == unit for reading in readings)
 
 
 def _is_same_quantity(
     table: Table, name: str, attrs: Attributes, readings: list[Reading]
 ) -> bool | None:
-    """Tell whether a column is what was read, and not made from it. None if it may be either."""
-    column, said = variable_in(table, name), attrs.meta.get(DESCRIBES, "")
-    if said is None:
+    """Tell whether a column is the variable that was read, and not a new quantity made from it.
+
+    The first of these that applies decides:
+
+    1. False if the user has set ``meta["cdf_describes"]`` to None.
+    2. True if it is a time, has the variable's name, or ``cdf_describes`` has its new name.
+    3. False if its row shape has changed, or its unit cannot be converted to the old one.
+    4. False if the variable is still in the table, with other values.
+    5. None: it may be either.
+    """
+    column, described = variable_in(table, name), attrs.meta.get(DESCRIBES, "")
+    if described is None:
         return False
-    was_forced = OWN_NAME in attrs.meta and name.rstrip("_") in TIME_NAMES
-    names = [said, *(reading.name for reading in readings)]
-    if name in names or was_forced or isinstance(column, Time):
+    was_renamed_by_series = OWN_NAME in attrs.meta and name.rstrip("_") in TIME_NAMES
+    names = [described, *(reading.name for reading in readings)]
+    if name in names or was_renamed_by_series or isinstance(column, Time):
         return True
 
     unit, shape = getattr(column, "unit", None), row_shape(table, name)
     if not any(r.shape == shape and _may_convert(r.unit, unit) for r in readings):
         return False
     for parent in (variable_in(table, old_name) for old_name in names):
-        is_kin = set(readings_of(Attributes.of(parent))) & set(readings)
-        if is_kin and not same_values(parent, column):
+        is_same_variable = set(readings_of(Attributes.of(parent))) & set(readings)
+        if is_same_variable and not same_values(parent, column):
             return False
     return None
 
 
 def _holds(table: Table, name: str, unit: Any, key: str, value: Any, read: Reading) -> bool:
-    """Tell whether an attribute from one reading is true of the same quantity as it is now."""
+    """Tell whether an inherited attribute is still true of a column, which is now in ``unit``.
+
+    ``read`` is the snapshot of the column when it had this attribute from its file.
+
+    - ``UNITS``, limits and the like need the unit to be unchanged.
+    - A label that only repeats the variable's name needs the name to be unchanged.
+    - ``DISPLAY_TYPE`` needs the same number of dimensions.
+    - A pointer such as ``DEPEND_1`` needs its target to fit.
+    - Limits for each component need the same row shape.
+    - Any other attribute stays true.
+    """
     shape = row_shape(table, name)
     names_a_unit = matches("AVG_TYPE", key) and "ANGLE" in str(value).upper()
     if (matches(DEPENDS_ON["unit"], key) or names_a_unit) and unit != read.unit:
@@ -223,7 +267,13 @@ def _holds(table: Table, name: str, unit: Any, key: str, value: Any, read: Readi
 
 
 def _still_fits(table: Table, name: str, pointer: str, target: str, read: Reading) -> bool:
-    """Tell whether a pointer's target fits. What a file said of two unchanged variables stands."""
+    """Tell whether a column can keep a pointer such as ``DEPEND_1``, which names ``target``.
+
+    - If the target is not in the table, the column's row shape must be as it was read.
+    - Error bars must be in the column's unit, unless neither unit has changed since reading.
+    - If neither variable's shape has changed since reading, the pointer stays.
+    - Otherwise the target's shape must match the dimension, or the row, that it describes.
+    """
     column, other = variable_in(table, name), variable_in(table, target)
     if other is None:  # It may yet be added.
         return row_shape(table, name) == read.shape
@@ -255,11 +305,15 @@ def _comes_from_a_file(table: Table) -> bool:
 
 
 def _may_convert(old: Any, new: Any) -> bool:
+    """Tell whether one unit might be converted to another. It might, if either is None."""
     return old is None or new is None or old.is_equivalent(new, u.temperature())
 
 
 def is_in_order(column: Any, attrs: Attributes) -> bool:
-    """Tell whether values rise or fall as ``MONOTON`` claims, along each row or from row to row."""
+    """Tell whether values rise or fall as ``MONOTON`` says. True if it says neither.
+
+    Rows of several values may be in order within each row, or from row to row.
+    """
     claim = attrs.text("MONOTON").upper()
     if not claim.startswith(("INC", "DEC")) or not column.shape:
         return True
