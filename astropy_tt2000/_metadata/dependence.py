@@ -53,7 +53,7 @@ class TrueAttributes(Attributes):
     description: str | None = None
     """The column's description, unless that is inherited and no longer holds."""
     read_as: str | None = None
-    """The variable's name, if the column has another and may be either renamed or a new quantity."""
+    """The variable's name, if the column has another and may be renamed or a new quantity."""
     own: frozenset[str] = frozenset()
     """The upper-case names of the attributes that the user has set since it was read."""
 
@@ -99,12 +99,15 @@ def warn_of_doubts(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
     doubtful = {name: own.read_as for name, own in attrs.items() if own.read_as}
     if not doubtful:
         return
-    listed = ", ".join(f"{quote(name)} (read as {quote(old)})" for name, old in doubtful.items())
+    sentences = " ".join(
+        f"Column {quote(name)} still has the CDF attributes of variable {quote(old)}."
+        for name, old in doubtful.items()
+    )
     first = next(iter(doubtful))
     home = "table" if first in table.columns else f"table.meta[{CONSTANTS!r}]"
     warn(
-        f"The attributes of another name are kept for {listed}. If a column was only renamed, "
-        f"say so: {home}[{first!r}].info.meta[{DESCRIBES!r}] = {first!r}. If it is a new "
+        f"{sentences} If it was only renamed, say so: "
+        f"{home}[{first!r}].info.meta[{DESCRIBES!r}] = {first!r}. If it is a new "
         "quantity, set that to None, and it inherits only its coordinates."
     )
 

@@ -111,7 +111,7 @@ def test_what_the_user_sets_wins(path, written):
 def test_a_renamed_column_warns_once_until_it_is_settled(path, written):
     table = TimeSeries.read(path)
     table.rename_columns(["B", "R"], ["field", "r"])
-    with pytest.warns(AstropyUserWarning, match="'field' .read as 'B'., 'r'") as caught:
+    with pytest.warns(AstropyUserWarning, match="'field' still has .* 'B'. Column 'r'") as caught:
         attrs = written(table)
     assert (len(caught), attrs["field"]["FIELDNAM"], attrs["r"]["UNITS"]) == (1, "field", "Re")
     assert "table['field'].info.meta['cdf_describes'] = 'field'" in str(caught[0].message)
@@ -139,7 +139,7 @@ def test_the_handover_warns_of_a_unit_that_is_only_inherited_text(path, handover
     table.rename_column("B", "field")
     handover(table)
     table["km"] = table["R"] * 6371.2
-    with pytest.warns(AstropyUserWarning, match="kept for 'km' .read as 'R'.. If"):
+    with pytest.warns(AstropyUserWarning, match="^Column 'km' still has .* 'R'. If"):
         handover(table["time", "km", "field"])
 
 

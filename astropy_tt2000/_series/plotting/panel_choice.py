@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..._core.arrays.messages import did_you_mean, quote, warn
+from ..._core.arrays.messages import quote, warn
+from ..table_columns import no_such_column
 from .column_ranking import Tier, by_usefulness
 from .plotted_column import PlottedColumn
 from .plotted_series import PlottedSeries
@@ -74,7 +75,7 @@ def _columns_named(all_series: list[PlottedSeries], name: Any) -> list[PlottedCo
         raise ValueError(f"columns: {quote(name)} belongs to the time axis, and has no panel")
     if not found:
         known = [known for series in all_series for known in series.names]
-        raise ValueError(f"columns: no column {quote(name)}. {did_you_mean(name, known)}".strip())
+        raise ValueError(f"columns: {no_such_column(name, known)}")
     for column in found:
         if obstacle := column.obstacle():
             raise ValueError(f"{column.place} cannot be drawn: {obstacle}")
