@@ -75,7 +75,7 @@ def audit_file(path: str) -> FileReport:
     except OSError as error:
         report.error = error.strerror or str(error)
     except ValueError as error:
-        report.error = _cause_of_refusal(error, printable(path))
+        report.error = _message_without_file_name(error, printable(path))
     return report
 
 
@@ -86,11 +86,11 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
             f"its times are {quote(axis.counts.name)}, counted from {quote(axis.origin.name)}"
         )
     if axis.variable.kind:
-        report.problems += _contradictions(axis.variable, axis.variable.kind)
+        report.problems += _attributes_against_type(axis.variable, axis.variable.kind)
     report.notes += absent_widths(axes.file, axis)
     for variable in axes.file.variables:
-        runs_on = variable.is_sparse and (variable.length or 0) < axis.length
-        fits = runs_on or variable.kind or variable.length in (None, 0, axis.length)
+        is_padded_to_length = variable.is_sparse and (variable.length or 0) < axis.length
+        fits = is_padded_to_length or variable.kind or variable.length in (None, 0, axis.length)
         if not fits and axes.of_data(variable) == axis and variable is not axis.counts:
             records = plural(variable.length or 0, "record")
             report.notes.append(f"{quote(variable.name)} depends on it, but has {records}")
@@ -99,21 +99,21 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
         warnings.simplefilter("always")
         warnings.simplefilter("ignore", LeapSecondWarning)  # The cross-check says it better.
         try:
-            values, kind = _values(axes.file, axis, report)
+            values, kind = _read_raw_times(axes.file, axis, report)
             if axis.counts.length is None and not axis.is_folded and axis.length:
                 values = values[0, ...]
             with naming(axes.file.name, ValueError):  # The routines refuse a value that is no time.
-                valid = _measure(report, values, kind)
+                valid = _add_statistics(report, values, kind)
                 # An origin such as 1970 is a label on a count of UTC days, and is never converted.
                 if valid.size and all(axis.variable is not other.origin for other in axes.all):
-                    _cross_check(report, valid, kind)
+                    _add_cross_check(report, valid, kind)
         except ValueError as error:
-            report.error = _cause_of_refusal(error, axes.file.name)
+            report.error = _message_without_file_name(error, axes.file.name)
     report.notes += dict.fromkeys(str(warning.message) for warning in caught)
     return report
 
 
-def _values(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[Array, CdfType]:
+def _read_raw_times(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[Array, CdfType]:
     """Return the times as raw values that mean what their type says."""
 
     def as_raw(time: Time, kind: CdfType) -> tuple[Array, CdfType]:
@@ -125,7 +125,8 @@ def _values(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[Array, C
         return as_raw(untyped_time(file, axis, "utc", axis, rows), TT2000)
     values = raw_values(axis.counts, kind, axis, rows)
     if kind is TT2000:
-        if complaint := header_for(file.leap_date, leap_second_table.get()).complaint(values):
+        header = header_for(file.leap_date, leap_second_table.get())
+        if complaint := header.complaint(values):
             report.problems.append(complaint)
     elif own_steps(axis.counts):
         report.notes.append("its LEAP_SECONDS_INCLUDED has been applied")
@@ -133,7 +134,7 @@ def _values(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[Array, C
     return values, kind
 
 
-def _measure(report: VariableReport, values: Array, kind: CdfType) -> Array:
+def _add_statistics(report: VariableReport, values: Array, kind: CdfType) -> Array:
     """Fill in the counts, the span and the steps, and return the times that are not missing."""
     report.shape = list(values.shape)
     positions = np.flatnonzero(kind.missing(values) == 0)
@@ -162,13 +163,14 @@ def _measure(report: VariableReport, values: Array, kind: CdfType) -> Array:
     ordered = np.sort(stamps)
     with suppress(ValueError):  # A gap of over 292 years has no int64 of nanoseconds.
         steps = diff(Raw(kind, ordered[1:]), Raw(kind, ordered[:-1]))
-        if (steps := np.sort(steps[steps > 0])).size:
+        steps = np.sort(steps[steps > 0])
+        if steps.size:
             report.usual_step_ns = int(steps[(steps.size - 1) // 2])
             report.largest_gap_ns = int(steps[-1])
     return valid
 
 
-def _cross_check(report: VariableReport, valid: Array, kind: CdfType) -> None:
+def _add_cross_check(report: VariableReport, valid: Array, kind: CdfType) -> None:
     utc = to_datetime64(Raw(kind, valid), unit="D")
     beyond = (utc < np.datetime64("1707-09-23")) | (utc > np.datetime64("2292-04-10"))
     if kind is not TT2000 and beyond.any():
@@ -182,7 +184,7 @@ def _cross_check(report: VariableReport, valid: Array, kind: CdfType) -> None:
         (report.notes if harmless else report.problems).append(str(result))
 
 
-def _contradictions(variable: Variable, kind: CdfType) -> list[str]:
+def _attributes_against_type(variable: Variable, kind: CdfType) -> list[str]:
     """Name the attributes that are understood and say something other than the type does."""
     stated, true = TimeAttributes.from_dict(variable.attrs), TimeAttributes.for_type(kind.name)
     wrong: dict[str, Any] = {}
@@ -199,7 +201,7 @@ def _contradictions(variable: Variable, kind: CdfType) -> list[str]:
     ]
 
 
-def _cause_of_refusal(error: ValueError, name: str) -> str:
+def _message_without_file_name(error: ValueError, name: str) -> str:
     """Return what an error says of a file, without its name. A fault in the code is raised."""
     if not is_refusal(error, name):
         raise error

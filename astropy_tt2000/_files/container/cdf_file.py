@@ -17,7 +17,7 @@ from ..._metadata.variable_attributes import standard_name
 from .data_types import DTYPES, TIME_TYPES
 from .descriptions import Description, Value
 from .file_sources import name_of, open_source, scratch_file
-from .internal_records import Records
+from .internal_records import InternalRecords
 from .refusals import (
     MAX_TEXT_BYTES,
     MAX_UNPACKED_BYTES,
@@ -55,7 +55,7 @@ class Variable:
     @property
     def pad(self) -> Any:
         """The value of records that were skipped when it was written, if it has one."""
-        return self._file.in_order(self.about.pad)
+        return self._file.fix_float_order(self.about.pad)
 
     @cached_property
     def typed_attrs(self) -> dict[str, Value]:
@@ -93,7 +93,7 @@ class Variable:
         """
         with naming(self.place, BadFile):
             values, gaps = self._stored.read(rows)
-        values = self._file.in_order(values)
+        values = self._file.fix_float_order(values)
         if gaps is not None and self.pad is not None:
             if self.is_text:  # Text that is not ASCII comes no wider than it needs.
                 values = values.astype(f"U{self.about.elements}", copy=False)
@@ -105,8 +105,10 @@ class Variable:
         runs: list[range] = []
         with naming(self.place, BadFile):
             for block in self._stored.blocks:
-                goes_on = runs and runs[-1].stop == block.first
-                runs.append(range(runs.pop().start if goes_on else block.first, block.last + 1))
+                continues_run = runs and runs[-1].stop == block.first
+                runs.append(
+                    range(runs.pop().start if continues_run else block.first, block.last + 1)
+                )
         return runs
 
     def slabs(self) -> Iterator[range]:
@@ -125,28 +127,28 @@ class Variable:
 
     @cached_property
     def _stored(self) -> StoredValues:
-        about, records = self.about, self._file.records
+        about, internal = self.about, self._file.internal
         if not self.is_described:
             raise damaged("its description cannot be read")
         if min(self.shape, default=1) < 1 or not (self.is_text or about.elements == 1):
             raise damaged("the shape of a record makes no sense")
         record_bytes = DTYPES[about.cdf_type].itemsize * about.elements * math.prod(self.shape)
-        blocks = records.blocks(about, record_bytes)
+        blocks = internal.blocks(about, record_bytes)
         # Without records, no block bears out these sizes, and NumPy would fail on them.
         check_limit(record_bytes, MAX_UNPACKED_BYTES, "one record takes")
         check_limit(about.elements, MAX_TEXT_BYTES, "one text takes")
         dtype = np.dtype(f"S{about.elements}") if self.is_text else DTYPES[about.cdf_type]
-        return StoredValues(records, blocks, dtype, self.shape, about.sparse == "previous")
+        return StoredValues(internal, blocks, dtype, self.shape, about.sparse == "previous")
 
 
 class CdfFile:
     """An open file whose structure has been checked."""
 
-    def __init__(self, name: str, records: Records, outer: Records) -> None:
-        self.name, self.records, self.attributes = name, records, records.attributes
-        self.row_major, self.compression = records.row_major, outer.compression
+    def __init__(self, name: str, internal: InternalRecords, outer: InternalRecords) -> None:
+        self.name, self.internal, self.attributes = name, internal, internal.attributes
+        self.row_major, self.compression = internal.row_major, outer.compression
         self.has_checksum, self.checksum_holds = outer.checksum_bytes > 0, outer.checksum_holds
-        self._floats_are_reversed: bool | None = None
+        self._floats_are_swapped: bool | None = None
         self._decoded: dict[int, Value] = {}
         entries: dict[tuple[bool, int], Entries] = defaultdict(dict)
         for attribute in self.attributes:
@@ -154,7 +156,7 @@ class CdfFile:
                 for is_z, number, at in attribute.entries:
                     entries[is_z, number].setdefault(attribute.name, at)
         self._stored_variables = [
-            Variable(self, about, entries[about.is_z, about.number]) for about in records.variables
+            Variable(self, about, entries[about.is_z, about.number]) for about in internal.variables
         ]
         self.describe_anew(self._stored_variables, None)
 
@@ -170,7 +172,7 @@ class CdfFile:
     @property
     def leap_date(self) -> datetime.date | None:
         """The last leap second that the writer knew, if the header says."""
-        year, rest = divmod(self.records.leap_date, 10_000)
+        year, rest = divmod(self.internal.leap_date, 10_000)
         try:
             return datetime.date(year, *divmod(rest, 100)) if year >= 1972 else None
         except ValueError:
@@ -179,9 +181,9 @@ class CdfFile:
     def entry(self, offset: int) -> Value:
         """Return the attribute entry at an offset."""
         if (entry := self._decoded.get(offset)) is None:
-            entry = self.records.entry(offset)
-            if self.records.floats_in_doubt:
-                entry = entry._replace(value=self.in_order(entry.value))
+            entry = self.internal.entry(offset)
+            if self.internal.float_order_unknown:
+                entry = entry._replace(value=self.fix_float_order(entry.value))
             self._decoded[offset] = entry
         return entry
 
@@ -208,15 +210,15 @@ class CdfFile:
         exact = [v for v in matches if v.name == name.strip()]
         return exact[0] if exact else matches[0] if len(matches) == 1 else None
 
-    def in_order(self, value: Any) -> Any:
+    def fix_float_order(self, value: Any) -> Any:
         """Mend floats that were read in the byte order of integers, if theirs is the other."""
-        if not self.records.floats_in_doubt or np.asarray(value).dtype.kind not in "fc":
+        if not self.internal.float_order_unknown or np.asarray(value).dtype.kind not in "fc":
             return value
-        if self._floats_are_reversed is None:
-            self._floats_are_reversed = self._guess_order()
-        return np.asarray(value).byteswap()[()] if self._floats_are_reversed else value
+        if self._floats_are_swapped is None:
+            self._floats_are_swapped = self._guess_floats_are_swapped()
+        return np.asarray(value).byteswap()[()] if self._floats_are_swapped else value
 
-    def _guess_order(self) -> bool:
+    def _guess_floats_are_swapped(self) -> bool:
         """Warn, and tell whether more floats have an ordinary size if they are reversed.
 
         In the encoding ARM_BIG, NASA's library on a little-endian machine writes big-endian
@@ -244,8 +246,8 @@ def open_cdf(source: Any, name: str | None = None) -> Iterator[CdfFile]:
     with ExitStack() as stack:
         file = open_source(source, name, stack)
         with naming(name, BadFile):
-            records = outer = Records(file)
+            internal = outer = InternalRecords(file)
             if outer.compressed:
-                records = outer.unpack_into(scratch_file(stack))
-            records.check()
-        yield CdfFile(name, records, outer)
+                internal = outer.unpack_into(scratch_file(stack))
+            internal.check()
+        yield CdfFile(name, internal, outer)

@@ -12,7 +12,7 @@ from ..._core.times.cdf_types import EPOCH16
 from ..draft_file import draft_for
 from .data_types import TEXT_TYPE
 from .descriptions import Value
-from .internal_records import Records
+from .internal_records import InternalRecords
 from .refusals import BadFile
 
 
@@ -50,14 +50,14 @@ def write_cdf(
                 _write_variable(cdf, variable)
         with open(draft, "r+b") as file:
             try:
-                records = Records(file)
-                records.check()
+                internal = InternalRecords(file)
+                internal.check()
             except BadFile as error:
                 raise RuntimeError(f"cdflib failed to write {printable(path)}: {error}") from None
-            records.set_leap_date(int(f"{leap_date:%Y%m%d}"))
-            for variable, written in zip(variables, records.variables, strict=True):
+            internal.set_leap_date(int(f"{leap_date:%Y%m%d}"))
+            for variable, written in zip(variables, internal.variables, strict=True):
                 if variable.cdf_type == EPOCH16.cdf_name:
-                    records.set_type(written, writer.CDF_EPOCH16)
+                    internal.set_type(written, writer.CDF_EPOCH16)
 
 
 def _entry(entry: Value) -> list[Any]:

@@ -31,7 +31,7 @@ PIECE_BYTES = 2**20
 Reader = Callable[[int, int], bytes]
 """Gives the bytes of a file, from an offset and a count."""
 
-_UNREAD_METHODS = {2: "Huffman", 3: "adaptive Huffman"}
+_UNSUPPORTED_METHODS = {2: "Huffman", 3: "adaptive Huffman"}
 _BEST_RATIO = 1040  # Neither method can shrink data more than this.
 _HAS_HEADER_CHECKSUM = 2  # among the flags in gzip's fourth byte
 _ZEROS = re.compile(b"(?s)\0(.)")
@@ -47,7 +47,7 @@ class Packed(NamedTuple):
 
     def check(self) -> None:
         """Refuse what cannot be unpacked, before any memory is set aside for it."""
-        if name := _UNREAD_METHODS.get(self.method):
+        if name := _UNSUPPORTED_METHODS.get(self.method):
             raise needs_converting(f"it uses {name} compression", "with gzip or none")
         if self.method not in (RUN_LENGTH, GZIP):
             raise damaged(f"it names an unknown compression method, {self.method}")
@@ -65,10 +65,11 @@ class Packed(NamedTuple):
                 return
         step, end, total = PIECE_BYTES // 16, self.start + self.size, 0
         packed = (read(at, min(step, end - at)) for at in range(self.start, end, step))
-        for piece in _gunzip(packed) if self.method == GZIP else _restore_zeros(packed):
-            if (total := total + len(piece)) > self.unpacked_size:
+        for chunk in _gunzip(packed) if self.method == GZIP else _decode_run_lengths(packed):
+            total += len(chunk)
+            if total > self.unpacked_size:
                 break
-            yield piece
+            yield chunk
         if total != self.unpacked_size:
             raise damaged(f"the data at byte {self.start:,} do not unpack to their stated length")
 
@@ -82,25 +83,26 @@ def _gunzip_at_once(packed: bytes, size: int) -> bytes:
     return b""
 
 
-def _gunzip(pieces: Iterator[bytes]) -> Iterator[bytes]:
+def _gunzip(chunks: Iterator[bytes]) -> Iterator[bytes]:
     unpacker = zlib.decompressobj(31)
     try:
-        for piece in pieces:
-            while not unpacker.eof and (data := unpacker.decompress(piece, PIECE_BYTES)):
+        for chunk in chunks:
+            while not unpacker.eof and (data := unpacker.decompress(chunk, PIECE_BYTES)):
                 yield data
-                piece = unpacker.unconsumed_tail
+                chunk = unpacker.unconsumed_tail
     except zlib.error as error:
         raise damaged(f"its compressed data do not unpack ({error})") from None
     if not unpacker.eof:
         raise damaged("its compressed data end early")
 
 
-def _restore_zeros(pieces: Iterator[bytes]) -> Iterator[bytes]:
+def _decode_run_lengths(chunks: Iterator[bytes]) -> Iterator[bytes]:
     """A zero is followed by the count of further zeros, which may lie in the next piece."""
     carried = b""
-    for piece in pieces:
-        piece = carried + piece
+    for chunk in chunks:
+        chunk = carried + chunk
         # A count is never followed by a count, and a count of 0 is itself a zero.
-        whole = len(piece) - (len(piece) - len(piece.rstrip(b"\0"))) % 2
-        yield _ZEROS.sub(lambda run: bytes(run[1][0] + 1), piece[:whole])
-        carried = piece[whole:]
+        trailing_zeros = len(chunk) - len(chunk.rstrip(b"\0"))
+        whole = len(chunk) - trailing_zeros % 2
+        yield _ZEROS.sub(lambda run: bytes(run[1][0] + 1), chunk[:whole])
+        carried = chunk[whole:]

@@ -40,12 +40,12 @@ def open_source(source: Any, name: str, stack: ExitStack) -> BinaryIO:
     """Return an open file on disk. ``stack`` closes it, and deletes any copy."""
     if isinstance(source, bytes | bytearray | memoryview) and path_in(source) is None:
         source = io.BytesIO(source)
-    if (path := path_in(source) or _own_path(source)) is not None:
+    if (path := path_in(source) or _path_of_open_file(source)) is not None:
         file = stack.enter_context(_open_regular(path))
     elif isinstance(source, io.TextIOBase):
         raise ValueError(f"{name} is open as text: open it with the mode 'rb'")
     elif hasattr(source, "read"):
-        file = _copied(source, name, stack)
+        file = _copy_to_scratch_file(source, name, stack)
     else:
         raise TypeError(
             f"a CDF file is a path, bytes or a binary file object, not {type(source).__name__}"
@@ -53,7 +53,7 @@ def open_source(source: Any, name: str, stack: ExitStack) -> BinaryIO:
     file.seek(0)
     if file.read(2) == _GZIP_MAGIC:
         file.seek(0)
-        return _copied(stack.enter_context(gzip.GzipFile(fileobj=file)), name, stack)
+        return _copy_to_scratch_file(stack.enter_context(gzip.GzipFile(fileobj=file)), name, stack)
     return file
 
 
@@ -62,9 +62,10 @@ def scratch_file(stack: ExitStack) -> BinaryIO:
     return stack.enter_context(tempfile.TemporaryFile())
 
 
-def _own_path(stream: Any) -> str | None:
+def _path_of_open_file(stream: Any) -> str | None:
     """Return a stream's name if that is the very file: a zip member's is not."""
-    if not isinstance(raw := getattr(stream, "raw", stream), io.FileIO):
+    raw = getattr(stream, "raw", stream)
+    if not isinstance(raw, io.FileIO):
         return None
     stream.flush()
     named = isinstance(raw.name, str | os.PathLike) and os.path.isfile(raw.name)
@@ -73,26 +74,26 @@ def _own_path(stream: Any) -> str | None:
     return None
 
 
-def _copied(stream: Any, name: str, stack: ExitStack) -> BinaryIO:
+def _copy_to_scratch_file(stream: Any, name: str, stack: ExitStack) -> BinaryIO:
     file = scratch_file(stack)
     with suppress(AttributeError, OSError, ValueError):  # Else the file starts where it stands.
         stream.seek(0)
     with naming(name, BadFile):
-        while piece := _next_bytes(stream):
-            check_limit(file.tell() + len(piece), MAX_UNPACKED_BYTES, "it unpacks to")
-            file.write(piece)
+        while chunk := _read_chunk(stream):
+            check_limit(file.tell() + len(chunk), MAX_UNPACKED_BYTES, "it unpacks to")
+            file.write(chunk)
     file.flush()
     return file
 
 
-def _next_bytes(stream: Any) -> bytes:
+def _read_chunk(stream: Any) -> bytes:
     """Read on in a stream of the user's, such as a member of an archive or a remote file.
 
     Only gzip's own complaints show that the file is damaged. A stream can raise any other kind of
     error, for a cause that we cannot know, so that is passed on without a verdict.
     """
     try:
-        piece = stream.read(PIECE_BYTES)
+        chunk = stream.read(PIECE_BYTES)
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         raise BadFile(f"the compressed file is cut off or damaged ({error})") from None
     except Exception as error:
@@ -100,9 +101,9 @@ def _next_bytes(stream: Any) -> bytes:
             raise
         cause = printable(f"{type(error).__name__}: {error}")
         raise BadFile(f"its read method failed with {cause}") from error
-    if isinstance(piece, str):
+    if isinstance(chunk, str):
         raise BadFile("it gives text, and not bytes: open it with the mode 'rb'")
-    return piece
+    return chunk
 
 
 def _open_regular(text: str) -> BinaryIO:

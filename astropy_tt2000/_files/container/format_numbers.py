@@ -1,7 +1,7 @@
 """Numbers from the CDF Internal Format Description, under its names for them."""
 
 # the kinds of internal record
-CDR, GDR, RVDR, ADR, GR_ENTRY, VXR, VVR, ZVDR, Z_ENTRY, CCR, CPR = range(1, 12)
+CDR, GDR, RVDR, ADR, AGREDR, VXR, VVR, ZVDR, AZEDR, CCR, CPR = range(1, 12)
 CVVR = 13
 
 # encodings

@@ -20,7 +20,7 @@ from .data_types import DTYPES, TYPE_NAMES, text_from
 from .decompression import PIECE_BYTES, PLAIN, Packed
 from .descriptions import Attribute, Compression, Description, Value
 from .recognition import MAGIC_NUMBERS
-from .refusals import BadFile, cut_short, damaged, needs_converting
+from .refusals import BadFile, damaged, needs_converting, truncated_while_reading
 
 _OTHER_FILES = {
     (b"CDF\1", b"CDF\2", b"CDF\5"): "it is netCDF, another format, which xarray reads",
@@ -31,7 +31,7 @@ _OTHER_FILES = {
 _CHECKSUM_BYTES = 16
 _MAX_DIMENSIONS = 10
 # Most files describe themselves in their first bytes, which are kept, since seeking is slow.
-_KEPT_BYTES = 2**18
+_CACHED_BYTES = 2**18
 # When NASA's library deletes records, it leaves in the block what is too small to use again.
 _MAX_SLACK_BYTES = 64
 
@@ -50,67 +50,67 @@ class Block(NamedTuple):
     data: Packed
 
 
-class Records:
+class InternalRecords:
     """The records of one open file."""
 
     def __init__(self, file: BinaryIO) -> None:
         self.file, self._size = file, file.seek(0, os.SEEK_END)
         file.seek(0)
-        self._kept, self._turn = file.read(min(self._size, _KEPT_BYTES)), threading.Lock()
-        self._magic = self._kept[:8]
+        self._cached, self._lock = file.read(min(self._size, _CACHED_BYTES)), threading.Lock()
+        self._magic = self._cached[:8]
         if not self._size:
             raise BadFile("the file is empty")
         if not any(magic.startswith(self._magic[:4]) for magic in MAGIC_NUMBERS):
             head = self._magic.lstrip(b"\xef\xbb\xbf \r\n\t")
             known = [text for marks, text in _OTHER_FILES.items() if head.startswith(marks)]
             raise BadFile(": ".join(["not a CDF file", *known]))
-        self._need(9)
-        self._pointer = "q" if self._magic.startswith(MAGIC_NUMBERS[0]) else "i"
-        self._name = "256s" if self._pointer == "q" else "64s"
-        self._packed_head = struct.Struct(f">4x{self._pointer}")
+        self._require_size(9)
+        self._offset_code = "q" if self._magic.startswith(MAGIC_NUMBERS[0]) else "i"
+        self._name_code = "256s" if self._offset_code == "q" else "64s"
+        self._cvvr_head = struct.Struct(f">4x{self._offset_code}")
         self.compressed = self._magic[4:] != cdf.UNCOMPRESSED
         self.compression: Compression | None = None
         """That of the file as a whole, once it is unpacked."""
         self.checksum_bytes = self._end = 0
 
-    def unpack_into(self, target: BinaryIO) -> "Records":
+    def unpack_into(self, target: BinaryIO) -> "InternalRecords":
         """Write the uncompressed form of a file that is compressed as a whole, and return it."""
-        rest, (cpr, unpacked_size) = self._read(8, cdf.CCR, "PP4x")
-        self.compression, self._end = self._compression(cpr)
+        rest, (cpr, unpacked_size) = self._read_fields(8, cdf.CCR, "PP4x")
+        self.compression, self._end = self._read_cpr(cpr)
         packed = Packed(rest.start, len(rest), self.compression.method, unpacked_size)
         packed.check()
         target.write(self._magic[:4] + cdf.UNCOMPRESSED)
         target.writelines(packed.unpack(self.bytes_at))
         target.write(bytes(_CHECKSUM_BYTES))  # The true checksum is that of the compressed file.
-        unpacked = Records(target)
-        unpacked._read_header()
+        unpacked = InternalRecords(target)
+        unpacked._read_cdr()
         self.checksum_bytes = unpacked.checksum_bytes
-        self._need(self._end + self.checksum_bytes)
+        self._require_size(self._end + self.checksum_bytes)
         return unpacked
 
     def check(self) -> None:
         """Check the length, and follow the chains of variables and attributes."""
-        self._read_header()
-        rest, fields = self._read(self._gdr, cdf.GDR, "PPPPiiiiiPii4x")
+        self._read_cdr()
+        rest, fields = self._read_fields(self._gdr, cdf.GDR, "PPPPiiiiiPii4x")
         r_head, z_head, a_head, self._end, r_count, a_count, _, r_dimensions, z_count = fields[:9]
         self._leap_date_at = rest.start - 8
-        self._need(self._end + self.checksum_bytes)
-        self.leap_date: int = fields[-1] if self._pointer == "q" else min(fields[-1], 0)
+        self._require_size(self._end + self.checksum_bytes)
+        self.leap_date: int = fields[-1] if self._offset_code == "q" else min(fields[-1], 0)
         """The last leap second that the writer knew, as YYYYMMDD. 0 and -1 state none."""
-        r_sizes = self._sizes(r_dimensions, rest)
+        r_sizes = self._read_dim_sizes(r_dimensions, rest)
 
         self._seen: set[int] = set()
         self.variables = [
-            *self._variables(z_head, cdf.ZVDR, z_count, ()),
-            *self._variables(r_head, cdf.RVDR, r_count, r_sizes),
+            *self._read_vdrs(z_head, cdf.ZVDR, z_count, ()),
+            *self._read_vdrs(r_head, cdf.RVDR, r_count, r_sizes),
         ]
         self._entries: dict[int, tuple[range, tuple[int, ...]]] = {}
-        self.attributes = list(self._attributes(a_head, a_count))
+        self.attributes = list(self._read_adrs(a_head, a_count))
 
     def entry(self, offset: int) -> Value:
         """Return the attribute entry at an offset."""
         rest, (_, code, _, elements, strings) = self._entries[offset]
-        return Value(self._value(code, elements, rest), TYPE_NAMES[code], max(strings, 1))
+        return Value(self._read_value(code, elements, rest), TYPE_NAMES[code], max(strings, 1))
 
     def entry_bytes(self, offset: int) -> bytes:
         """Return the value of the attribute entry at an offset, as it is stored."""
@@ -122,16 +122,18 @@ class Records:
         records = variable.records
         if records < 0 or record_bytes <= 0:
             raise damaged(f"it claims {records:,} records of {record_bytes:,} bytes")
-        _, (*_, head) = self._read(variable.offset, cdf.ZVDR if variable.is_z else cdf.RVDR, "PiiP")
+        _, (*_, head) = self._read_fields(
+            variable.offset, cdf.ZVDR if variable.is_z else cdf.RVDR, "PiiP"
+        )
         method = variable.compression.method if variable.compression else PLAIN
         blocks: list[Block] = []
-        index = sorted(self._index(head), key=itemgetter(0)) if records else []
-        for first, last, kind, place in index:
+        index = sorted(self._walk_vxrs(head), key=itemgetter(0)) if records else []
+        for first, last, record_type, span in index:
             if first >= records:  # room set aside for more
                 break
             if not (blocks[-1].last if blocks else -1) < first <= last:
                 raise damaged("its blocks of records overlap")
-            data = self._block_data(kind, place, (last - first + 1) * record_bytes, method)
+            data = self._locate_values(record_type, span, (last - first + 1) * record_bytes, method)
             blocks.append(Block(first, min(last, records - 1), data))
 
         stored = sum(block.last - block.first + 1 for block in blocks)
@@ -142,14 +144,14 @@ class Records:
 
     def bytes_at(self, start: int, count: int) -> bytes:
         """Return bytes of the file, to any thread."""
-        if start + count <= len(self._kept):
-            return self._kept[start : start + count]
-        self._need(start + count)
-        with self._turn:
+        if start + count <= len(self._cached):
+            return self._cached[start : start + count]
+        self._require_size(start + count)
+        with self._lock:
             self.file.seek(start)
             found = self.file.read(count)
         if len(found) < count:
-            raise cut_short()
+            raise truncated_while_reading()
         return found
 
     def checksum_holds(self) -> bool | None:
@@ -158,8 +160,8 @@ class Records:
             return None
         digest = hashlib.md5(usedforsecurity=False)
         self.file.seek(0)
-        for left in range(self._end, 0, -PIECE_BYTES):
-            digest.update(self.file.read(min(left, PIECE_BYTES)))
+        for remaining in range(self._end, 0, -PIECE_BYTES):
+            digest.update(self.file.read(min(remaining, PIECE_BYTES)))
         return digest.digest() == self.file.read(_CHECKSUM_BYTES)
 
     def set_leap_date(self, date: int) -> None:
@@ -170,11 +172,13 @@ class Records:
     def set_type(self, variable: Description, code: int) -> None:
         """Make a variable of text into one of numbers that take as many bytes."""
         for layout, value in ("P", code), ("PiiPPiiiii", 1):  # its type, and its elements
-            self.file.seek(variable.offset + _layout(self._pointer, layout).size)
+            self.file.seek(variable.offset + _layout(self._offset_code, layout).size)
             self.file.write(struct.pack(">i", value))
 
-    def _read_header(self) -> None:
-        rest, (self._gdr, version, release, encoding, flags) = self._read(8, cdf.CDR, "Piiii")
+    def _read_cdr(self) -> None:
+        rest, (self._gdr, version, release, encoding, flags) = self._read_fields(
+            8, cdf.CDR, "Piiii"
+        )
         if self._gdr != rest.stop:
             raise damaged("its two header records do not follow each other")
         if name := _VAX_FLOATS.get(encoding):
@@ -188,24 +192,24 @@ class Records:
         self.byte_order: Any = _BYTE_ORDERS[encoding]
         self.version: tuple[int, int] = version, release
         self.row_major = bool(flags & 1)
-        self.floats_in_doubt = encoding == cdf.ARM_BIG
-        """Whether floats may have the other byte order. See `CdfFile.in_order`."""
+        self.float_order_unknown = encoding == cdf.ARM_BIG
+        """Whether floats may have the other byte order. See `CdfFile.fix_float_order`."""
         self.checksum_bytes = _CHECKSUM_BYTES if flags & 4 else 0
         # Descriptions of variables had 128 spare bytes until version 2.5.
-        is_old = self._pointer == "i" and not (version == 2 and release >= 5)
+        is_old = self._offset_code == "i" and not (version == 2 and release >= 5)
         self._spare_bytes = 128 if is_old else 0
 
-    def _variables(
-        self, head: int, kind: int, count: int, sizes: tuple[int, ...]
+    def _read_vdrs(
+        self, head: int, record_type: int, count: int, sizes: tuple[int, ...]
     ) -> Iterator[Description]:
         """``sizes`` are those that rVariables share. A zVariable has its own."""
-        layout = f"PiiPPii{12 + self._spare_bytes}xiiPi{self._name}"
-        for offset, rest, fields in self._chain(head, kind, count, layout):
+        layout = f"PiiPPii{12 + self._spare_bytes}xiiPi{self._name_code}"
+        for offset, rest, fields in self._walk_list(head, record_type, count, layout):
             _, code, last, _, _, flags, sparse, elements, number, cpr, blocking, name = fields
-            if kind == cdf.ZVDR:
-                (dimensions,) = self._integers(1, rest)
-                sizes, rest = self._sizes(dimensions, rest[4:]), rest[4 + 4 * dimensions :]
-            has_pad, pad_place = flags & _HAS_PAD, rest[4 * len(sizes) :]
+            if record_type == cdf.ZVDR:
+                (dimensions,) = self._read_integers(1, rest)
+                sizes, rest = self._read_dim_sizes(dimensions, rest[4:]), rest[4 + 4 * dimensions :]
+            has_pad, pad_span = flags & _HAS_PAD, rest[4 * len(sizes) :]
             pad_overruns = has_pad and elements > rest.stop - offset
             try:
                 if code not in TYPE_NAMES or flags < 0 or elements < 1 or pad_overruns:
@@ -213,132 +217,136 @@ class Records:
                 yield Description(
                     text_from(name),
                     offset,
-                    is_z=kind == cdf.ZVDR,
+                    is_z=record_type == cdf.ZVDR,
                     number=number,
                     cdf_type=TYPE_NAMES[code],
                     elements=elements,
                     sizes=sizes,
-                    sizes_vary=tuple(map(bool, self._integers(len(sizes), rest))),
+                    sizes_vary=tuple(map(bool, self._read_integers(len(sizes), rest))),
                     records=last + 1,
                     varies=bool(flags & _VARIES),
                     sparse="previous" if sparse == _PREVIOUS_SPARSE else "pad" if sparse else None,
-                    compression=self._compression(cpr)[0] if flags & _IS_COMPRESSED else None,
-                    pad=self._value(code, elements, pad_place) if has_pad else None,
+                    compression=self._read_cpr(cpr)[0] if flags & _IS_COMPRESSED else None,
+                    pad=self._read_value(code, elements, pad_span) if has_pad else None,
                     blocking_factor=max(blocking, 0),
                 )
             except BadFile:  # The other variables can still be read.
                 yield Description(text_from(name), offset)
 
-    def _attributes(self, head: int, count: int) -> Iterator[Attribute]:
-        for _, _, fields in self._chain(head, cdf.ADR, count, f"PPi4xi8xPi8x{self._name}"):
+    def _read_adrs(self, head: int, count: int) -> Iterator[Attribute]:
+        for _, _, fields in self._walk_list(head, cdf.ADR, count, f"PPi4xi8xPi8x{self._name_code}"):
             _, gr_head, scope, gr_count, z_head, z_count, name = fields
             entries = []
-            for kind, first, size in (
-                (cdf.GR_ENTRY, gr_head, gr_count),
-                (cdf.Z_ENTRY, z_head, z_count),
+            for record_type, first, size in (
+                (cdf.AGREDR, gr_head, gr_count),
+                (cdf.AZEDR, z_head, z_count),
             ):
-                for offset, rest, entry in self._chain(first, kind, size, "P4xiiii16x"):
+                for offset, rest, entry in self._walk_list(first, record_type, size, "P4xiiii16x"):
                     self._entries[offset] = rest, entry
-                    entries.append((kind == cdf.Z_ENTRY, entry[2], offset))
+                    entries.append((record_type == cdf.AZEDR, entry[2], offset))
             yield Attribute(text_from(name), scope in _GLOBAL_SCOPES, entries)
 
-    def _compression(self, offset: int) -> tuple[Compression, int]:
+    def _read_cpr(self, offset: int) -> tuple[Compression, int]:
         """Return the compression that the record at an offset names, and where that ends."""
-        rest, fields = self._read(offset, cdf.CPR, "i8xi")
+        rest, fields = self._read_fields(offset, cdf.CPR, "i8xi")
         return Compression(*fields), rest.stop
 
-    def _sizes(self, dimensions: int, place: range) -> tuple[int, ...]:
+    def _read_dim_sizes(self, dimensions: int, span: range) -> tuple[int, ...]:
         if not 0 <= dimensions <= _MAX_DIMENSIONS:
             raise damaged(f"a variable claims {dimensions:,} dimensions")
-        return self._integers(dimensions, place)
+        return self._read_integers(dimensions, span)
 
-    def _integers(self, count: int, place: range) -> tuple[int, ...]:
-        return struct.unpack(f">{count}i", self.bytes_at(place.start, 4 * count))
+    def _read_integers(self, count: int, span: range) -> tuple[int, ...]:
+        return struct.unpack(f">{count}i", self.bytes_at(span.start, 4 * count))
 
-    def _value(self, code: int, elements: int, place: range) -> Any:
+    def _read_value(self, code: int, elements: int, span: range) -> Any:
         """Return the text or the numbers at the start of a place. A lone number is a scalar."""
         if code not in TYPE_NAMES:
-            raise damaged(f"the value at byte {place.start:,} has an unknown type, {code}")
+            raise damaged(f"the value at byte {span.start:,} has an unknown type, {code}")
         dtype = DTYPES[TYPE_NAMES[code]]
         size = elements * dtype.itemsize
-        stored = self.bytes_at(place.start, len(place[:size]))
+        stored = self.bytes_at(span.start, len(span[:size]))
         if dtype.kind == "S" and elements >= 0:
             return text_from(stored)
         if len(stored) != size:
-            raise damaged(f"the value at byte {place.start:,} overruns its record")
+            raise damaged(f"the value at byte {span.start:,} overruns its record")
         numbers = np.frombuffer(stored, dtype.newbyteorder(self.byte_order))
         return numbers[0] if elements == 1 else numbers.astype(dtype)
 
-    def _index(self, head: int) -> Iterator[tuple[int, int, int, range]]:
+    def _walk_vxrs(self, head: int) -> Iterator[tuple[int, int, int, range]]:
         """Yield the first and last record, the kind and the place of each block in an index."""
         pending, seen = [head], set()
         while pending:
-            if (offset := pending.pop()) in seen:
+            offset = pending.pop()
+            if offset in seen:
                 raise damaged(f"its index of records loops at byte {offset:,}")
             if offset == 0:
                 continue
             seen.add(offset)
-            rest, (following, count, used) = self._read(offset, cdf.VXR, "Pii")
+            rest, (following, count, used) = self._read_fields(offset, cdf.VXR, "Pii")
             if not 0 <= used <= count <= len(rest) // 12:
                 raise damaged(f"the index at byte {offset:,} overruns its record")
-            fields = self._read(offset, cdf.VXR, f"Pii{2 * count}i{count}P")[1][3:]
+            fields = self._read_fields(offset, cdf.VXR, f"Pii{2 * count}i{count}P")[1][3:]
             pending.append(following)
             for entry in range(used):
                 first, last, target = fields[entry::count]
-                kind, place, _ = self._unpack(target, _layout(self._pointer, ""))
-                if kind == cdf.VXR:
+                record_type, span, _ = self._read_record(target, _layout(self._offset_code, ""))
+                if record_type == cdf.VXR:
                     pending.append(target)
                 else:
-                    yield first, last, kind, place
+                    yield first, last, record_type, span
 
-    def _block_data(self, kind: int, place: range, needed: int, method: int) -> Packed:
-        if kind == cdf.VVR and 0 <= len(place) - needed <= _MAX_SLACK_BYTES:
-            return Packed(place.start, needed, PLAIN, needed)
-        if kind == cdf.CVVR:
-            head = self._packed_head
-            (size,) = head.unpack(self.bytes_at(place.start, head.size))
-            if head.size + size <= len(place):
-                packed = Packed(place.start + head.size, size, method, needed)
+    def _locate_values(self, record_type: int, span: range, needed: int, method: int) -> Packed:
+        if record_type == cdf.VVR and 0 <= len(span) - needed <= _MAX_SLACK_BYTES:
+            return Packed(span.start, needed, PLAIN, needed)
+        if record_type == cdf.CVVR:
+            head = self._cvvr_head
+            (size,) = head.unpack(self.bytes_at(span.start, head.size))
+            if head.size + size <= len(span):
+                packed = Packed(span.start + head.size, size, method, needed)
                 packed.check()
                 return packed
-        raise damaged(f"the block at byte {place.start:,} does not hold the records it should")
+        raise damaged(f"the block at byte {span.start:,} does not hold the records it should")
 
-    def _chain(
-        self, offset: int, kind: int, count: int, layout: str
+    def _walk_list(
+        self, offset: int, record_type: int, count: int, layout: str
     ) -> Iterator[tuple[int, range, tuple[Any, ...]]]:
         """As `_read`, with the offset, for each record of a list. The first field is the link."""
         if count < 0:
             raise damaged(f"its header counts {count} records")
-        packing = _layout(self._pointer, layout)
+        packing = _layout(self._offset_code, layout)
         for _ in range(count):
             if offset in self._seen:
                 raise damaged(f"a chain of records loops at byte {offset:,}")
             self._seen.add(offset)
-            _, rest, fields = self._unpack(offset, packing, kind)
+            _, rest, fields = self._read_record(offset, packing, record_type)
             yield offset, rest, fields
             offset = fields[0]
 
-    def _read(self, offset: int, kind: int, layout: str) -> tuple[range, tuple[Any, ...]]:
+    def _read_fields(
+        self, offset: int, record_type: int, layout: str
+    ) -> tuple[range, tuple[Any, ...]]:
         """Return the place of what follows a record's first fields, and these fields."""
-        return self._unpack(offset, _layout(self._pointer, layout), kind)[1:]
+        return self._read_record(offset, _layout(self._offset_code, layout), record_type)[1:]
 
-    def _unpack(
-        self, offset: int, packing: struct.Struct, kind: int | None = None
+    def _read_record(
+        self, offset: int, packing: struct.Struct, record_type: int | None = None
     ) -> tuple[int, range, tuple[Any, ...]]:
         """As `_read`, with the kind that was found. The record lies wholly inside the file."""
         if offset < 8:
             raise damaged("a chain of records ends early")
         start = offset + packing.size
-        if start <= len(self._kept):
-            fields = packing.unpack_from(self._kept, offset)
+        if start <= len(self._cached):
+            fields = packing.unpack_from(self._cached, offset)
         else:
             fields = packing.unpack(self.bytes_at(offset, packing.size))
-        self._need(end := offset + fields[0])
-        if kind and (fields[1] != kind or end < start):
+        end = offset + fields[0]
+        self._require_size(end)
+        if record_type and (fields[1] != record_type or end < start):
             raise damaged(f"the record at byte {offset:,} is not what points to it says")
         return fields[1], range(start, end), fields[2:]
 
-    def _need(self, length: int) -> None:
+    def _require_size(self, length: int) -> None:
         if self._size < length:
             raise BadFile(
                 f"the file is cut off or damaged: it has {self._size:,} bytes, "
@@ -347,6 +355,6 @@ class Records:
 
 
 @lru_cache(maxsize=64)
-def _layout(pointer: str, fields: str) -> struct.Struct:
+def _layout(offset_code: str, fields: str) -> struct.Struct:
     """Return the packing of a record's size, its kind and these fields, where P is a pointer."""
-    return struct.Struct(f">Pi{fields}".replace("P", pointer))
+    return struct.Struct(f">Pi{fields}".replace("P", offset_code))

@@ -18,14 +18,14 @@ def damaged(cause: str) -> BadFile:
     return BadFile(f"the file is damaged: {cause}")
 
 
-def cut_short() -> BadFile:
+def truncated_while_reading() -> BadFile:
     """Return the error for a file that another program has truncated since it was opened."""
     return BadFile("the file grew shorter while it was being read")
 
 
-def needs_converting(what: str, cure: str) -> BadFile:
+def needs_converting(what: str, remedy: str) -> BadFile:
     """Return the error for a sound file that uses a part of the format that we do not read."""
-    return BadFile(f"{what}, which is not read here: copy it with NASA's cdfconvert, {cure}")
+    return BadFile(f"{what}, which is not read here: copy it with NASA's cdfconvert, {remedy}")
 
 
 def check_limit(size: int, limit: int, what: str) -> None:

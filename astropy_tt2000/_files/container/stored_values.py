@@ -11,8 +11,8 @@ from ..._core.arrays.block_loop import Array, Ints
 from ..._core.arrays.threads import share, thread_count
 from .data_types import text_from
 from .decompression import PIECE_BYTES, PLAIN, Packed, Reader
-from .internal_records import Block, Records
-from .refusals import MAX_SPARSE_BYTES, check_limit, cut_short
+from .internal_records import Block, InternalRecords
+from .refusals import MAX_SPARSE_BYTES, check_limit, truncated_while_reading
 
 Rows = range | Ints
 """Record numbers, in rising order."""
@@ -34,105 +34,107 @@ class StoredValues:
 
     def __init__(
         self,
-        records: Records,
+        internal: InternalRecords,
         blocks: list[Block],
         dtype: np.dtype[Any],
         shape: tuple[int, ...],
-        repeats: bool,
+        repeats_previous: bool,
     ) -> None:
         """With ``repeats``, a record that is not stored has the value of the one before."""
-        self._records, self.blocks, self._repeats = records, blocks, repeats
+        self._internal, self.blocks, self._repeats_previous = internal, blocks, repeats_previous
         self._dtype, self._shape = dtype, shape
         self._record_bytes = dtype.itemsize * math.prod(shape)
-        self._stored = sum(block.last - block.first + 1 for block in blocks)
+        self._stored_count = sum(block.last - block.first + 1 for block in blocks)
         packed = [b.data.unpacked_size for b in blocks if b.data.method != PLAIN]
         self.stride: int = max([_WORTH_A_SEEK_BYTES, *packed]) // self._record_bytes + 1
         """Records this near to each other are best read in one go."""
 
     def read(self, rows: Rows) -> tuple[Array, Array | None]:
         """Return the records, and which have no value and are only zeros, if any are."""
-        made_up = (len(rows) - self._stored) * self._record_bytes
-        check_limit(made_up, MAX_SPARSE_BYTES, "the gaps between its sparse records come to")
+        gap_bytes = (len(rows) - self._stored_count) * self._record_bytes
+        check_limit(gap_bytes, MAX_SPARSE_BYTES, "the gaps between its sparse records come to")
         data, gaps = np.empty((len(rows), self._record_bytes), np.uint8), np.ones(len(rows), bool)
         if isinstance(rows, range):
-            self._fill(data, gaps, rows.start)
+            self._read_consecutive(data, gaps, rows.start)
         elif rows.size:
             cuts = np.flatnonzero(np.diff(rows) > self.stride) + 1
             for near, out, absent in zip(*(np.split(a, cuts) for a in (rows, data, gaps))):  # noqa: B905
                 span = np.empty((near[-1] + 1 - near[0], self._record_bytes), np.uint8)
-                self._fill(span, span_gaps := np.ones(len(span), bool), int(near[0]))
+                span_gaps = np.ones(len(span), bool)
+                self._read_consecutive(span, span_gaps, int(near[0]))
                 out[:], absent[:] = span[near - near[0]], span_gaps[near - near[0]]
         if not gaps.any():
             return self._decoded(data), None
         data[gaps] = 0
         return self._decoded(data), gaps
 
-    def _fill(self, data: Array, gaps: Array, start: int) -> None:
+    def _read_consecutive(self, data: Array, gaps: Array, start: int) -> None:
         """Copy in the bytes of the records from ``start`` on, and clear their gaps."""
         blocks, stop = self.blocks, start + len(data)
         index = max(bisect_left(blocks, (start + 1,)) - 1, 0)  # the last to start by then
         copies, repeats = [], []
-        while start < stop and index < len(blocks) and (block := blocks[index]).first < stop:
+        while start < stop and index < len(blocks) and blocks[index].first < stop:
+            block = blocks[index]
             index += 1
             low, high = max(block.first, start) - start, min(block.last + 1, stop) - start
             if low < high:
-                copies.append(self._plan(block, low + start, data[low:high]))
-            if self._repeats:
+                copies.append(self._plan_copy(block, low + start, data[low:high]))
+            if self._repeats_previous:
                 if high <= 0:  # The whole block lies before these records.
                     high = 1
-                    copies.append(self._plan(block, block.last, data[:high]))
+                    copies.append(self._plan_copy(block, block.last, data[:high]))
                 end = (blocks[index].first if index < len(blocks) else stop) - start
                 repeats.append((high, end))
                 high = end
             gaps[low : max(high, 0)] = False
-        self._copy(copies)
+        self._run_copies(copies)
         for high, end in repeats:
             data[high:end] = data[high - 1]
 
-    def _plan(self, block: Block, record: int, data: Array) -> _Copy:
+    def _plan_copy(self, block: Block, record: int, data: Array) -> _Copy:
         return _Copy(block.data, (record - block.first) * self._record_bytes, data.reshape(-1))
 
-    def _copy(self, copies: list[_Copy]) -> None:
+    def _run_copies(self, copies: list[_Copy]) -> None:
         """Read plain blocks straight into place, and share the others among threads."""
-        file, packed = self._records.file, []
+        file, packed = self._internal.file, []
         for copy in copies:
             if copy.source.method != PLAIN:
                 packed.append(copy)
                 continue
             file.seek(copy.source.start + copy.skip)
             if file.readinto(copy.out) < copy.out.size:  # type: ignore[attr-defined]
-                raise cut_short()
+                raise truncated_while_reading()
         if packed:
             largest = max(copy.source.unpacked_size for copy in packed)
             step = max(_BATCH_BYTES // largest, 1)
             firsts = range(0, len(packed), step)
             threads = min(thread_count(), len(firsts))
-            share(lambda first: self._unpack(packed[first : first + step]), firsts, threads)
+            share(lambda first: self._decompress(packed[first : first + step]), firsts, threads)
 
-    def _unpack(self, copies: list[_Copy]) -> None:
+    def _decompress(self, copies: list[_Copy]) -> None:
         read = self._reader([copy.source for copy in copies])
         for source, skip, out in copies:
-            for piece in source.unpack(read):  # to the end, where gzip has its checksum
-                wanted = np.frombuffer(piece, np.uint8)[max(skip, 0) :][: out.size]
+            for chunk in source.unpack(read):  # to the end, where gzip has its checksum
+                wanted = np.frombuffer(chunk, np.uint8)[max(skip, 0) :][: out.size]
                 out[: wanted.size] = wanted
-                out, skip = out[wanted.size :], skip - len(piece)
+                out, skip = out[wanted.size :], skip - len(chunk)
 
     def _reader(self, sources: list[Packed]) -> Reader:
         """Return what gives the bytes of these blocks, after one read if they lie together."""
         start = min(source.start for source in sources)
         size = max(source.start + source.size for source in sources) - start
         if size > min(2 * sum(source.size for source in sources), PIECE_BYTES):
-            return self._records.bytes_at
-        span = self._records.bytes_at(start, size)
+            return self._internal.bytes_at
+        span = self._internal.bytes_at(start, size)
         return lambda at, count: span[at - start : at - start + count]
 
     def _decoded(self, data: Array) -> Array:
         values = data.view(self._dtype)
         if self._dtype.kind == "S":
-            values = _texts(values.ravel())
-        elif self._records.byte_order != sys.byteorder:
+            values = _decode_strings(values.ravel())
+        elif self._internal.byte_order != sys.byteorder:
             values.byteswap(inplace=True)
-        if self._records.row_major:
+        if self._internal.row_major:
             return values.reshape(len(data), *self._shape)
         axes = range(len(self._shape), 0, -1)
         return np.ascontiguousarray(
@@ -140,7 +142,7 @@ class StoredValues:
         )
 
 
-def _texts(stored: Array) -> Array:
+def _decode_strings(stored: Array) -> Array:
     """Do what `text_from` does, and quickly if all is ASCII."""
     codes = stored.view(np.uint8).reshape(-1, stored.itemsize)
     codes *= np.logical_and.accumulate(codes != 0, axis=1)

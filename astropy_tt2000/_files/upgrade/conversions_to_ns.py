@@ -19,7 +19,7 @@ from ..container.stored_values import Rows
 from ..istp.missed_leap_seconds import Header
 from ..istp.time_axes import Axis
 from ..istp.time_variables import own_steps, typed_time
-from ..writing.time_storage import widths_for
+from ..writing.time_storage import widths_in_time_type
 
 WIDTH_TYPE = NUMBER_TYPES["i8"]
 
@@ -34,22 +34,21 @@ class Conversion(NamedTuple):
     picoseconds: Callable[[Array], Array] | None = None
     """Gives the counts of picoseconds in the old values, if they have any."""
 
-    def or_else(self, value: Any, default: int) -> int:
+    def convert_or_default(self, value: Any, default: int) -> int:
         """Convert one value that only describes the others, such as a limit."""
         try:
             return int(self.convert(np.atleast_1d(value))[0])
         except ValueError:
             return default
 
-    def of_real(self, values: Array, place: str, noun: str, numbers: Rows) -> Ints:
+    def convert_or_raise(self, values: Array, place: str, noun: str, numbers: Rows) -> Ints:
         """Convert values that must be kept. An error names one by a noun and its number."""
         try:
             new = self.convert(values)
         except ValueError as error:
             if fault := Fault.behind(error):
-                cause = (
-                    f"{noun} {numbers[fault.at[0]]} is {_shown(values[fault.at])}, {fault.cause}"
-                )
+                shown = _time_as_text(values[fault.at])
+                cause = f"{noun} {numbers[fault.at[0]]} is {shown}, {fault.cause}"
             else:
                 cause = printable(error).removeprefix(f"{place}: ")
             raise ValueError(f"{place}: {cause}") from None
@@ -63,36 +62,38 @@ class Conversion(NamedTuple):
         return new
 
 
-def of_times(kind: CdfType, header: Header | None, clock: Variable | None = None) -> Conversion:
+def time_conversion(
+    kind: CdfType, header: Header | None, variable: Variable | None = None
+) -> Conversion:
     """Return the way to TT2000, minding the steps that ``clock`` took or ``header`` missed."""
-    has_own_steps = clock is not None and kind is not TT2000 and own_steps(clock)
+    lists_leap_seconds = variable is not None and kind is not TT2000 and own_steps(variable)
 
     def convert(values: Array) -> Ints:
         values = values.astype(kind.dtype, copy=False)
         if kind is TT2000:
             return header.corrected(values) if header else values
         new: Ints = to_tt2000(Raw(kind, values))
-        if clock and has_own_steps:
-            time = typed_time(Axis(clock, clock), kind, values, "utc")
+        if variable and lists_leap_seconds:
+            time = typed_time(Axis(variable, variable), kind, values, "utc")
             return np.where(kind.missing(values), new, time_to_raw(time, TT2000))
         return new
 
     return Conversion(TT2000.cdf_name, convert, np.imag if kind is EPOCH16 else None)
 
 
-def of_widths(unit: u.UnitBase) -> Conversion:
+def width_conversion(unit: u.UnitBase) -> Conversion:
     """Return the way from durations in a unit to nanoseconds. NaN becomes fill."""
 
     def counts(values: Array) -> Array:
         return values.real * 1e12 + values.imag if values.dtype.kind == "c" else values
 
     def convert(values: Array) -> Ints:
-        return np.ma.filled(widths_for(TT2000, counts(values), unit), TT2000.fill)
+        return np.ma.filled(widths_in_time_type(TT2000, counts(values), unit), TT2000.fill)
 
     return Conversion(WIDTH_TYPE, convert, counts if unit == u.ps else None)
 
 
-def _shown(value: Any) -> str:
+def _time_as_text(value: Any) -> str:
     try:
         return str(encode(Raw(type_of(np.asarray(value)) or TT2000, np.asarray(value))))
     except ValueError:

@@ -26,14 +26,14 @@ from ..container.data_types import DTYPES, TIME_TYPES, TYPE_NAMES
 from ..container.decompression import GZIP, PIECE_BYTES, PLAIN
 from ..container.descriptions import Attribute, Compression, Description, Value
 from ..container.recognition import MAGIC_NUMBERS
-from ..container.refusals import BadFile, cut_short, damaged
+from ..container.refusals import BadFile, damaged, truncated_while_reading
 
 _VERSION_3 = MAGIC_NUMBERS[0]
 _TYPE_CODES = {name: code for code, name in TYPE_NAMES.items()}
 _SPARSE_CODES = {None: 0, "pad": 1, "previous": 2}
 _HEAD_BYTES, _GDR_AT, _GDR_BYTES = 12, 320, 84
 _BLOCK_BYTES = 2**16
-_INDEX_ENTRIES = 7  # NASA's library refuses an index record of more than 10.
+_VXR_ENTRIES = 7  # NASA's library refuses an index record of more than 10.
 _NEW_DEFAULT_PADS = (3, 5)  # the version of CDF that changed them
 _ZEROS = re.compile(b"\0{1,256}")
 
@@ -46,7 +46,7 @@ class NewValues(NamedTuple):
     values: Array
 
 
-class Slot(NamedTuple):
+class EntryKey(NamedTuple):
     """The place of one entry of an attribute."""
 
     attribute: str
@@ -55,7 +55,7 @@ class Slot(NamedTuple):
     """Its variable's, or its own if the attribute is global."""
 
 
-class _Stored(NamedTuple):
+class _VxrEntry(NamedTuple):
     """The records of a variable that lie in, or below, the internal record at an offset."""
 
     first: int
@@ -68,14 +68,14 @@ class EditedCopy:
 
     def __init__(self, old: CdfFile, file: BinaryIO) -> None:
         self._old, self._file = old, file
-        self._descriptions: dict[tuple[bool, int], bytes] = {}
-        is_version_3 = old.records.bytes_at(0, 4) == _VERSION_3
+        self._vdrs: dict[tuple[bool, int], bytes] = {}
+        is_version_3 = old.internal.bytes_at(0, 4) == _VERSION_3
         self._r_variables = [v.about for v in old.variables if not v.about.is_z]
         self._most_records = max([1, *(v.about.records for v in old.variables)])
-        self._made_z = 0
+        self._r_to_z_count = 0
         """How many rVariables become the first zVariables."""
         if not is_version_3 and any(map(_misleads_cdflib, self._r_variables)):
-            self._made_z, self._r_variables = len(self._r_variables), []
+            self._r_to_z_count, self._r_variables = len(self._r_variables), []
         self._r_sizes = self._r_variables[0].sizes if self._r_variables else ()
         file.write(bytes(_GDR_AT + _GDR_BYTES + 4 * len(self._r_sizes)))  # room for the header
 
@@ -84,119 +84,125 @@ class EditedCopy:
         runs, about = variable.stored_runs(), variable.about
         if new:
             about = about._replace(cdf_type=new.cdf_type, pad=new.pad)
-        has_old_default = about.pad is None and self._old.records.version < _NEW_DEFAULT_PADS
-        if has_old_default and self._shows_pad(about):
+        has_old_default = about.pad is None and self._old.internal.version < _NEW_DEFAULT_PADS
+        if has_old_default and self._has_padded_records(about):
             about = about._replace(pad=_old_default_pad(variable.cdf_type, about.cdf_type))
         record_bytes = DTYPES[about.cdf_type].itemsize * about.elements * math.prod(variable.shape)
         if new:
             per_block = about.blocking_factor or max(_BLOCK_BYTES // record_bytes, 1)
-            blocks = list(self._new_blocks(new.values, runs, per_block, about.compression))
+            blocks = list(self._write_new_blocks(new.values, runs, per_block, about.compression))
         else:
             with naming(variable.place, BadFile):
-                blocks = list(self._copied_blocks(about, record_bytes))
+                blocks = list(self._copy_blocks(about, record_bytes))
         if about.compression:  # NASA's library has room for just so many records of a block.
             lengths = [block.last + 1 - block.first for block in blocks]
             about = about._replace(blocking_factor=max([about.blocking_factor, *lengths]))
-        is_z, number = self._new_place(about.is_z, about.number)
+        is_z, number = self._new_numbering(about.is_z, about.number)
         if is_z and not about.is_z:  # NASA's library shows an rVariable in just this way.
             about = about._replace(sizes=variable.shape, sizes_vary=(True,) * len(variable.shape))
         about = about._replace(is_z=is_z, number=number)
-        if (is_z, number) in self._descriptions:
+        if (is_z, number) in self._vdrs:
             raise ValueError(f"{variable.place}: {damaged('another variable has its number')}")
-        self._descriptions[is_z, number] = self._description(about, self._index(blocks))
+        self._vdrs[is_z, number] = self._vdr_body(about, self._write_vxrs(blocks))
 
-    def finish(self, edits: Mapping[Slot, Value | None], leap_date: datetime.date | None) -> None:
+    def finish(
+        self, edits: Mapping[EntryKey, Value | None], leap_date: datetime.date | None
+    ) -> None:
         """Write the attributes, with entries set or (by None) removed, and then the header.
 
         Without a ``leap_date``, the header keeps the old file's number, even if that is no date.
         """
         old, file = self._old, self._file
         known = {attribute.name for attribute in old.attributes}
-        added = dict.fromkeys(slot.attribute for slot in edits if slot.attribute not in known)
+        added = dict.fromkeys(key.attribute for key in edits if key.attribute not in known)
         attributes = [*old.attributes, *(Attribute(name, False, []) for name in added)]
         with naming(old.name, BadFile):
-            described = [self._attribute(n, one, edits) for n, one in enumerate(attributes)]
-        in_order = sorted(self._descriptions.items())
-        r_list = [body for (is_z, _), body in in_order if not is_z]
-        z_list = [body for (is_z, _), body in in_order if is_z]
+            adrs = [self._write_entries(n, one, edits) for n, one in enumerate(attributes)]
+        vdrs = sorted(self._vdrs.items())
+        r_list = [body for (is_z, _), body in vdrs if not is_z]
+        z_list = [body for (is_z, _), body in vdrs if is_z]
         heads = (
-            self._chain(cdf.RVDR, r_list),
-            self._chain(cdf.ZVDR, z_list),
-            self._chain(cdf.ADR, described),
+            self._write_list(cdf.RVDR, r_list),
+            self._write_list(cdf.ZVDR, z_list),
+            self._write_list(cdf.ADR, adrs),
         )
 
         end, sizes = file.tell(), self._r_sizes
         last_r = max((about.records for about in self._r_variables), default=0) - 1
         counts = len(r_list), len(attributes), last_r, len(sizes), len(z_list)
-        date = int(f"{leap_date:%Y%m%d}") if leap_date else old.records.leap_date
-        encoding = cdf.NETWORK if old.records.byte_order == "big" else cdf.IBMPC
-        encoding = cdf.ARM_BIG if old.records.floats_in_doubt else encoding
+        date = int(f"{leap_date:%Y%m%d}") if leap_date else old.internal.leap_date
+        encoding = cdf.NETWORK if old.internal.byte_order == "big" else cdf.IBMPC
+        encoding = cdf.ARM_BIG if old.internal.float_order_unknown else encoding
         flags = old.row_major | 0b10 | 0b1100 * old.has_checksum  # a single file, and MD5
         file.seek(0)
         file.write(_VERSION_3 + cdf.UNCOMPRESSED)
         notice = b"\nCommon Data Format (CDF)\nhttps://cdf.gsfc.nasa.gov\n"
-        _record(file, cdf.CDR, _pack("q4i12xii256s", _GDR_AT, 3, 9, encoding, flags, 2, -1, notice))
-        _record(
+        _write_record(
+            file, cdf.CDR, _pack("q4i12xii256s", _GDR_AT, 3, 9, encoding, flags, 2, -1, notice)
+        )
+        _write_record(
             file, cdf.GDR, _pack(f"4q5i12xii{len(sizes)}i", *heads, end, *counts, date, -1, *sizes)
         )
 
-    def _shows_pad(self, about: Description) -> bool:
+    def _has_padded_records(self, about: Description) -> bool:
         """Tell whether a variable lacks records that others have, for which readers get its pad."""
         return bool(about.sparse) or about.records < (self._most_records if about.varies else 1)
 
-    def _new_place(self, is_z: bool, number: int) -> tuple[bool, int]:
+    def _new_numbering(self, is_z: bool, number: int) -> tuple[bool, int]:
         """Return whether a variable is a zVariable in the copy, and its number there."""
-        return is_z or self._made_z > 0, number + self._made_z if is_z else number
+        return is_z or self._r_to_z_count > 0, number + self._r_to_z_count if is_z else number
 
-    def _copied_blocks(self, about: Description, record_bytes: int) -> Iterator[_Stored]:
-        records = self._old.records
-        for first, _, data in records.blocks(about, record_bytes):
-            kind, head = cdf.VVR, b""
+    def _copy_blocks(self, about: Description, record_bytes: int) -> Iterator[_VxrEntry]:
+        internal = self._old.internal
+        for first, _, data in internal.blocks(about, record_bytes):
+            record_type, head = cdf.VVR, b""
             if data.method != PLAIN:
-                kind, head = cdf.CVVR, _pack("4xq", data.size)
-                for _piece in data.unpack(records.bytes_at):  # This finds damage.
+                record_type, head = cdf.CVVR, _pack("4xq", data.size)
+                for _chunk in data.unpack(internal.bytes_at):  # This finds damage.
                     pass
-            offset = _record(self._file, kind, head, more_bytes=data.size)
-            self._file.writelines(_pieces(records.file, data.start, data.size))
-            yield _Stored(first, first + data.unpacked_size // record_bytes - 1, offset)
+            offset = _write_record(self._file, record_type, head, more_bytes=data.size)
+            self._file.writelines(_read_chunks(internal.file, data.start, data.size))
+            yield _VxrEntry(first, first + data.unpacked_size // record_bytes - 1, offset)
 
-    def _new_blocks(
+    def _write_new_blocks(
         self, values: Array, runs: list[range], per_block: int, compression: Compression | None
-    ) -> Iterator[_Stored]:
+    ) -> Iterator[_VxrEntry]:
         if not self._old.row_major:
             values = values.transpose(0, *range(values.ndim - 1, 0, -1))
         for run in runs:
             step = per_block if compression else len(run)
             for first in run[::step]:
                 count = min(step, run.stop - first)
-                kind, data, values = cdf.VVR, self._bytes(values[:count]), values[count:]
+                record_type, data, values = cdf.VVR, self._to_bytes(values[:count]), values[count:]
                 if compression:
-                    packed = b"".join(_packed([data], compression))
+                    packed = b"".join(_compress_chunks([data], compression))
                     if len(packed) < len(data):
-                        kind, data = cdf.CVVR, _pack("4xq", len(packed)) + packed
-                yield _Stored(first, first + count - 1, _record(self._file, kind, data))
+                        record_type, data = cdf.CVVR, _pack("4xq", len(packed)) + packed
+                yield _VxrEntry(
+                    first, first + count - 1, _write_record(self._file, record_type, data)
+                )
 
-    def _index(self, blocks: list[_Stored]) -> int:
+    def _write_vxrs(self, blocks: list[_VxrEntry]) -> int:
         """Write a tree of index records, level by level, and return the offset of its root."""
         level = []
-        for start in range(0, len(blocks), _INDEX_ENTRIES):
-            group, size = blocks[start : start + _INDEX_ENTRIES], _INDEX_ENTRIES
+        for start in range(0, len(blocks), _VXR_ENTRIES):
+            group, size = blocks[start : start + _VXR_ENTRIES], _VXR_ENTRIES
             firsts, lasts, offsets = zip(*group, *[(-1, -1, -1)] * (size - len(group)), strict=True)
             body = _pack(f"8xii{2 * size}i{size}q", size, len(group), *firsts, *lasts, *offsets)
             level.append(
-                _Stored(group[0].first, group[-1].last, _record(self._file, cdf.VXR, body))
+                _VxrEntry(group[0].first, group[-1].last, _write_record(self._file, cdf.VXR, body))
             )
         if len(level) > 1:
-            return self._index(level)
+            return self._write_vxrs(level)
         return level[0].offset if level else 0
 
-    def _description(self, about: Description, index: int) -> bytes:
+    def _vdr_body(self, about: Description, index: int) -> bytes:
         has_pad, compression = about.pad is not None, about.compression
         flags = about.varies | has_pad << 1 | bool(compression) << 2
         storage = _TYPE_CODES[about.cdf_type], about.records - 1, index, index, flags
         body = _pack("iiqqii4xii", *storage, _SPARSE_CODES[about.sparse], -1, -1)
-        method_at = _compression_record(self._file, compression) if compression else -1
-        body += _pack("iiqi", about.elements, about.number, method_at, about.blocking_factor)
+        cpr_offset = _write_cpr(self._file, compression) if compression else -1
+        body += _pack("iiqi", about.elements, about.number, cpr_offset, about.blocking_factor)
         body += _pack("256s", about.name.encode())
         dimensions = [len(about.sizes), *about.sizes] if about.is_z else []
         dimensions += (-1 if varies else 0 for varies in about.sizes_vary)
@@ -206,27 +212,27 @@ class EditedCopy:
             if len(pad) > about.elements:  # So it was not UTF-8.
                 pad = about.pad.encode("latin-1")
             return body + pad.ljust(about.elements, b"\0")
-        return body + (self._bytes(about.pad) if has_pad else b"")
+        return body + (self._to_bytes(about.pad) if has_pad else b"")
 
-    def _attribute(
-        self, number: int, attribute: Attribute, edits: Mapping[Slot, Value | None]
+    def _write_entries(
+        self, number: int, attribute: Attribute, edits: Mapping[EntryKey, Value | None]
     ) -> bytes:
         """Write the entries of an attribute, and return its description."""
         name = attribute.name
         entries: dict[tuple[bool, int], int | Value | None] = {}
-        for is_z, owner, offset in attribute.entries:
-            entries.setdefault((is_z, owner), offset)
+        for is_z, entry_number, offset in attribute.entries:
+            entries.setdefault((is_z, entry_number), offset)
         entries |= {(s.is_z, s.number): value for s, value in edits.items() if s.attribute == name}
         if not attribute.is_global:
-            entries = {self._new_place(*place): entry for place, entry in entries.items()}
+            entries = {self._new_numbering(*place): entry for place, entry in entries.items()}
         chains = []
-        for kind in cdf.GR_ENTRY, cdf.Z_ENTRY:
+        for record_type in cdf.AGREDR, cdf.AZEDR:
             bodies = {
-                owner: self._entry(number, owner, entry)
-                for (is_z, owner), entry in sorted(entries.items())
-                if entry is not None and is_z == (kind == cdf.Z_ENTRY)
+                entry_number: self._aedr_body(number, entry_number, entry)
+                for (is_z, entry_number), entry in sorted(entries.items())
+                if entry is not None and is_z == (record_type == cdf.AZEDR)
             }
-            head = self._chain(kind, list(bodies.values()))
+            head = self._write_list(record_type, list(bodies.values()))
             chains.append((head, len(bodies), max(bodies, default=-1)))
         (gr_head, *gr_counts), z_chain = chains
         scope = 1 if attribute.is_global else 2
@@ -234,31 +240,33 @@ class EditedCopy:
             "q4i4xq3i256s", gr_head, scope, number, *gr_counts, *z_chain, -1, name.encode()
         )
 
-    def _entry(self, attribute: int, number: int, entry: int | Value) -> bytes:
+    def _aedr_body(self, attribute: int, number: int, entry: int | Value) -> bytes:
         """Return the body of an entry that is new, or that lies at an offset of the old file."""
         if isinstance(entry, int):
-            old = self._old.records.entry(entry)  # This finds damage.
-            cdf_type, data = old.cdf_type, self._old.records.entry_bytes(entry)
+            old = self._old.internal.entry(entry)  # This finds damage.
+            cdf_type, data = old.cdf_type, self._old.internal.entry_bytes(entry)
             strings = old.strings if isinstance(old.value, str) else 0
         elif isinstance(entry.value, str):
             cdf_type, strings, data = entry.cdf_type, entry.strings, entry.value.encode()
         else:
-            values = self._old.in_order(np.asarray(entry.value, DTYPES[entry.cdf_type]))
-            cdf_type, strings, data = entry.cdf_type, 0, self._bytes(values)
+            values = self._old.fix_float_order(np.asarray(entry.value, DTYPES[entry.cdf_type]))
+            cdf_type, strings, data = entry.cdf_type, 0, self._to_bytes(values)
         code, elements = _TYPE_CODES[cdf_type], len(data) // DTYPES[cdf_type].itemsize
         return _pack("5i8xii", attribute, code, number, elements, strings, -1, -1) + data
 
-    def _chain(self, kind: int, bodies: Sequence[bytes]) -> int:
+    def _write_list(self, record_type: int, bodies: Sequence[bytes]) -> int:
         """Write records that each point to the next, and return the offset of the first."""
         head = self._file.tell() if bodies else 0
         for count, body in enumerate(bodies, 1):
             following = self._file.tell() + _HEAD_BYTES + 8 + len(body)
-            _record(self._file, kind, _pack("q", following if count < len(bodies) else 0) + body)
+            _write_record(
+                self._file, record_type, _pack("q", following if count < len(bodies) else 0) + body
+            )
         return head
 
-    def _bytes(self, numbers: Any) -> bytes:
+    def _to_bytes(self, numbers: Any) -> bytes:
         values = np.asarray(numbers)
-        return values.astype(values.dtype.newbyteorder(self._old.records.byte_order)).tobytes()
+        return values.astype(values.dtype.newbyteorder(self._old.internal.byte_order)).tobytes()
 
 
 def _old_default_pad(old_type: str, new_type: str) -> Any:
@@ -281,47 +289,47 @@ def compress_whole(plain: BinaryIO, file: BinaryIO, compression: Compression) ->
     """Write into an empty file the form of another that is compressed as a whole."""
     size = plain.seek(0, os.SEEK_END) - 8
     start = file.write(bytes(8 + _HEAD_BYTES + 20))
-    file.writelines(_packed(_pieces(plain, 8, size), compression))
-    end = _compression_record(file, compression)
+    file.writelines(_compress_chunks(_read_chunks(plain, 8, size), compression))
+    end = _write_cpr(file, compression)
     file.seek(0)
     file.write(_VERSION_3 + cdf.COMPRESSED)
-    _record(file, cdf.CCR, _pack("qq4x", end, size), more_bytes=end - start)
+    _write_record(file, cdf.CCR, _pack("qq4x", end, size), more_bytes=end - start)
 
 
 def add_checksum(file: BinaryIO) -> None:
     """End a file with its MD5 sum."""
     digest = hashlib.md5(usedforsecurity=False)
-    for piece in _pieces(file, 0, file.seek(0, os.SEEK_END)):
-        digest.update(piece)
+    for chunk in _read_chunks(file, 0, file.seek(0, os.SEEK_END)):
+        digest.update(chunk)
     file.write(digest.digest())
 
 
-def _packed(pieces: Iterable[bytes], compression: Compression) -> Iterator[bytes]:
+def _compress_chunks(chunks: Iterable[bytes], compression: Compression) -> Iterator[bytes]:
     if compression.method == GZIP:
         packer = zlib.compressobj(min(max(compression.level, 1), 9), wbits=31)
-        yield from map(packer.compress, pieces)
+        yield from map(packer.compress, chunks)
         yield packer.flush()
     else:  # A zero is followed by the count of further zeros.
-        yield from (_ZEROS.sub(lambda run: bytes([0, len(run[0]) - 1]), one) for one in pieces)
+        yield from (_ZEROS.sub(lambda run: bytes([0, len(run[0]) - 1]), one) for one in chunks)
 
 
-def _pieces(file: BinaryIO, start: int, size: int) -> Iterator[bytes]:
+def _read_chunks(file: BinaryIO, start: int, size: int) -> Iterator[bytes]:
     file.seek(start)
-    for left in range(size, 0, -PIECE_BYTES):
-        piece = file.read(min(left, PIECE_BYTES))
-        if len(piece) < min(left, PIECE_BYTES):
-            raise cut_short()
-        yield piece
+    for remaining in range(size, 0, -PIECE_BYTES):
+        chunk = file.read(min(remaining, PIECE_BYTES))
+        if len(chunk) < min(remaining, PIECE_BYTES):
+            raise truncated_while_reading()
+        yield chunk
 
 
-def _compression_record(file: BinaryIO, compression: Compression) -> int:
-    return _record(file, cdf.CPR, _pack("i4xii", compression.method, 1, compression.level))
+def _write_cpr(file: BinaryIO, compression: Compression) -> int:
+    return _write_record(file, cdf.CPR, _pack("i4xii", compression.method, 1, compression.level))
 
 
-def _record(file: BinaryIO, kind: int, body: bytes, more_bytes: int = 0) -> int:
+def _write_record(file: BinaryIO, record_type: int, body: bytes, more_bytes: int = 0) -> int:
     """Write a record, or its start if so many more bytes will follow, and return its offset."""
     offset = file.tell()
-    file.writelines([_pack("qi", _HEAD_BYTES + len(body) + more_bytes, kind), body])
+    file.writelines([_pack("qi", _HEAD_BYTES + len(body) + more_bytes, record_type), body])
     return offset
 
 

@@ -22,51 +22,51 @@ class Plan:
 
     def __init__(self, file: CdfFile) -> None:
         self._axes = Axes(file)
-        self.left = self._virtual_times()
+        self.unchanged = self._virtual_times()
         """The variables whose values and attributes stay as they are."""
         self.widths: dict[Variable, u.UnitBase] = {}
         """The bin widths that become nanoseconds, and the unit that each has now."""
-        owners = self._owners_of_widths()
-        for width, axes in owners.items():
+        axes_of = self._axes_of_widths()
+        for width, axes in axes_of.items():
             if unit := self._unit_to_convert(width, axes):
                 self.widths[width] = unit
             else:
-                self.left.add(width)
-        self.times = {v for v in file.variables if v.kind and v not in owners} - self.left
+                self.unchanged.add(width)
+        self.times = {v for v in file.variables if v.kind and v not in axes_of} - self.unchanged
 
     def _virtual_times(self) -> set[Variable]:
         """Return the times that other tools compute, and what they compute them from."""
-        left: set[Variable] = set()
+        unchanged: set[Variable] = set()
         for axis in self._axes.all:
             attrs = Attributes(axis.variable.attrs)
             if axis.origin or attrs.text("VIRTUAL").upper() == "TRUE":
                 pointers = [key for key in attrs.pointers() if matches(VIRTUAL, key)]
-                parts = [self._axes.target(axis.variable, key) for key in pointers]
+                components = [self._axes.target(axis.variable, key) for key in pointers]
                 group = dict.fromkeys(
-                    filter(None, [axis.variable, *parts, axis.counts, axis.origin])
+                    filter(None, [axis.variable, *components, axis.counts, axis.origin])
                 )
-                left |= set(group)
-                if any(map(is_old_time, group)):
+                unchanged |= set(group)
+                if any(map(is_epoch_type, group)):
                     warn(
                         f"{self._axes.file.name}: the virtual time {quote(axis.variable.name)} "
                         "and its components are left as they are, since other tools compute "
                         f"with them: {', '.join(quote(variable.name) for variable in group)}"
                     )
-        return left
+        return unchanged
 
-    def _owners_of_widths(self) -> dict[Variable, list[Axis]]:
-        owners = defaultdict(list)
+    def _axes_of_widths(self) -> dict[Variable, list[Axis]]:
+        axes_of = defaultdict(list)
         for axis in self._axes.all:
             for width in width_variables(self._axes.file, axis):
-                if width not in self.left and not _holds_dates(width):
-                    owners[width].append(axis)
-        return owners
+                if width not in self.unchanged and not _holds_bin_edges(width):
+                    axes_of[width].append(axis)
+        return axes_of
 
-    def _unit_to_convert(self, width: Variable, owners: list[Axis]) -> u.UnitBase | None:
-        times = [axis.variable for axis in owners if axis.variable not in self.left]
-        if not (times and any(map(is_old_time, [width, *times]))):
+    def _unit_to_convert(self, width: Variable, time_axes: list[Axis]) -> u.UnitBase | None:
+        times = [axis.variable for axis in time_axes if axis.variable not in self.unchanged]
+        if not (times and any(map(is_epoch_type, [width, *times]))):
             return None
-        unit, *others = {width_unit(axis, width) for axis in owners}
+        unit, *others = {width_unit(axis, width) for axis in time_axes}
         if others:
             raise ValueError(
                 f"{width.place}: it has no UNITS, and is the bin width of times in different "
@@ -79,14 +79,14 @@ class Plan:
         return None if (width.cdf_type, unit) == (WIDTH_TYPE, u.ns) else unit
 
 
-def is_old_time(variable: Variable) -> bool:
+def is_epoch_type(variable: Variable) -> bool:
     """Tell whether a variable has the type EPOCH or EPOCH16."""
     return variable.kind not in (None, TT2000)
 
 
-def _holds_dates(width: Variable) -> bool:
+def _holds_bin_edges(width: Variable) -> bool:
     """Tell whether what should be a bin's width is its edge. EPOCH types count from the year 0."""
-    if not (width.kind and is_old_time(width)):
+    if not (width.kind and is_epoch_type(width)):
         return False
     values, _ = read_masked(width, next(width.slabs(), range(0)))
     return bool((values.real > _THOUSAND_YEARS_PS / width.kind.unit_ps).any())

@@ -14,8 +14,8 @@ from ..container.data_types import NUMBER_TYPES, TEXT_TYPE, TIME_TYPES
 from ..container.descriptions import Value
 from ..istp.bin_widths import own_unit
 from ..istp.missed_leap_seconds import Header
-from ..writing.time_storage import store_as
-from .conversions_to_ns import WIDTH_TYPE, Conversion, of_times, of_widths
+from ..writing.time_storage import set_time_type_attributes
+from .conversions_to_ns import WIDTH_TYPE, Conversion, time_conversion, width_conversion
 
 Edits = dict[str, Value | None]
 """New entries, or None for one that goes, by the names of their attributes."""
@@ -23,57 +23,63 @@ Edits = dict[str, Value | None]
 _LOWEST, _HIGHEST = max(TT2000.markers) + 1, 2**63 - 1
 _OF_NANOSECONDS = {"SI_CONVERSION": "1.0e-9>s", "FORMAT": "I20"}
 _SIDES = "|".join(SIDES)
-_NOT_FOR_STORE_AS = f"{LIMITS}|{_SIDES}|{VIRTUAL}"
+_CONVERTED_SEPARATELY = f"{LIMITS}|{_SIDES}|{VIRTUAL}"
 _DURATIONS = f"{DEPENDS_ON['time unit']}|RESOLUTION"
 
 
-def time_entry(entry: Value, header: Header | None, place: str) -> Value:
+def entry_as_tt2000(entry: Value, header: Header | None, place: str) -> Value:
     """Return an entry as TT2000 if it is a time, with the leap seconds that ``header`` missed."""
     if not (kind := TIME_TYPES.get(entry.cdf_type)):
         return entry
     old = np.atleast_1d(entry.value)
     return Value(
-        of_times(kind, header).of_real(old, place, "value", range(old.size)), TT2000.cdf_name
+        time_conversion(kind, header).convert_or_raise(old, place, "value", range(old.size)),
+        TT2000.cdf_name,
     )
 
 
-def dates_among(variable: Variable, header: Header | None) -> Edits:
+def time_valued_edits(variable: Variable, header: Header | None) -> Edits:
     """Return the attributes that are times, apart from those that describe a variable's values."""
     return {
-        name: time_entry(entry, header, f"{variable.place}, attribute {quote(name)}")
+        name: entry_as_tt2000(entry, header, f"{variable.place}, attribute {quote(name)}")
         for name, entry in variable.typed_attrs.items()
         if not matches(f"FILLVAL|{LIMITS}|{_DURATIONS}", name)
     }
 
 
-def limits_of(variable: Variable, conversion: Conversion, header: Header | None) -> Edits:
+def limit_edits(variable: Variable, conversion: Conversion, header: Header | None) -> Edits:
     """Return the limits of a time or a width. One beyond the new type is moved to its end."""
     edits: Edits = {}
-    for name, numbers in _numbers(variable, LIMITS).items():
-        kind, own = TIME_TYPES.get(variable.typed_attrs[name].cdf_type), conversion
+    for name, numbers in _numeric_attributes(variable, LIMITS).items():
+        kind, to_new_type = TIME_TYPES.get(variable.typed_attrs[name].cdf_type), conversion
         if kind and kind is not variable.kind and conversion.cdf_type == TT2000.cdf_name:
-            own = of_times(kind, header)
+            to_new_type = time_conversion(kind, header)
         elif variable.kind is TT2000 and not kind:  # The type stays, and so does such a limit.
             continue
-        end = _HIGHEST if standard_name(name).endswith("MAX") else _LOWEST
-        limits = [own.or_else(number, end) for number in numbers]
+        extreme = _HIGHEST if standard_name(name).endswith("MAX") else _LOWEST
+        limits = [to_new_type.convert_or_default(number, extreme) for number in numbers]
         if variable.kind is not TT2000:  # The years 0 and 9999 turn into pad and fill.
             is_date = (numbers.real >= 0).tolist()
             pairs = zip(limits, is_date, strict=True)
-            limits = [end if date and limit in TT2000.markers else limit for limit, date in pairs]
-        if limits.count(end) > numbers.tolist().count(end):
-            warn(f"{variable.place}: {quote(name)} is beyond {own.cdf_type}, and is now its end")
-        edits[name] = Value(limits, own.cdf_type)
+            limits = [
+                extreme if date and limit in TT2000.markers else limit for limit, date in pairs
+            ]
+        if limits.count(extreme) > numbers.tolist().count(extreme):
+            warn(
+                f"{variable.place}: {quote(name)} is beyond {to_new_type.cdf_type}, "
+                "and is now its end"
+            )
+        edits[name] = Value(limits, to_new_type.cdf_type)
     return edits
 
 
-def storage_of_time(variable: Variable) -> Edits:
+def time_type_edits(variable: Variable) -> Edits:
     """Return the attributes that say how an EPOCH or EPOCH16 variable is now stored."""
-    old = {k: v for k, v in variable.attrs.items() if not matches(_NOT_FOR_STORE_AS, k)}
+    old = {k: v for k, v in variable.attrs.items() if not matches(_CONVERTED_SEPARATELY, k)}
     attrs = Attributes(old)
     if not isinstance(spellings.units(attrs["UNITS"]), u.UnitBase):
         attrs["UNITS"] = str(own_unit(variable))  # Bare errors and resolutions are in it.
-    store_as(TT2000, attrs)
+    set_time_type_attributes(TT2000, attrs)
     if variable.attr("RESOLUTION") is None:  # The clock has not become any finer.
         attrs.drop("RESOLUTION")
 
@@ -81,19 +87,19 @@ def storage_of_time(variable: Variable) -> Edits:
     for name, value in attrs.meta.items():
         if value is not None and value is not old.get(name):
             cdf_type = TEXT_TYPE if isinstance(value, str) else NUMBER_TYPES["f8"]
-            edits |= _set(variable, name, Value(value, cdf_type))
-    return edits | _plain_widths(variable) | storage_in_nanoseconds(variable, TT2000.cdf_name)
+            edits |= _edits_setting(variable, name, Value(value, cdf_type))
+    return edits | _width_attribute_edits(variable) | nanosecond_edits(variable, TT2000.cdf_name)
 
 
-def _plain_widths(variable: Variable) -> Edits:
-    convert = of_widths(own_unit(variable)).of_real
+def _width_attribute_edits(variable: Variable) -> Edits:
+    convert = width_conversion(own_unit(variable)).convert_or_raise
     return {
         name: Value(convert(numbers, variable.place, name, range(numbers.size)), WIDTH_TYPE)
-        for name, numbers in _numbers(variable, _SIDES).items()
+        for name, numbers in _numeric_attributes(variable, _SIDES).items()
     }
 
 
-def _numbers(variable: Variable, pattern: str) -> dict[str, Array]:
+def _numeric_attributes(variable: Variable, pattern: str) -> dict[str, Array]:
     """Return those of some attributes that hold numbers, even if they are written as text."""
     found = {}
     for name, value in variable.attrs.items():
@@ -103,13 +109,13 @@ def _numbers(variable: Variable, pattern: str) -> dict[str, Array]:
     return found
 
 
-def storage_in_nanoseconds(variable: Variable, cdf_type: str) -> Edits:
+def nanosecond_edits(variable: Variable, cdf_type: str) -> Edits:
     """Return the attributes that a time and a width share once they count nanoseconds."""
-    edits = _set(variable, "FILLVAL", Value(TT2000.fill, cdf_type))
-    edits |= _set(variable, "UNITS", Value("ns", TEXT_TYPE))
+    edits = _edits_setting(variable, "FILLVAL", Value(TT2000.fill, cdf_type))
+    edits |= _edits_setting(variable, "UNITS", Value("ns", TEXT_TYPE))
     for name, text in _OF_NANOSECONDS.items():
         if variable.attr(name) is not None:
-            edits |= _set(variable, name, Value(text, TEXT_TYPE))
+            edits |= _edits_setting(variable, name, Value(text, TEXT_TYPE))
     return edits
 
 
@@ -120,7 +126,7 @@ def is_same(new: Value | None, old: Value | None) -> bool:
     return new.cdf_type == old.cdf_type and np.array_equal(np.ravel(new.value), np.ravel(old.value))
 
 
-def _set(variable: Variable, name: str, entry: Value) -> Edits:
+def _edits_setting(variable: Variable, name: str, entry: Value) -> Edits:
     """Set an attribute under every spelling that the variable has for it."""
-    own = [key for key in variable.typed_attrs if standard_name(key) == standard_name(name)]
-    return dict.fromkeys(own or [name], entry)
+    spelled = [key for key in variable.typed_attrs if standard_name(key) == standard_name(name)]
+    return dict.fromkeys(spelled or [name], entry)

@@ -23,11 +23,11 @@ from ..draft_file import draft_for
 from ..istp.fill_values import read_masked
 from ..istp.missed_leap_seconds import header_for
 from ..istp.time_variables import stated_scale
-from ..writing.table_writer import checked_target
+from ..writing.table_writer import checked_output_path
 from . import upgraded_attributes as attributes
-from .conversions_to_ns import Conversion, of_times, of_widths
-from .edited_copy import EditedCopy, NewValues, Slot, add_checksum, compress_whole
-from .upgrade_plan import Plan, is_old_time
+from .conversions_to_ns import Conversion, time_conversion, width_conversion
+from .edited_copy import EditedCopy, EntryKey, NewValues, add_checksum, compress_whole
+from .upgrade_plan import Plan, is_epoch_type
 
 _PAD = TT2000.markers[1]  # INT8 has the same.
 
@@ -37,7 +37,7 @@ def upgrade_file(old: Any, new: Any, overwrite: bool, correct_leap_seconds: bool
     with open_cdf(old) as file:
         if _is_same_file(old, new):
             raise ValueError(f"{file.name} is both the old file and the new: give another name")
-        target = checked_target(new, overwrite)
+        target = checked_output_path(new, overwrite)
         if file.checksum_holds() is False:  # A new checksum would hide that.
             raise ValueError(f"{file.name}: the MD5 checksum is wrong, so the file is damaged")
         upgrader = _Upgrader(file, correct_leap_seconds)
@@ -83,9 +83,11 @@ class _Upgrader:
         self.file, self._plan = file, Plan(file)
         self.changes: list[str] = []
         self._header = header_for(file.leap_date, leap_second_table.get())
-        self._missed = self._header if correct_leap_seconds else None
-        self._entries: dict[Slot, Value | None] = {}
-        self._spellings = {attribute.name.rstrip(): attribute for attribute in file.attributes}
+        self._header_to_correct = self._header if correct_leap_seconds else None
+        self._entries: dict[EntryKey, Value | None] = {}
+        self._attributes_by_name = {
+            attribute.name.rstrip(): attribute for attribute in file.attributes
+        }
         # The times that only the old header's date is true of, and those that only ours is.
         self._by_old_table: list[Variable] = []
         self._by_our_table: list[Variable] = []
@@ -94,66 +96,77 @@ class _Upgrader:
         """Write the copy into an empty file, one variable at a time."""
         copy = EditedCopy(self.file, stream)
         for variable in self.file.variables:
-            copy.add(variable, None if variable in self._plan.left else self._upgraded(variable))
+            copy.add(
+                variable,
+                None if variable in self._plan.unchanged else self._upgrade_variable(variable),
+            )
         for name, entries in self.file.global_entries().items():
-            self._edit_global(name, entries)
+            self._queue_global_edits(name, entries)
         copy.finish(self._entries, self._leap_date())
 
-    def _upgraded(self, variable: Variable) -> NewValues | None:
+    def _upgrade_variable(self, variable: Variable) -> NewValues | None:
         """Note the changes to a variable's attributes, and return its values if they change."""
-        edits, new, summary = attributes.dates_among(variable, self._missed), None, ""
+        edits, new, summary = (
+            attributes.time_valued_edits(variable, self._header_to_correct),
+            None,
+            "",
+        )
         if unit := self._plan.widths.get(variable):
-            conversion = of_widths(unit)
+            conversion = width_conversion(unit)
             new = _converted(variable, conversion).new
-            edits |= attributes.limits_of(variable, conversion, None)
-            edits |= attributes.storage_in_nanoseconds(variable, new.cdf_type)
+            edits |= attributes.limit_edits(variable, conversion, None)
+            edits |= attributes.nanosecond_edits(variable, new.cdf_type)
             summary = f"{variable.cdf_type} {unit} to {new.cdf_type} ns"
         elif variable.kind and variable in self._plan.times:
-            conversion = of_times(variable.kind, self._missed, variable)
-            new, real_times, moved = _converted(variable, conversion)
-            edits |= attributes.limits_of(variable, conversion, self._missed)
-            self._check_clock(variable, real_times)
-            if is_old_time(variable):
-                edits |= attributes.storage_of_time(variable)
+            conversion = time_conversion(variable.kind, self._header_to_correct, variable)
+            new, valid_times, changed_count = _converted(variable, conversion)
+            edits |= attributes.limit_edits(variable, conversion, self._header_to_correct)
+            self._check_leap_seconds(variable, valid_times)
+            if is_epoch_type(variable):
+                edits |= attributes.time_type_edits(variable)
                 summary = f"{variable.cdf_type} to {new.cdf_type}"
-            elif moved:
-                summary = f"missed leap seconds added to {plural(moved, 'time')}"
+            elif changed_count:
+                summary = f"missed leap seconds added to {plural(changed_count, 'time')}"
             else:
                 new = None
-        edited = self._edit(variable, edits)
+        edited = self._queue_edits(variable, edits)
         if summary or edited:
             self.changes.append(
                 f"{variable.name}: {summary or 'new times in ' + ', '.join(edited)}"
             )
         return new
 
-    def _edit(self, variable: Variable, edits: attributes.Edits) -> list[str]:
+    def _queue_edits(self, variable: Variable, edits: attributes.Edits) -> list[str]:
         """Note the entries that differ from the old ones, and return their names."""
         old, about = variable.typed_attrs, variable.about
         changed = [name for name in edits if not attributes.is_same(edits[name], old.get(name))]
         for name in changed:
             # To CDF, blanks after a name do not count, and no name has two scopes.
-            known = None if name in old else self._spellings.get(name)
+            known = None if name in old else self._attributes_by_name.get(name)
             if not (known and known.is_global):
-                slot = Slot(known.name if known else name, about.is_z, about.number)
-                self._entries[slot] = edits[name]
+                key = EntryKey(known.name if known else name, about.is_z, about.number)
+                self._entries[key] = edits[name]
         return changed
 
-    def _edit_global(self, name: str, entries: dict[int, Value]) -> None:
+    def _queue_global_edits(self, name: str, entries: dict[int, Value]) -> None:
         place = f"{self.file.name}, global attribute {quote(name)}"
-        times = {n: attributes.time_entry(old, self._missed, place) for n, old in entries.items()}
+        times = {
+            n: attributes.entry_as_tt2000(old, self._header_to_correct, place)
+            for n, old in entries.items()
+        }
         changed = {n: new for n, new in times.items() if not attributes.is_same(new, entries[n])}
-        self._entries |= {Slot(name, False, number): new for number, new in changed.items()}
+        self._entries |= {EntryKey(name, False, number): new for number, new in changed.items()}
         if changed:
             self.changes.append(f"global attribute {name}: new times")
 
-    def _check_clock(self, variable: Variable, values: Ints) -> None:
+    def _check_leap_seconds(self, variable: Variable, values: Ints) -> None:
         """Warn as a reader would, since the new file may no longer show the cause."""
-        is_converted = is_old_time(variable)
-        if is_converted and (scale := stated_scale(variable)) not in (None, "UTC"):
+        is_converted = is_epoch_type(variable)
+        scale = stated_scale(variable) if is_converted else None
+        if scale not in (None, "UTC"):
             warn(f"{variable.place}: TIME_SCALE says {scale}, but its type is taken as UTC")
-        is_right = is_converted or self._missed is not None
-        if complaint := self._header.complaint(values, correcting=is_right):
+        follows_our_table = is_converted or self._header_to_correct is not None
+        if complaint := self._header.complaint(values, correcting=follows_our_table):
             warn(f"{variable.place}: {complaint}.", LeapSecondWarning)
             if not is_converted:
                 self._by_old_table.append(variable)
@@ -171,15 +184,15 @@ class _Upgrader:
                 f"seconds and {quote(self._by_our_table[0].name)} would follow ours, so no header "
                 "could be true of both. Give correct_leap_seconds=True, with a current table"
             )
-        is_ours = (self.changes or self._missed) and not self._by_old_table
+        is_ours = (self.changes or self._header_to_correct) and not self._by_old_table
         return leap_second_table.get().last_updated if is_ours else None
 
 
 class _Converted(NamedTuple):
     new: NewValues
-    real: Ints
+    valid: Ints
     """The new values without fill and pad."""
-    moved: int
+    changed_count: int
     """How many values are not as before."""
 
 
@@ -196,15 +209,18 @@ def _converted(variable: Variable, conversion: Conversion) -> _Converted:
     pad: Any = None
     is_pad = np.zeros(old.shape, bool)
     if variable.pad is not None:
-        pad, is_pad = np.int64(conversion.or_else(variable.pad, _PAD)), old == variable.pad
+        pad, is_pad = (
+            np.int64(conversion.convert_or_default(variable.pad, _PAD)),
+            old == variable.pad,
+        )
         if np.array_equal(variable.pad, variable.attr("FILLVAL")):
             pad = variable.pad if keeps_type else np.int64(TT2000.fill)
 
     # 0 is valid in every type, and stands in for what is no real value.
-    is_real = ~(is_fill | is_pad)
-    new = conversion.of_real(np.where(is_real, old, 0), variable.place, "record", rows)
+    is_valid = ~(is_fill | is_pad)
+    new = conversion.convert_or_raise(np.where(is_valid, old, 0), variable.place, "record", rows)
     if pad is not None:
         new[is_pad] = pad
     new[is_fill] = old[is_fill] if keeps_type else TT2000.fill
-    moved = int(np.count_nonzero(new != old))
-    return _Converted(NewValues(conversion.cdf_type, pad, new), new[is_real], moved)
+    changed_count = int(np.count_nonzero(new != old))
+    return _Converted(NewValues(conversion.cdf_type, pad, new), new[is_valid], changed_count)

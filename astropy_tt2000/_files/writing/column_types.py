@@ -12,7 +12,7 @@ from ..container.data_types import DTYPES, NUMBER_TYPES, TEXT_TYPE
 _WIDER = {"b1": "u1", "f2": "f4", "u8": "i8"}
 
 
-class Stored(NamedTuple):
+class CdfColumn(NamedTuple):
     """A column, ready for a file."""
 
     values: Array
@@ -26,22 +26,26 @@ class Fill(NamedTuple):
     """The ``FILLVAL`` that a column has before it is written."""
 
     value: Any
-    is_users: bool
+    is_set_by_user: bool
     """If so, -999 also serves floats. An inherited one of another type belongs to other values."""
 
 
-def storable(column: Any, old_fill: Fill, old_type: str | None, unmasked: bool) -> Stored:
+def to_cdf_column(
+    column: Any, old_fill: Fill, old_type: str | None, is_constant: bool
+) -> CdfColumn:
     """Return a column as CDF can hold it: with the type and fill that it had, where they fit."""
-    values, fill = _filled(column, old_fill, old_type, unmasked)
+    values, fill = _filled_values(column, old_fill, old_type, is_constant)
     usual = NUMBER_TYPES.get(values.dtype.str[1:], TEXT_TYPE)
     dtype = DTYPES[TEXT_TYPE] if values.dtype.kind == "S" else values.dtype
     if values.dtype.kind == "c":
-        return Stored(values, EPOCH16.cdf_name, fill)
+        return CdfColumn(values, EPOCH16.cdf_name, fill)
     fits = old_type in DTYPES and DTYPES[old_type] == dtype
-    return Stored(values, str(old_type) if fits else usual, fill)
+    return CdfColumn(values, str(old_type) if fits else usual, fill)
 
 
-def _filled(column: Any, given: Fill, old_type: str | None, unmasked: bool) -> tuple[Array, Any]:
+def _filled_values(
+    column: Any, given: Fill, old_type: str | None, is_constant: bool
+) -> tuple[Array, Any]:
     """Return a column's values in a dtype that CDF has, with fill under its mask, and that fill."""
     old_fill = given.value
     if not isinstance(column, np.ndarray):
@@ -52,11 +56,11 @@ def _filled(column: Any, given: Fill, old_type: str | None, unmasked: bool) -> t
         values = np.where(mask, "", values).astype(str)
     if values.dtype.kind in "SUT":
         return _storable_text(values, mask, old_fill)
-    if values.dtype.kind == "c" and (unmasked or old_type == EPOCH16.cdf_name):
+    if values.dtype.kind == "c" and (is_constant or old_type == EPOCH16.cdf_name):
         return np.where(mask, EPOCH16.fill, values), EPOCH16.fill
-    if unmasked:  # A constant has no mask: it has NaN, or else its old fill.
+    if is_constant:  # A constant has no mask: it has NaN, or else its old fill.
         mask = mask | (values != values) | (np.isscalar(old_fill) and values == old_fill)
-    values = _old_dtype(values, mask, old_type)
+    values = _restore_integers(values, mask, old_type)
 
     code = values.dtype.str[1:]
     if code == "u8" and (values[~mask] >= 2**63).any():
@@ -64,7 +68,7 @@ def _filled(column: Any, given: Fill, old_type: str | None, unmasked: bool) -> t
     code = _WIDER.get(code, code)
     if code not in NUMBER_TYPES:
         raise TypeError(f"CDF cannot store {values.dtype}")
-    if given.is_users:
+    if given.is_set_by_user:
         old_fill = _number_as(old_fill, np.dtype(code))
     values, fill = with_free_fill(values.astype(code, copy=False), mask, old_fill)
     return np.where(mask, fill, values) if mask.any() else values, fill
@@ -77,7 +81,7 @@ def _number_as(value: Any, dtype: np.dtype[Any]) -> Any:
     return value if cast is None else cast[0]
 
 
-def _old_dtype(values: Array, mask: Array, old_type: str | None) -> Array:
+def _restore_integers(values: Array, mask: Array, old_type: str | None) -> Array:
     """Undo the cast to floats that a ``Quantity`` makes of integers, if they are still those."""
     dtype = DTYPES.get(old_type or "")
     if dtype is None or dtype.kind not in "iu" or values.dtype.kind != "f":

@@ -19,9 +19,11 @@ _GZIP_LEVEL = 6
 
 def write_table(table: Table, path: Any, overwrite: bool, time_type: str, compress: bool) -> None:
     """Check the path, and write the table there."""
-    kind, target = type_named(time_type), checked_target(path, overwrite)
+    kind, target = type_named(time_type), checked_output_path(path, overwrite)
     variables, global_attrs = variables_of(table, kind), global_attributes(table.meta, Path(path))
-    if shared := set(global_attrs).intersection(name for v in variables for name in v.attrs):
+    variable_attr_names = {name for variable in variables for name in variable.attrs}
+    shared = variable_attr_names.intersection(global_attrs)
+    if shared:
         raise ValueError(
             f"CDF cannot have {quote(min(shared))} as an attribute of both the file and a "
             "variable: rename it in table.meta"
@@ -32,7 +34,7 @@ def write_table(table: Table, path: Any, overwrite: bool, time_type: str, compre
     write_cdf(target, variables, global_attrs, LeapSecondTable.from_erfa().last_updated)
 
 
-def checked_target(path: Any, overwrite: bool) -> Path:
+def checked_output_path(path: Any, overwrite: bool) -> Path:
     """Return the place for a new file, if one may be written there."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"a CDF file is written to a path, not to a {type(path).__name__}")

@@ -15,7 +15,7 @@ from ..._metadata.variable_attributes import Attributes, matches, standard_name
 from ..._routines.text_and_fields import encode, parse
 
 
-def store_as(kind: CdfType, attrs: Attributes) -> None:
+def set_time_type_attributes(kind: CdfType, attrs: Attributes) -> None:
     """Turn a time's attributes into those of this type. Its limits must be text.
 
     ``BIN_LOCATION`` is left to the caller, who knows the widths.
@@ -24,7 +24,8 @@ def store_as(kind: CdfType, attrs: Attributes) -> None:
     plain_widths = plain_widths_in(new.units, attrs)
     attrs.drop(DEPENDS_ON["time storage"])
     for key in ("absolute_error", "relative_error"):
-        if isinstance(error := getattr(old, key), u.Quantity):
+        error = getattr(old, key)
+        if isinstance(error, u.Quantity):
             attrs[key.upper()] = float(error.to_value(new.units))
     if isinstance(old.resolution, u.Quantity):  # A bare number was in the old units.
         attrs["RESOLUTION"] = old.to_dict()["RESOLUTION"]
@@ -36,7 +37,7 @@ def store_as(kind: CdfType, attrs: Attributes) -> None:
     attrs["FILLVAL"] = kind.fill
 
 
-def widths_for(kind: CdfType, widths: Array, unit: u.UnitBase) -> Array:
+def widths_in_time_type(kind: CdfType, widths: Array, unit: u.UnitBase) -> Array:
     """Return bin widths in the unit and base type of a time, masked where they are NaN."""
     values = np.ma.masked_invalid(converted(widths, unit, TimeAttributes.for_type(kind.name).units))
     if kind is not TT2000:
@@ -47,7 +48,7 @@ def widths_for(kind: CdfType, widths: Array, unit: u.UnitBase) -> Array:
 
 
 def limit_as_text(limit: Any) -> str | None:
-    """Return any kind of time as the UTC text that `store_as` takes. None if it is not one time."""
+    """Return any kind of time as UTC text. None if it is not one time."""
     if isinstance(limit, str):
         return limit
     with suppress(TypeError, ValueError):
@@ -59,6 +60,7 @@ def limit_as_text(limit: Any) -> str | None:
 def _time_limit(text: Any, kind: CdfType) -> Any:
     """A limit that is no time in the new type, or is its fill or pad, is no limit."""
     with suppress(TypeError, ValueError):
-        if not kind.missing(np.asarray(limit := parse(text, to=kind.name))).any():
+        limit = parse(text, to=kind.name)
+        if not kind.missing(np.asarray(limit)).any():
             return limit
     return None

@@ -54,11 +54,11 @@ def set_by_user(variable: Any, attrs: TrueAttributes) -> dict[Any, Any]:
         for key, value in given.meta.items()
         if key not in OUR_KEYS and value is not None
         if standard_name(key) in attrs.own or not was_read
-        if not (isinstance(variable, Time) and _is_ours(key, given))
+        if not (isinstance(variable, Time) and _is_set_by_package(key, given))
     }
 
 
-def unwritten(
+def explain_unwritten(
     name: str, given: dict[Any, Any], written: Attributes, time_type: CdfType | None
 ) -> Iterator[str]:
     """Yield a sentence for each of the user's attributes that a variable loses or has replaced.
@@ -71,13 +71,13 @@ def unwritten(
         new = by_spelling.get(str(key).strip(), written[standard_name(key)])
         if _is_same(new, value) or (new is not None and matches(_CONVERTED, key)):
             continue
-        if time_type and matches("BIN_LOCATION", key):  # `state_bins` has warned, with the cause.
+        if time_type and matches("BIN_LOCATION", key):  # `set_bin_attributes` has warned.
             continue
         found = (cause for pattern, cause in causes.items() if matches(pattern, key))
         cause = next(found, "another attribute has the same name")
-        fate = "left out" if new is None else f"written as {quote(new)}"
+        outcome = "left out" if new is None else f"written as {quote(new)}"
         yield (
-            f"{key} = {quote(value)} of {quote(name)} is {fate}, since "
+            f"{key} = {quote(value)} of {quote(name)} is {outcome}, since "
             f"{cause.format(time_type=time_type and time_type.cdf_name)}."
         )
 
@@ -88,7 +88,7 @@ def warn_of_unwritten(sentences: list[str]) -> None:
         warn(f"Not every attribute that you set can be written. {' '.join(sentences)}")
 
 
-def _is_ours(key: Any, attrs: Attributes) -> bool:
+def _is_set_by_package(key: Any, attrs: Attributes) -> bool:
     """Tell whether this package gave a time an attribute, though it is not noted as read.
 
     - `resample` gives bin widths.

@@ -21,7 +21,7 @@ from ..container.descriptions import Value
 from ..reading.file_lists import split_version
 
 
-def drop_dangling(attrs: Attributes, written: Collection[str]) -> None:
+def drop_dangling_pointers(attrs: Attributes, written: Collection[str]) -> None:
     """Remove pointers to variables that the file will not have."""
     attrs.drop("DEPEND_(TIME|EPOCH0)")  # The times are written out, as DEPEND_0.
     for name, target in attrs.pointers().items():
@@ -94,8 +94,10 @@ def _entry(value: Any, wanted: str | None) -> Value:
     if isinstance(value, int | float | complex | np.number) or type(value) is np.ndarray:
         array = np.ravel(value)
         types = NUMBER_TYPES | {"c16": EPOCH16.cdf_name}
-        if array.size and (cdf_type := types.get(array.dtype.str[1:])):
-            if wanted and (cast := exactly_as(array, DTYPES[wanted])) is not None:
+        cdf_type = types.get(array.dtype.str[1:])
+        if array.size and cdf_type:
+            cast = exactly_as(array, DTYPES[wanted]) if wanted else None
+            if wanted and cast is not None:
                 return Value(cast.tolist(), wanted)
             return Value(array.tolist(), cdf_type)
         value = "\\N ".join(map(str, array))  # CDF's way to hold several strings

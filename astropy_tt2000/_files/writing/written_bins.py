@@ -19,7 +19,7 @@ from ..._metadata.stated_bins import StatedBins, bins_in_table, may_be_off_centr
 from ..._metadata.table_variables import unused
 from ..._metadata.variable_attributes import Attributes
 from ..container.data_types import TIME_TYPES
-from .time_storage import widths_for
+from .time_storage import widths_in_time_type
 
 _DESCRIPTIONS = {
     "DELTA_MINUS": "Time from the start of the bin to the timestamp",
@@ -27,7 +27,7 @@ _DESCRIPTIONS = {
 }
 
 
-def state_bins(
+def set_bin_attributes(
     table: Table, column: str, name: str, attrs: dict[str, TrueAttributes], *, is_axis: bool
 ) -> dict[str, Column]:
     """Make a time's attributes state its bins, and return the constants that they need.
@@ -35,21 +35,21 @@ def state_bins(
     ``column`` is the time's name in the table, and ``name`` its name in the file. ``attrs`` has
     the attributes of every variable of the file, and gains those of the new constants.
     """
-    bins, own = bins_in_table(table, column), attrs[name]
+    bins, time_attrs = bins_in_table(table, column), attrs[name]
     if fault := bins.fault(needs_widths=may_be_off_centre(bins.attrs)):
         warn(f"The file will not state usable bins for {quote(name)}: {fault}.")
-    _set_bin_location(name, own, bins)
+    _set_bin_location(name, time_attrs, bins)
     for variable, width in bins.variables.items():  # The time's unit is about to change.
         if variable in attrs and not bins.errors and not attrs[variable].text("UNITS"):
             attrs[variable]["UNITS"] = unit_text(width.unit)
 
     constants = {}
     if is_axis:
-        for side, seconds in _widths_without_a_variable(bins, own).items():
+        for side, seconds in _widths_without_a_variable(bins, time_attrs).items():
             variable = unused(BIN_WIDTHS[SIDES.index(side)], attrs)
             constants[variable] = Column([seconds], unit=u.s)
             attrs[variable] = TrueAttributes({"CATDESC": _DESCRIPTIONS[side]})
-            own[f"{side}_VAR"] = variable
+            time_attrs[f"{side}_VAR"] = variable
     return constants
 
 
@@ -87,7 +87,7 @@ def _widths_without_a_variable(bins: StatedBins, attrs: Attributes) -> dict[str,
     return needed
 
 
-def widths_that_follow(times: list[str], attrs: Mapping[str, Attributes]) -> set[str]:
+def widths_to_convert(times: list[str], attrs: Mapping[str, Attributes]) -> set[str]:
     """Return the bin widths that are our own, or have the ``UNITS`` of their time as ISTP asks."""
     found = set()
     for time in times:
@@ -116,4 +116,4 @@ def width_in_units_of(kind: CdfType, width: Any, attrs: Attributes) -> Any:
     if has_time_type:
         attrs.meta[OWN_TYPE] = kind.cdf_name
     values = np.where(getattr(width, "mask", False), np.nan, np.asarray(width))
-    return MaskedColumn(widths_for(kind, values, old), unit=new)
+    return MaskedColumn(widths_in_time_type(kind, values, old), unit=new)

@@ -31,49 +31,59 @@ from ..._metadata.variable_attributes import Attributes, matches
 from ..._routines.conversions import to_time
 from ..._time.raw_conversion import time_to_raw
 from ..container.cdflib_calls import NewVariable
-from .column_types import Fill, storable
-from .time_storage import limit_as_text, store_as
-from .users_attributes import set_by_user, unwritten, warn_of_unwritten
-from .written_attributes import checked_name, drop_dangling, entries_of, strip_units_of_limits
-from .written_bins import state_bins, width_in_units_of, widths_that_follow
+from .column_types import Fill, to_cdf_column
+from .time_storage import limit_as_text, set_time_type_attributes
+from .users_attributes import explain_unwritten, set_by_user, warn_of_unwritten
+from .written_attributes import (
+    checked_name,
+    drop_dangling_pointers,
+    entries_of,
+    strip_units_of_limits,
+)
+from .written_bins import set_bin_attributes, width_in_units_of, widths_to_convert
 
 
 def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
     """Return the time axis, the other columns and the constants, with times of this type."""
     names = _column_of_each_variable(table)
-    columns = {name: table[own] for name, own in names.items()}
+    columns = {name: table[in_table] for name, in_table in names.items()}
     times = _times_among(columns)
     axis = times[0]
     constants = _constants_of(table, taken=columns)
 
     attrs = {n: attributes_that_hold(table, names.get(n, n)) for n in columns | constants}
-    users = {n: set_by_user(variable_in(table, names.get(n, n)), attrs[n]) for n in attrs}
+    user_attrs = {n: set_by_user(variable_in(table, names.get(n, n)), attrs[n]) for n in attrs}
     warn_of_doubts(table, attrs)
     _set_descriptions(attrs)
     for time in times:
-        constants |= state_bins(table, names[time], time, attrs, is_axis=time == axis)
+        constants |= set_bin_attributes(table, names[time], time, attrs, is_axis=time == axis)
 
     everything = {axis: columns[axis]} | columns | constants
-    for width in widths_that_follow(times, attrs):
+    for width in widths_to_convert(times, attrs):
         with naming(f"column {quote(width)}", TypeError, ValueError):
             everything[width] = width_in_units_of(kind, everything[width], attrs[width])
     _set_pointers(attrs, axis, constants)
 
     variables = []
     for name, column in everything.items():
-        own, is_constant = attrs[name], name in constants
+        var_attrs, is_constant = attrs[name], name in constants
         place = f"{'constant' if is_constant else 'column'} {quote(name)}"
         with naming(place, TypeError, ValueError):
             _check_row_shape(column.shape[1:])
             if name in times:
-                variable = _time_variable(name, column, own, users[name], kind)
+                variable = _time_variable(name, column, var_attrs, user_attrs[name], kind)
             else:
-                variable = _data_variable(name, column, own, users.get(name, {}), is_constant)
-        was_constant = WAS_CONSTANT in own.meta and column.shape == (1,)
+                variable = _data_variable(
+                    name, column, var_attrs, user_attrs.get(name, {}), is_constant
+                )
+        was_constant = WAS_CONSTANT in var_attrs.meta and column.shape == (1,)
         variable.varies = not (is_constant or was_constant)
         variables.append(variable)
-    losses = (unwritten(n, users[n], attrs[n], kind if n in times else None) for n in users)
-    warn_of_unwritten([*chain.from_iterable(losses)])
+    explanations = (
+        explain_unwritten(n, user_attrs[n], attrs[n], kind if n in times else None)
+        for n in user_attrs
+    )
+    warn_of_unwritten([*chain.from_iterable(explanations)])
     return variables
 
 
@@ -110,11 +120,13 @@ def _set_pointers(
 
     A constant that nothing points to names the axis too, or a reader would leave it out.
     """
-    for name, own in attrs.items():
-        if name != axis and (name not in constants or own["DEPEND_0"]):
-            own["DEPEND_0"] = axis
-        drop_dangling(own, attrs)
-    pointed_to = {target for own in attrs.values() for target in own.pointers().values()}
+    for name, var_attrs in attrs.items():
+        if name != axis and (name not in constants or var_attrs["DEPEND_0"]):
+            var_attrs["DEPEND_0"] = axis
+        drop_dangling_pointers(var_attrs, attrs)
+    pointed_to = {
+        target for var_attrs in attrs.values() for target in var_attrs.pointers().values()
+    }
     for name in constants.keys() - pointed_to:
         attrs[name]["DEPEND_0"] = axis
 
@@ -126,19 +138,19 @@ def _check_row_shape(shape: tuple[int, ...]) -> None:
 
 def _set_descriptions(attrs: Mapping[str, TrueAttributes]) -> None:
     """Write each column's ``description``, if it has one that still holds, as ``CATDESC``."""
-    for own in attrs.values():
-        if own.description and own.description != own.text("CATDESC"):
-            own["CATDESC"] = own.description
+    for var_attrs in attrs.values():
+        if var_attrs.description and var_attrs.description != var_attrs.text("CATDESC"):
+            var_attrs["CATDESC"] = var_attrs.description
 
 
 def _time_variable(
-    name: str, column: Any, attrs: Attributes, users: Container[Any], kind: CdfType
+    name: str, column: Any, attrs: Attributes, user_attrs: Container[Any], kind: CdfType
 ) -> NewVariable:
     """Return a time in this type. ``users`` names the attributes that the user set."""
     for key, limit in attrs.meta.items():
-        if key in users and matches(LIMITS, key):
+        if key in user_attrs and matches(LIMITS, key):
             attrs.meta[key] = limit_as_text(limit)
-    store_as(kind, attrs)
+    set_time_type_attributes(kind, attrs)
     attrs.add_defaults(VAR_TYPE="support_data", FIELDNAM=name)
     values = time_to_raw(column if isinstance(column, Time) else to_time(column), kind)
     if not is_in_order(values, attrs):  # EPOCH steps back after a leap second.
@@ -147,7 +159,7 @@ def _time_variable(
 
 
 def _data_variable(
-    name: str, column: Any, attrs: Attributes, users: Iterable[Any], is_constant: bool
+    name: str, column: Any, attrs: Attributes, user_attrs: Iterable[Any], is_constant: bool
 ) -> NewVariable:
     """Return numbers or text for a file. ``users`` names the attributes that the user set."""
     if isinstance(column, TimeDelta):
@@ -157,8 +169,8 @@ def _data_variable(
         attrs.add_defaults(UNITS=unit_text(column.info.unit))
     elif attrs.text("UNITS") and not attrs["LABL_PTR_1"]:
         attrs.add_defaults(LABLAXIS=name)  # Without, `unit_written_by_0_1` would trust the text.
-    fill = Fill(attrs["FILLVAL"], is_users=any(matches("FILLVAL", key) for key in users))
-    stored = storable(column, fill, attrs.meta.get(OWN_TYPE), is_constant)
+    fill = Fill(attrs["FILLVAL"], is_set_by_user=any(matches("FILLVAL", key) for key in user_attrs))
+    stored = to_cdf_column(column, fill, attrs.meta.get(OWN_TYPE), is_constant)
     attrs["FILLVAL"] = stored.fill
     role = "metadata" if stored.values.dtype.kind == "S" else "support_data"
     attrs.add_defaults(VAR_TYPE=role if is_constant else "data", FIELDNAM=name)
@@ -172,6 +184,6 @@ def _as_one_row(constant: Any) -> Column:
 
 def _variable_name(table: Table, name: str) -> str:
     """Undo the renaming that a time series forced on a variable."""
-    own = Attributes.of(table[name]).meta.get(OWN_NAME)
-    is_free = own not in table.colnames or OWN_NAME in Attributes.of(table[own]).meta
-    return checked_name(own if name.rstrip("_") in TIME_NAMES and own and is_free else name)
+    in_file = Attributes.of(table[name]).meta.get(OWN_NAME)
+    is_free = in_file not in table.colnames or OWN_NAME in Attributes.of(table[in_file]).meta
+    return checked_name(in_file if name.rstrip("_") in TIME_NAMES and in_file and is_free else name)
