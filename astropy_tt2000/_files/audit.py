@@ -1,4 +1,4 @@
-"""The facts about a file's times that an archivist would ask for."""
+"""The checks of a file's time variables that ``tt2000 check`` reports."""
 
 import warnings
 from contextlib import suppress
@@ -51,7 +51,7 @@ class VariableReport:
 
 @dataclass
 class FileReport:
-    """The facts about one file."""
+    """The facts about one file. The fields are the keys of ``tt2000 check --json``."""
 
     path: str
     leap_second_date: str | None = None
@@ -62,7 +62,10 @@ class FileReport:
 
 
 def audit_file(path: str) -> FileReport:
-    """Examine every time variable. What cannot be read is reported, not raised."""
+    """Verify a file's checksum, and examine each of its time variables.
+
+    If the file or a variable cannot be read, the cause is in its report's ``error``, not raised.
+    """
     report = FileReport(path)
     try:
         with open_cdf(path) as file:
@@ -80,6 +83,12 @@ def audit_file(path: str) -> FileReport:
 
 
 def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
+    """Return the report on one time axis of a file. ``axes`` are all the file's time axes.
+
+    It covers attributes that contradict the time type, bin widths that the file lacks, variables
+    with another number of records than the axis, statistics of the times, and the cross-check
+    against Astropy. Warnings from reading the times go into ``notes``.
+    """
     report = VariableReport(axis.variable.name, axis.variable.cdf_type)
     if axis.origin:
         report.notes.append(
@@ -102,9 +111,9 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
             values, kind = _read_raw_times(axes.file, axis, report)
             if axis.counts.length is None and not axis.is_folded and axis.length:
                 values = values[0, ...]
-            with naming(axes.file.name, ValueError):  # The routines refuse a value that is no time.
+            with naming(axes.file.name, ValueError):  # An invalid time raises here.
                 valid = _add_statistics(report, values, kind)
-                # An origin such as 1970 is a label on a count of UTC days, and is never converted.
+                # Skip the origin of a THEMIS time, such as 1970: it is never converted to TT2000.
                 if valid.size and all(axis.variable is not other.origin for other in axes.all):
                     _add_cross_check(report, valid, kind)
         except ValueError as error:
@@ -114,7 +123,14 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
 
 
 def _read_raw_times(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[Array, CdfType]:
-    """Return the times as raw values that mean what their type says."""
+    """Return all the times of an axis as raw values of a CDF time type, and that type.
+
+    - Plain numbers, such as seconds since 1970, are converted to TT2000.
+    - TT2000 is returned as stored. If the writer's leap-second table differs from the current one
+      in a way that matters, ``report`` gets a problem.
+    - EPOCH and EPOCH16 are returned as stored, unless a non-standard ``LEAP_SECONDS_INCLUDED`` must
+      be applied. ``report`` then says so.
+    """
 
     def as_raw(time: Time, kind: CdfType) -> tuple[Array, CdfType]:
         with naming(file.name, ValueError):
@@ -135,7 +151,11 @@ def _read_raw_times(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[
 
 
 def _add_statistics(report: VariableReport, values: Array, kind: CdfType) -> Array:
-    """Fill in the counts, the span and the steps, and return the times that are not missing."""
+    """Put the counts, time range and steps of raw times into ``report``.
+
+    Backward steps, or having only missing times, are problems. Returns the times that are not
+    missing, as a 1-D array.
+    """
     report.shape = list(values.shape)
     positions = np.flatnonzero(kind.missing(values) == 0)
     report.missing = values.size - positions.size
@@ -161,7 +181,7 @@ def _add_statistics(report: VariableReport, values: Array, kind: CdfType) -> Arr
         report.problems.append(f"{plural(backward.size, 'backward step')}, at {where} {listed}")
 
     ordered = np.sort(stamps)
-    with suppress(ValueError):  # A gap of over 292 years has no int64 of nanoseconds.
+    with suppress(ValueError):  # A gap of over 292 years overflows int64 nanoseconds.
         steps = diff(Raw(kind, ordered[1:]), Raw(kind, ordered[:-1]))
         steps = np.sort(steps[steps > 0])
         if steps.size:
@@ -171,6 +191,11 @@ def _add_statistics(report: VariableReport, values: Array, kind: CdfType) -> Arr
 
 
 def _add_cross_check(report: VariableReport, valid: Array, kind: CdfType) -> None:
+    """Compare CDF's conversion of raw times with Astropy's, and put the result into ``report``.
+
+    A disagreement is a problem, but goes into ``notes`` if it is under 1 s for EPOCH or EPOCH16.
+    Times outside the range of TT2000 are skipped.
+    """
     utc = to_datetime64(Raw(kind, valid), unit="D")
     beyond = (utc < np.datetime64("1707-09-23")) | (utc > np.datetime64("2292-04-10"))
     if kind is not TT2000 and beyond.any():
@@ -185,7 +210,10 @@ def _add_cross_check(report: VariableReport, valid: Array, kind: CdfType) -> Non
 
 
 def _attributes_against_type(variable: Variable, kind: CdfType) -> list[str]:
-    """Name the attributes that are understood and say something other than the type does."""
+    """Return a sentence for each attribute that contradicts a variable's CDF time type.
+
+    ``UNITS``, ``TIME_BASE`` and ``TIME_SCALE`` are checked. Text that is not recognised is ignored.
+    """
     stated, true = TimeAttributes.from_dict(variable.attrs), TimeAttributes.for_type(kind.name)
     wrong: dict[str, Any] = {}
     fitting = (true.units, u.s) if kind is EPOCH16 else (true.units,)
@@ -202,7 +230,10 @@ def _attributes_against_type(variable: Variable, kind: CdfType) -> list[str]:
 
 
 def _message_without_file_name(error: ValueError, name: str) -> str:
-    """Return what an error says of a file, without its name. A fault in the code is raised."""
+    """Return the message of an error about the file ``name``, without that name at its start.
+
+    An error that does not name the file is a bug, and is raised again.
+    """
     if not is_refusal(error, name):
         raise error
     return str(error).removeprefix(name).lstrip(":, ")

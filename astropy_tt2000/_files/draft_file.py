@@ -1,4 +1,4 @@
-"""A new file that appears only once it is whole."""
+"""Writing a file under a temporary name, so that it appears only once it is complete."""
 
 import os
 import shutil
@@ -12,7 +12,11 @@ _FOLDER_PREFIX = ".tt2000-"
 
 @contextmanager
 def draft_for(path: Path) -> Iterator[Path]:
-    """Give a name beside a file's final place, and move it there if all goes well."""
+    """Yield a temporary path to write to, and rename that file to ``path`` on success.
+
+    The draft is in a hidden folder beside ``path``, which is deleted even after an error. If it
+    replaces a file, it takes over that file's permissions.
+    """
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=_FOLDER_PREFIX) as folder:
         draft = Path(folder, "draft.cdf")
         yield draft
@@ -24,5 +28,5 @@ def draft_for(path: Path) -> Iterator[Path]:
 
 
 def is_draft(path: str) -> bool:
-    """Tell whether a file is one that `draft_for` has not finished, and may never finish."""
+    """Tell whether a path is in a temporary folder of `draft_for`, and so may be incomplete."""
     return Path(path).absolute().parent.name.startswith(_FOLDER_PREFIX)

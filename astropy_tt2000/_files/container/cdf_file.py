@@ -29,11 +29,16 @@ from .refusals import (
 from .stored_values import Rows, StoredValues
 
 Entries = dict[str, int | Value]
-"""A variable's attributes by name: the offset of each in the file, or a value from a master."""
+"""A variable's attributes by name: the byte offset of each entry, or a value from a master CDF."""
 
 
 class Variable:
-    """One variable of an open file. Its attributes and values are read when asked for."""
+    """One variable of an open file. Its attributes and values are read when asked for.
+
+    ``about`` holds the fields of its VDR (variable descriptor record). ``shape`` is that of one
+    record, without the dimensions that do not vary. ``is_described`` is False if the VDR is
+    damaged: then only the name is known, and reading the values raises `BadFile`.
+    """
 
     def __init__(self, file: "CdfFile", about: Description, entries: Entries) -> None:
         self._file, self.about, self._entries = file, about, entries
@@ -42,19 +47,19 @@ class Variable:
         self.kind = TIME_TYPES.get(about.cdf_type)
         """The CDF time type, if it has one."""
         self.length = about.records if about.varies else None
-        """The number of records, or None if one value serves them all."""
+        """The number of records, or None if the variable does not vary by record."""
         self.is_written, self.is_sparse = about.records > 0, bool(about.sparse)
         self.is_described = about.cdf_type in DTYPES
         self.is_text = about.cdf_type.endswith("CHAR")
 
     @cached_property
     def place(self) -> str:
-        """What a message calls it."""
+        """The file's name and the variable's, as they start an error or a warning."""
         return f"{self._file.name}, variable {quote(self.name)}"
 
     @property
     def pad(self) -> Any:
-        """The value of records that were skipped when it was written, if it has one."""
+        """The pad value, which stands in for records never written. None if the VDR has none."""
         return self._file.fix_float_order(self.about.pad)
 
     @cached_property
@@ -65,11 +70,11 @@ class Variable:
 
     @property
     def attrs(self) -> dict[str, Any]:
-        """A new dictionary of the attributes."""
+        """A new dictionary of the attributes' values, under the file's names for them."""
         return {name: entry.value for name, entry in self.typed_attrs.items()}
 
     def attr(self, name: str) -> Any:
-        """Return an attribute, given its upper-case name, or None."""
+        """Return the value of an attribute, given its name in upper case. None if it is absent."""
         if (entry := self._by_standard_name.get(name)) is None:
             return None
         with naming(self.place, BadFile):
@@ -81,27 +86,35 @@ class Variable:
         return self._by_standard_name.keys()
 
     def with_attrs(self, attrs: Mapping[str, Value]) -> "Variable":
-        """Return this variable with these attributes in place of its own of those names."""
+        """Return a copy with ``attrs`` added, replacing those of the same name in any case."""
         replaced = set(map(standard_name, attrs))
         kept = {k: entry for k, entry in self._entries.items() if standard_name(k) not in replaced}
         return Variable(self._file, self.about, {**attrs, **kept})
 
     def read(self, rows: Rows) -> tuple[Array, Array | None]:
-        """Return records, and which of them are only padding since they were never written.
+        """Return the values of the records numbered ``rows``, and which of them are only padding.
 
-        A constant has the one record 0. A sparse variable runs on past its last record.
+        The second result has a boolean for each record, or is None if there is no padding. A record
+        that was never written gets:
+
+        - the record before it, if the variable has "previous" sparse records and there is one. This
+          does not count as padding;
+        - otherwise the pad value, or zeros if there is none.
+
+        A variable that does not vary by record has only record 0. A sparse variable can be read
+        past its last record.
         """
         with naming(self.place, BadFile):
             values, gaps = self._stored.read(rows)
         values = self._file.fix_float_order(values)
         if gaps is not None and self.pad is not None:
-            if self.is_text:  # Text that is not ASCII comes no wider than it needs.
+            if self.is_text:  # Decoded non-ASCII text may be too narrow for the pad value.
                 values = values.astype(f"U{self.about.elements}", copy=False)
             values[gaps] = self.pad
         return values, gaps
 
     def stored_runs(self) -> list[range]:
-        """Return the runs of records that the file really holds."""
+        """Return the ranges of consecutive stored records. A sparse variable may have many."""
         runs: list[range] = []
         with naming(self.place, BadFile):
             for block in self._stored.blocks:
@@ -112,12 +125,17 @@ class Variable:
         return runs
 
     def slabs(self) -> Iterator[range]:
-        """Yield all the records, in parts that are cheap to read one after another."""
+        """Yield consecutive ranges of record numbers that together cover the variable.
+
+        Use it to scan a variable in bounded memory. Each range is about 1 MiB of values, or 16
+        compressed blocks if that is more.
+        """
         with naming(self.place, BadFile):
             step, count = 16 * self._stored.stride, self.about.records
         return (range(start, min(start + step, count)) for start in range(0, count, step))
 
     def _value_of(self, entry: int | Value) -> Value:
+        """Return an attribute entry, reading it if ``entry`` is its offset in the file."""
         return self._file.entry(entry) if isinstance(entry, int) else entry
 
     @cached_property
@@ -127,6 +145,7 @@ class Variable:
 
     @cached_property
     def _stored(self) -> StoredValues:
+        """The reader of the values. Raises `BadFile` if the VDR or the index (VXRs) is damaged."""
         about, internal = self.about, self._file.internal
         if not self.is_described:
             raise damaged("its description cannot be read")
@@ -134,7 +153,7 @@ class Variable:
             raise damaged("the shape of a record makes no sense")
         record_bytes = DTYPES[about.cdf_type].itemsize * about.elements * math.prod(self.shape)
         blocks = internal.blocks(about, record_bytes)
-        # Without records, no block bears out these sizes, and NumPy would fail on them.
+        # With no stored records, nothing has checked these sizes, and NumPy fails on huge ones.
         check_limit(record_bytes, MAX_UNPACKED_BYTES, "one record takes")
         check_limit(about.elements, MAX_TEXT_BYTES, "one text takes")
         dtype = np.dtype(f"S{about.elements}") if self.is_text else DTYPES[about.cdf_type]
@@ -142,7 +161,12 @@ class Variable:
 
 
 class CdfFile:
-    """An open file whose structure has been checked."""
+    """An open file whose structure has been checked: its variables and global attributes.
+
+    ``name`` is what messages call the file. ``internal`` reads its internal records. For a file
+    that is compressed as a whole, ``internal`` reads a decompressed temporary copy, and ``outer``
+    the original, which has the compression and the checksum. Otherwise the two are the same object.
+    """
 
     def __init__(self, name: str, internal: InternalRecords, outer: InternalRecords) -> None:
         self.name, self.internal, self.attributes = name, internal, internal.attributes
@@ -163,7 +187,10 @@ class CdfFile:
     def describe_anew(
         self, variables: list[Variable], global_attrs: dict[str, list[Value]] | None
     ) -> None:
-        """Show these variables and global attributes from now on. None is the stored ones."""
+        """Replace the variables and global attributes that this object shows, as a master CDF does.
+
+        If ``global_attrs`` is None, those stored in the file are shown. The file is not changed.
+        """
         self.variables, self._global_attrs = variables, global_attrs
         self._by_name: dict[str, list[Variable]] = defaultdict(list)
         for variable in variables:
@@ -171,7 +198,7 @@ class CdfFile:
 
     @property
     def leap_date(self) -> datetime.date | None:
-        """The last leap second that the writer knew, if the header says."""
+        """The date of the last leap second that the writer knew, if the header has one."""
         year, rest = divmod(self.internal.leap_date, 10_000)
         try:
             return datetime.date(year, *divmod(rest, 100)) if year >= 1972 else None
@@ -179,7 +206,7 @@ class CdfFile:
             return None
 
     def entry(self, offset: int) -> Value:
-        """Return the attribute entry at an offset."""
+        """Return the value and type of the attribute entry (AEDR) at a byte offset."""
         if (entry := self._decoded.get(offset)) is None:
             entry = self.internal.entry(offset)
             if self.internal.float_order_unknown:
@@ -188,7 +215,7 @@ class CdfFile:
         return entry
 
     def global_entries(self) -> dict[str, dict[int, Value]]:
-        """Return every stored global attribute, and its entries by rising number."""
+        """Return ``{name: {entry number: entry}}`` for every stored global attribute."""
         with naming(self.name, BadFile):
             return {
                 name: {number: self.entry(at) for _, number, at in sorted(entries)}
@@ -197,13 +224,20 @@ class CdfFile:
             }
 
     def global_attrs(self) -> dict[str, list[Value]]:
-        """Return the entries of each global attribute that has any."""
+        """Return the entries of each global attribute that has any.
+
+        If `describe_anew` was given others, such as a master CDF's, those are returned.
+        """
         if self._global_attrs is not None:
             return self._global_attrs
         return {name: [*found.values()] for name, found in self.global_entries().items() if found}
 
     def find(self, name: Any) -> Variable | None:
-        """Return the variable of this name. Blanks around it and, if need be, case are ignored."""
+        """Return the variable of this name, or None. Blanks around the name are ignored.
+
+        An exact match wins. Failing that, letter case is ignored, if just one variable then
+        matches.
+        """
         if not isinstance(name, str):
             return None
         matches = self._by_name.get(name.strip().lower(), [])
@@ -211,7 +245,10 @@ class CdfFile:
         return exact[0] if exact else matches[0] if len(matches) == 1 else None
 
     def fix_float_order(self, value: Any) -> Any:
-        """Mend floats that were read in the byte order of integers, if theirs is the other."""
+        """Swap the bytes of floats if the file stores them in the opposite order to its integers.
+
+        That happens only in the encoding ARM_BIG. Any other value is returned as it is.
+        """
         if not self.internal.float_order_unknown or np.asarray(value).dtype.kind not in "fc":
             return value
         if self._floats_are_swapped is None:
@@ -219,10 +256,12 @@ class CdfFile:
         return np.asarray(value).byteswap()[()] if self._floats_are_swapped else value
 
     def _guess_floats_are_swapped(self) -> bool:
-        """Warn, and tell whether more floats have an ordinary size if they are reversed.
+        """Guess whether the floats of an ARM_BIG file are little-endian, and warn of the guess.
 
-        In the encoding ARM_BIG, NASA's library on a little-endian machine writes big-endian
-        integers and little-endian floats. The format says that both are big-endian.
+        The format says that ARM_BIG is big-endian, but NASA's library on a little-endian machine
+        writes big-endian integers and little-endian floats. The first records of each float
+        variable are read both ways. The order that puts more magnitudes between 1e-30 and 1e32
+        wins, and little-endian wins a tie.
         """
         score = 0
         for variable in self._stored_variables:
@@ -241,7 +280,11 @@ class CdfFile:
 
 @contextmanager
 def open_cdf(source: Any, name: str | None = None) -> Iterator[CdfFile]:
-    """Open a path, bytes or a binary file object. ``name`` is what messages call it."""
+    """Open a path, bytes or a binary file object as a CDF, and check its structure.
+
+    ``name`` is what messages call the file, by default its path. Temporary files are deleted at the
+    end of the ``with`` block.
+    """
     name = name or name_of(source)
     with ExitStack() as stack:
         file = open_source(source, name, stack)

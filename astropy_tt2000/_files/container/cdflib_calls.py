@@ -1,4 +1,4 @@
-"""The one module that knows cdflib, which writes files for us."""
+"""Writing a new CDF file. This is the only module that calls cdflib."""
 
 import datetime
 from collections.abc import Mapping
@@ -25,7 +25,7 @@ class NewVariable:
     values: Array
     attrs: dict[str, Value] = field(default_factory=dict)
     varies: bool = True
-    """False for a constant, which has one row."""
+    """False if it does not vary by record. ``values`` then has one row."""
     compress: int = 0
     """The level of gzip from 1 to 9, or 0 for none."""
 
@@ -36,7 +36,11 @@ def write_cdf(
     global_attrs: Mapping[str, list[Value]],
     leap_date: datetime.date,
 ) -> None:
-    """Write a file beside its final place, and move it there only once it is whole."""
+    """Write a CDF file with cdflib, under a temporary name until it is complete.
+
+    Two fields that cdflib cannot write correctly are set afterwards: the date of the last leap
+    second in the GDR, which becomes ``leap_date``, and the data type of EPOCH16 variables.
+    """
     writer = load_cdflib().cdfwrite.CDF
     with draft_for(path) as draft:
         with writer(draft, cdf_spec={"Majority": "row_major"}) as cdf:
@@ -61,14 +65,18 @@ def write_cdf(
 
 
 def _entry(entry: Value) -> list[Any]:
-    """Return an attribute in cdflib's form. It takes a lone number best without a list."""
+    """Return an attribute entry as cdflib's ``[value, type]``. A list of one becomes a scalar."""
     value, cdf_type = entry.value, entry.cdf_type
     return [value[0] if isinstance(value, list) and len(value) == 1 else value, cdf_type]
 
 
 def _write_variable(cdf: Any, variable: NewVariable) -> None:
+    """Write a zVariable and its attributes to an open ``cdflib.cdfwrite.CDF``.
+
+    EPOCH16 is written as strings of 16 bytes, and `write_cdf` then corrects the data type.
+    """
     values, cdf_type, pad = variable.values, variable.cdf_type, None
-    if cdf_type == EPOCH16.cdf_name:  # cdflib miscounts these, so it takes their bytes for text.
+    if cdf_type == EPOCH16.cdf_name:  # cdflib miscounts the records of this type.
         values, cdf_type, pad = values.astype(EPOCH16.dtype).view("S16"), TEXT_TYPE, "\0"
     is_text = values.dtype.kind == "S"
     spec = {
@@ -86,6 +94,7 @@ def _write_variable(cdf: Any, variable: NewVariable) -> None:
 
 
 def load_cdflib() -> Any:
+    """Import and return cdflib, or raise an `ImportError` that says how to install it."""
     try:
         import cdflib
     except ImportError:

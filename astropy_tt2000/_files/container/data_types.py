@@ -36,7 +36,7 @@ TYPE_NAMES = {
     51: TEXT_TYPE,
     52: "CDF_UCHAR",
 }
-"""By the number that a file has for each."""
+"""The name of each data type, by its code in a VDR or an AEDR."""
 TIME_TYPES: dict[str, CdfType] = {kind.cdf_name: kind for kind in TYPES}
 
 DTYPES = {name: np.dtype(code) for code, name in NUMBER_TYPES.items()}

@@ -1,4 +1,4 @@
-"""Compressed parts of a file, unpacked a piece at a time if they are large."""
+"""Decompression of gzip and run-length data in a CDF file, in chunks if they are large."""
 
 import re
 import zlib
@@ -28,8 +28,9 @@ deflate = _usable_deflate()
 
 PLAIN, RUN_LENGTH, GZIP = 0, 1, 5
 PIECE_BYTES = 2**20
+"""The size of the chunks in which large data are read, copied and decompressed."""
 Reader = Callable[[int, int], bytes]
-"""Gives the bytes of a file, from an offset and a count."""
+"""A function ``read(offset, count)`` that returns bytes of a file."""
 
 _UNSUPPORTED_METHODS = {2: "Huffman", 3: "adaptive Huffman"}
 _BEST_RATIO = 1040  # Neither method can shrink data more than this.
@@ -38,7 +39,11 @@ _ZEROS = re.compile(b"(?s)\0(.)")
 
 
 class Packed(NamedTuple):
-    """Where some bytes lie in a file, and how they are stored."""
+    """The location of stored bytes that may be compressed: those of a VVR, a CVVR or a CCR.
+
+    ``start`` and ``size`` are in bytes of the file. ``method`` is `PLAIN`, `RUN_LENGTH` or `GZIP`.
+    ``unpacked_size`` is the number of bytes expected after decompression.
+    """
 
     start: int
     size: int
@@ -46,7 +51,11 @@ class Packed(NamedTuple):
     unpacked_size: int
 
     def check(self) -> None:
-        """Refuse what cannot be unpacked, before any memory is set aside for it."""
+        """Raise `BadFile` if the data cannot be decompressed, before any memory is allocated.
+
+        The causes are a Huffman or unknown method, an impossible ratio of sizes, and a size over
+        `MAX_UNPACKED_BYTES`.
+        """
         if name := _UNSUPPORTED_METHODS.get(self.method):
             raise needs_converting(f"it uses {name} compression", "with gzip or none")
         if self.method not in (RUN_LENGTH, GZIP):
@@ -56,7 +65,11 @@ class Packed(NamedTuple):
         check_limit(self.unpacked_size, MAX_UNPACKED_BYTES, "it unpacks to")
 
     def unpack(self, read: Reader) -> Iterator[bytes]:
-        """Yield the bytes in pieces. They are known to be sound only once the last is taken."""
+        """Yield the decompressed bytes in chunks. ``read(offset, count)`` gives the file's bytes.
+
+        The length and gzip's checksum are checked at the end, so exhaust the iterator before you
+        trust any chunk. Damage raises `BadFile`.
+        """
         is_small = max(self.size, self.unpacked_size) <= 8 * PIECE_BYTES
         if deflate and self.method == GZIP and is_small:
             whole = _gunzip_at_once(read(self.start, self.size), self.unpacked_size)
@@ -75,7 +88,11 @@ class Packed(NamedTuple):
 
 
 def _gunzip_at_once(packed: bytes, size: int) -> bytes:
-    """A fast path, which gives nothing if in doubt. So every refusal is that of `_gunzip`."""
+    """Decompress gzip data to ``size`` bytes with libdeflate, which is faster than zlib.
+
+    Returns no bytes if that fails, or if the gzip header has its own checksum. The caller then uses
+    `_gunzip`, so errors are the same with and without libdeflate.
+    """
     # libdeflate skips the header's own checksum, which few writers set.
     if len(packed) > 3 and not packed[3] & _HAS_HEADER_CHECKSUM:
         with suppress(deflate.DeflateError):
@@ -84,6 +101,7 @@ def _gunzip_at_once(packed: bytes, size: int) -> bytes:
 
 
 def _gunzip(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Decompress a gzip stream with zlib, yielding at most `PIECE_BYTES` at a time."""
     unpacker = zlib.decompressobj(31)
     try:
         for chunk in chunks:
@@ -97,11 +115,14 @@ def _gunzip(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _decode_run_lengths(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """A zero is followed by the count of further zeros, which may lie in the next piece."""
+    """Yield the chunks with CDF's run-length encoding of zeros undone.
+
+    A zero byte is followed by the count of further zeros. That count may be in the next chunk.
+    """
     carried = b""
     for chunk in chunks:
         chunk = carried + chunk
-        # A count is never followed by a count, and a count of 0 is itself a zero.
+        # Zeros at the end are pairs of a zero and a count of 0. An odd one awaits its count.
         trailing_zeros = len(chunk) - len(chunk.rstrip(b"\0"))
         whole = len(chunk) - trailing_zeros % 2
         yield _ZEROS.sub(lambda run: bytes(run[1][0] + 1), chunk[:whole])

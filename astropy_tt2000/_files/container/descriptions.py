@@ -4,7 +4,7 @@ from typing import Any, Literal, NamedTuple
 
 
 class Value(NamedTuple):
-    """One entry of an attribute."""
+    """One entry of an attribute: its value, and the name of its CDF data type."""
 
     value: Any
     cdf_type: str
@@ -13,14 +13,19 @@ class Value(NamedTuple):
 
 
 class Compression(NamedTuple):
-    """A method, by one of the numbers in ``decompression.py``, and its level."""
+    """The fields of a CPR (compression parameters record): the method's code, and gzip's level."""
 
     method: int
     level: int
 
 
 class Description(NamedTuple):
-    """What a file says about a variable. The defaults stand for one that cannot be read."""
+    """The fields of a variable's VDR (variable descriptor record), which is at byte ``offset``.
+
+    ``is_z`` tells a zVariable from an rVariable, and each of the two kinds has its own numbers.
+    ``elements`` is the length of a string, and 1 for other types. ``records`` is the last record's
+    number plus one, and ``varies`` is the record variance. A damaged VDR gets the defaults.
+    """
 
     name: str
     """As it is stored, with any blanks around it."""
@@ -30,12 +35,12 @@ class Description(NamedTuple):
     cdf_type: str = "unknown"
     elements: int = 1
     sizes: tuple[int, ...] = ()
-    """Of every dimension, though only those that vary are stored."""
+    """The size of every dimension, though only those that vary are stored."""
     sizes_vary: tuple[bool, ...] = ()
     records: int = 1
     varies: bool = True
     sparse: Literal["pad", "previous"] | None = None
-    """What a record that is not stored stands for, if there may be any."""
+    """What an unwritten record reads as: the pad value or the record before. None if not sparse."""
     compression: Compression | None = None
     pad: Any = None
     blocking_factor: int = 0
@@ -43,9 +48,12 @@ class Description(NamedTuple):
 
 
 class Attribute(NamedTuple):
-    """An attribute, which may have no entries."""
+    """An attribute's name and scope, from its ADR, and where its entries are. It may have none."""
 
     name: str
     is_global: bool
     entries: list[tuple[bool, int, int]]
-    """For each, whether it is a zVariable's, its own or its variable's number, and its offset."""
+    """For each AEDR: whether it is a zEntry, its entry number, and its byte offset.
+
+    The entry number of a variable attribute is the number of its variable.
+    """

@@ -1,4 +1,4 @@
-"""A path, bytes or a stream, as a file on disk that holds the CDF itself."""
+"""Opening a path, bytes or a stream as a seekable file on disk, with any outer gzip removed."""
 
 import errno
 import gzip
@@ -27,7 +27,7 @@ def is_url(path: str) -> bool:
 
 
 def name_of(source: Any) -> str:
-    """Return what a message calls a source."""
+    """Return what messages call a source: its path or name, or else the kind of source."""
     if (path := path_in(source)) is not None:
         return printable(path)
     name = getattr(source, "name", None) or getattr(source, "path", None)  # fsspec has the latter.
@@ -37,7 +37,14 @@ def name_of(source: Any) -> str:
 
 
 def open_source(source: Any, name: str, stack: ExitStack) -> BinaryIO:
-    """Return an open file on disk. ``stack`` closes it, and deletes any copy."""
+    """Return a source as a binary file on disk. ``stack`` closes it, and deletes any copy.
+
+    - A path, or a file object that is open on a named file, is opened anew.
+    - Bytes and other streams are copied to a temporary file.
+    - A gzipped file (``.cdf.gz``) is decompressed to a temporary file.
+
+    ``name`` is what errors call the source.
+    """
     if isinstance(source, bytes | bytearray | memoryview) and path_in(source) is None:
         source = io.BytesIO(source)
     if (path := path_in(source) or _path_of_open_file(source)) is not None:
@@ -58,12 +65,16 @@ def open_source(source: Any, name: str, stack: ExitStack) -> BinaryIO:
 
 
 def scratch_file(stack: ExitStack) -> BinaryIO:
-    """Return a new file that lasts as long as ``stack``."""
+    """Return a new temporary file, which is deleted when ``stack`` closes."""
     return stack.enter_context(tempfile.TemporaryFile())
 
 
 def _path_of_open_file(stream: Any) -> str | None:
-    """Return a stream's name if that is the very file: a zip member's is not."""
+    """Return the path of the file on disk that a stream is open on, or None if there is none.
+
+    ``stream.name`` alone is not enough: a zip member has a name too, and a file may have been
+    replaced since it was opened.
+    """
     raw = getattr(stream, "raw", stream)
     if not isinstance(raw, io.FileIO):
         return None
@@ -75,8 +86,9 @@ def _path_of_open_file(stream: Any) -> str | None:
 
 
 def _copy_to_scratch_file(stream: Any, name: str, stack: ExitStack) -> BinaryIO:
+    """Copy a stream to a temporary file, from its start if it can seek, and return that file."""
     file = scratch_file(stack)
-    with suppress(AttributeError, OSError, ValueError):  # Else the file starts where it stands.
+    with suppress(AttributeError, OSError, ValueError):  # Not every stream can seek.
         stream.seek(0)
     with naming(name, BadFile):
         while chunk := _read_chunk(stream):
@@ -87,10 +99,13 @@ def _copy_to_scratch_file(stream: Any, name: str, stack: ExitStack) -> BinaryIO:
 
 
 def _read_chunk(stream: Any) -> bytes:
-    """Read on in a stream of the user's, such as a member of an archive or a remote file.
+    """Return the next bytes of a stream, such as a member of an archive or a remote file.
 
-    Only gzip's own complaints show that the file is damaged. A stream can raise any other kind of
-    error, for a cause that we cannot know, so that is passed on without a verdict.
+    If its ``read`` method fails:
+
+    - An error from gzip becomes a `BadFile` that calls the file damaged.
+    - `MemoryError`, warnings and errors of the operating system pass through.
+    - Any other error becomes a `BadFile` that only quotes it, since the file may be sound.
     """
     try:
         chunk = stream.read(PIECE_BYTES)
@@ -107,6 +122,7 @@ def _read_chunk(stream: Any) -> bytes:
 
 
 def _open_regular(text: str) -> BinaryIO:
+    """Open a path for reading. A URL, a folder, a pipe or a device is an error."""
     if is_url(text):
         raise ValueError(
             f"{printable(text)} is a URL, and this package does not use the network. "

@@ -1,6 +1,6 @@
 """Numbers from the CDF Internal Format Description, under its names for them."""
 
-# the kinds of internal record
+# the types of internal record, which internal_records.py spells out
 CDR, GDR, RVDR, ADR, AGREDR, VXR, VVR, ZVDR, AZEDR, CCR, CPR = range(1, 12)
 CVVR = 13
 

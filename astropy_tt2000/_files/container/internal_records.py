@@ -1,7 +1,19 @@
-"""A bounded walk over the internal records of a CDF file, which finds where everything lies.
+"""The internal records of a CDF file, which say where its variables and attributes are.
 
-No length, count or pointer is trusted: a cut-off file would read as zeros, and a damaged count
-could take all memory. The layouts are those of the CDF Internal Format Description.
+Internal records are the units of the file format. They are not a variable's records, which are its
+rows of values. The names and layouts are those of the CDF Internal Format Description:
+
+- CDR and GDR, the CDF and global descriptor records: the file's header.
+- VDR, variable descriptor record: a variable's name, type and shape.
+- VXR, variable index record: where the variable's records are stored.
+- VVR and CVVR, (compressed) variable values record: a block of the variable's records.
+- ADR and AEDR, attribute (entry) descriptor record: an attribute, and one of its entries.
+- CCR, compressed CDF record: the contents of a file that is compressed as a whole.
+- CPR, compression parameters record: the method and level of compression.
+
+No length, count or offset is trusted: a cut-off file would read as zeros, and a damaged count could
+take all memory. Damage raises `BadFile`. In this module a ``span`` is a range of byte offsets, and
+a ``layout`` is a `struct` format in which ``P`` stands for a file offset.
 """
 
 import hashlib
@@ -30,9 +42,9 @@ _OTHER_FILES = {
 }
 _CHECKSUM_BYTES = 16
 _MAX_DIMENSIONS = 10
-# Most files describe themselves in their first bytes, which are kept, since seeking is slow.
+# Most files have their descriptor records near the start. That is cached, since seeking is slow.
 _CACHED_BYTES = 2**18
-# When NASA's library deletes records, it leaves in the block what is too small to use again.
+# When NASA's library deletes records, it leaves in the VVR any space too small to reuse.
 _MAX_SLACK_BYTES = 64
 
 _VARIES, _HAS_PAD, _IS_COMPRESSED = 1, 2, 4
@@ -43,7 +55,7 @@ _VAX_FLOATS = {3: "VAX", 14: "ALPHAVMSd", 15: "ALPHAVMSg", 20: "IA64VMSd", 21: "
 
 
 class Block(NamedTuple):
-    """Records that are stored together, from ``first`` to ``last`` inclusive."""
+    """One VVR or CVVR: it holds a variable's records from ``first`` to ``last`` inclusive."""
 
     first: int
     last: int
@@ -51,7 +63,11 @@ class Block(NamedTuple):
 
 
 class InternalRecords:
-    """The records of one open file."""
+    """Reads the internal records of one open file.
+
+    Creating it checks only the magic number. If ``compressed`` is true, call `unpack_into` and go
+    on with its result. Then call `check`, which sets ``variables`` and ``attributes``.
+    """
 
     def __init__(self, file: BinaryIO) -> None:
         self.file, self._size = file, file.seek(0, os.SEEK_END)
@@ -70,11 +86,14 @@ class InternalRecords:
         self._cvvr_head = struct.Struct(f">4x{self._offset_code}")
         self.compressed = self._magic[4:] != cdf.UNCOMPRESSED
         self.compression: Compression | None = None
-        """That of the file as a whole, once it is unpacked."""
+        """The compression of the file as a whole, if any. `unpack_into` sets it."""
         self.checksum_bytes = self._end = 0
 
     def unpack_into(self, target: BinaryIO) -> "InternalRecords":
-        """Write the uncompressed form of a file that is compressed as a whole, and return it."""
+        """Decompress a file that is compressed as a whole into the empty file ``target``.
+
+        Returns the reader of ``target``. Sets this object's ``compression`` and ``checksum_bytes``.
+        """
         rest, (cpr, unpacked_size) = self._read_fields(8, cdf.CCR, "PP4x")
         self.compression, self._end = self._read_cpr(cpr)
         packed = Packed(rest.start, len(rest), self.compression.method, unpacked_size)
@@ -89,7 +108,11 @@ class InternalRecords:
         return unpacked
 
     def check(self) -> None:
-        """Check the length, and follow the chains of variables and attributes."""
+        """Read the header, VDRs, ADRs and AEDRs, and set ``variables`` and ``attributes``.
+
+        Raises `BadFile` if the file is shorter than its GDR says, or a list of them is broken. The
+        values of variables and of attribute entries are not read yet.
+        """
         self._read_cdr()
         rest, fields = self._read_fields(self._gdr, cdf.GDR, "PPPPiiiiiPii4x")
         r_head, z_head, a_head, self._end, r_count, a_count, _, r_dimensions, z_count = fields[:9]
@@ -108,17 +131,22 @@ class InternalRecords:
         self.attributes = list(self._read_adrs(a_head, a_count))
 
     def entry(self, offset: int) -> Value:
-        """Return the attribute entry at an offset."""
+        """Return the decoded value and the type of the attribute entry (AEDR) at a byte offset."""
         rest, (_, code, _, elements, strings) = self._entries[offset]
         return Value(self._read_value(code, elements, rest), TYPE_NAMES[code], max(strings, 1))
 
     def entry_bytes(self, offset: int) -> bytes:
-        """Return the value of the attribute entry at an offset, as it is stored."""
+        """Return the undecoded value of the attribute entry (AEDR) at a byte offset."""
         rest, (_, code, _, elements, _) = self._entries[offset]
         return self.bytes_at(rest.start, len(rest[: elements * DTYPES[TYPE_NAMES[code]].itemsize]))
 
     def blocks(self, variable: Description, record_bytes: int) -> list[Block]:
-        """Return the blocks of a variable, once they are known to be there."""
+        """Return a variable's VVRs and CVVRs in record order, after checking its index.
+
+        ``record_bytes`` is the size of one of the variable's records. Records that are allocated
+        but not written are left out. Raises `BadFile` if blocks overlap, have the wrong size, or
+        lack records that the VDR counts. A sparse variable may lack any but its last.
+        """
         records = variable.records
         if records < 0 or record_bytes <= 0:
             raise damaged(f"it claims {records:,} records of {record_bytes:,} bytes")
@@ -129,7 +157,7 @@ class InternalRecords:
         blocks: list[Block] = []
         index = sorted(self._walk_vxrs(head), key=itemgetter(0)) if records else []
         for first, last, record_type, span in index:
-            if first >= records:  # room set aside for more
+            if first >= records:  # allocated, but not written
                 break
             if not (blocks[-1].last if blocks else -1) < first <= last:
                 raise damaged("its blocks of records overlap")
@@ -143,7 +171,7 @@ class InternalRecords:
         return blocks
 
     def bytes_at(self, start: int, count: int) -> bytes:
-        """Return bytes of the file, to any thread."""
+        """Return ``count`` bytes of the file from the offset ``start``. This is thread-safe."""
         if start + count <= len(self._cached):
             return self._cached[start : start + count]
         self._require_size(start + count)
@@ -155,7 +183,7 @@ class InternalRecords:
         return found
 
     def checksum_holds(self) -> bool | None:
-        """Tell whether the file has the MD5 sum that it ends with. None if it ends with none."""
+        """Tell whether the MD5 checksum at the file's end is right. None if it has no checksum."""
         if not self.checksum_bytes:
             return None
         digest = hashlib.md5(usedforsecurity=False)
@@ -165,17 +193,24 @@ class InternalRecords:
         return digest.digest() == self.file.read(_CHECKSUM_BYTES)
 
     def set_leap_date(self, date: int) -> None:
-        """Write the header's leap-second date, which cdflib gives a fixed value."""
+        """Write the GDR's date of the last leap second, as YYYYMMDD. cdflib writes a fixed one."""
         self.file.seek(self._leap_date_at)
         self.file.write(struct.pack(">i", date))
 
     def set_type(self, variable: Description, code: int) -> None:
-        """Make a variable of text into one of numbers that take as many bytes."""
-        for layout, value in ("P", code), ("PiiPPiiiii", 1):  # its type, and its elements
+        """Overwrite the data type in a variable's VDR with ``code``, and NumElems with 1.
+
+        This turns strings into numbers of the same size in bytes, without touching the values.
+        """
+        for layout, value in ("P", code), ("PiiPPiiiii", 1):  # DataType and NumElems
             self.file.seek(variable.offset + _layout(self._offset_code, layout).size)
             self.file.write(struct.pack(">i", value))
 
     def _read_cdr(self) -> None:
+        """Read the CDR, and set the version, byte order, majority and size of the checksum.
+
+        Raises `BadFile` for VAX floats, an unknown encoding, and a multi-file CDF.
+        """
         rest, (self._gdr, version, release, encoding, flags) = self._read_fields(
             8, cdf.CDR, "Piiii"
         )
@@ -195,14 +230,19 @@ class InternalRecords:
         self.float_order_unknown = encoding == cdf.ARM_BIG
         """Whether floats may have the other byte order. See `CdfFile.fix_float_order`."""
         self.checksum_bytes = _CHECKSUM_BYTES if flags & 4 else 0
-        # Descriptions of variables had 128 spare bytes until version 2.5.
+        # VDRs had 128 spare bytes until version 2.5.
         is_old = self._offset_code == "i" and not (version == 2 and release >= 5)
         self._spare_bytes = 128 if is_old else 0
 
     def _read_vdrs(
         self, head: int, record_type: int, count: int, sizes: tuple[int, ...]
     ) -> Iterator[Description]:
-        """``sizes`` are those that rVariables share. A zVariable has its own."""
+        """Yield the description in each of ``count`` linked VDRs, from the offset ``head`` on.
+
+        ``record_type`` is RVDR or ZVDR. ``sizes`` are the dimension sizes that all rVariables
+        share: a zVDR has its own. A VDR with an invalid type, pad value or compression yields only
+        a name and an offset, so that the other variables can still be read.
+        """
         layout = f"PiiPPii{12 + self._spare_bytes}xiiPi{self._name_code}"
         for offset, rest, fields in self._walk_list(head, record_type, count, layout):
             _, code, last, _, _, flags, sparse, elements, number, cpr, blocking, name = fields
@@ -234,6 +274,10 @@ class InternalRecords:
                 yield Description(text_from(name), offset)
 
     def _read_adrs(self, head: int, count: int) -> Iterator[Attribute]:
+        """Yield the attribute in each of ``count`` linked ADRs, from the offset ``head`` on.
+
+        The fields of their AEDRs are kept for `entry` and `entry_bytes`.
+        """
         for _, _, fields in self._walk_list(head, cdf.ADR, count, f"PPi4xi8xPi8x{self._name_code}"):
             _, gr_head, scope, gr_count, z_head, z_count, name = fields
             entries = []
@@ -247,20 +291,26 @@ class InternalRecords:
             yield Attribute(text_from(name), scope in _GLOBAL_SCOPES, entries)
 
     def _read_cpr(self, offset: int) -> tuple[Compression, int]:
-        """Return the compression that the record at an offset names, and where that ends."""
+        """Return the compression in the CPR at a byte offset, and the offset of that CPR's end."""
         rest, fields = self._read_fields(offset, cdf.CPR, "i8xi")
         return Compression(*fields), rest.stop
 
     def _read_dim_sizes(self, dimensions: int, span: range) -> tuple[int, ...]:
+        """Return the dimension sizes at the start of ``span``. CDF allows up to 10 dimensions."""
         if not 0 <= dimensions <= _MAX_DIMENSIONS:
             raise damaged(f"a variable claims {dimensions:,} dimensions")
         return self._read_integers(dimensions, span)
 
     def _read_integers(self, count: int, span: range) -> tuple[int, ...]:
+        """Return ``count`` big-endian 4-byte integers from the start of ``span``."""
         return struct.unpack(f">{count}i", self.bytes_at(span.start, 4 * count))
 
     def _read_value(self, code: int, elements: int, span: range) -> Any:
-        """Return the text or the numbers at the start of a place. A lone number is a scalar."""
+        """Decode a pad value or an attribute entry from the start of ``span``.
+
+        ``code`` is the CDF data type, and ``elements`` the count of characters or numbers. Text
+        gives a `str`, one number a NumPy scalar, and several numbers an array.
+        """
         if code not in TYPE_NAMES:
             raise damaged(f"the value at byte {span.start:,} has an unknown type, {code}")
         dtype = DTYPES[TYPE_NAMES[code]]
@@ -274,7 +324,12 @@ class InternalRecords:
         return numbers[0] if elements == 1 else numbers.astype(dtype)
 
     def _walk_vxrs(self, head: int) -> Iterator[tuple[int, int, int, range]]:
-        """Yield the first and last record, the kind and the place of each block in an index."""
+        """Yield an item for each VVR or CVVR in a variable's index, in no particular order.
+
+        ``head`` is the offset of the first VXR. Linked and nested VXRs are followed. An item has
+        the numbers of the first and last of the variable's records in the block, the block's
+        internal record type, and the span of its bytes after its size and type.
+        """
         pending, seen = [head], set()
         while pending:
             offset = pending.pop()
@@ -297,6 +352,11 @@ class InternalRecords:
                     yield first, last, record_type, span
 
     def _locate_values(self, record_type: int, span: range, needed: int, method: int) -> Packed:
+        """Return where the values lie in the VVR or CVVR whose contents are at ``span``.
+
+        ``needed`` is their uncompressed size in bytes, and ``method`` the variable's compression.
+        Raises `BadFile` if the internal record is of another type, or its size does not fit.
+        """
         if record_type == cdf.VVR and 0 <= len(span) - needed <= _MAX_SLACK_BYTES:
             return Packed(span.start, needed, PLAIN, needed)
         if record_type == cdf.CVVR:
@@ -311,7 +371,11 @@ class InternalRecords:
     def _walk_list(
         self, offset: int, record_type: int, count: int, layout: str
     ) -> Iterator[tuple[int, range, tuple[Any, ...]]]:
-        """As `_read`, with the offset, for each record of a list. The first field is the link."""
+        """Yield each of ``count`` internal records in a linked list that starts at ``offset``.
+
+        An item has the record's offset, the span of its bytes after the fields in ``layout``, and
+        those fields. The first field must be the offset of the next record.
+        """
         if count < 0:
             raise damaged(f"its header counts {count} records")
         packing = _layout(self._offset_code, layout)
@@ -326,13 +390,22 @@ class InternalRecords:
     def _read_fields(
         self, offset: int, record_type: int, layout: str
     ) -> tuple[range, tuple[Any, ...]]:
-        """Return the place of what follows a record's first fields, and these fields."""
+        """Read the fields in ``layout`` from the internal record of this type at ``offset``.
+
+        ``layout`` starts after the record's size and type. Returns the span of the record's
+        remaining bytes, and the fields.
+        """
         return self._read_record(offset, _layout(self._offset_code, layout), record_type)[1:]
 
     def _read_record(
         self, offset: int, packing: struct.Struct, record_type: int | None = None
     ) -> tuple[int, range, tuple[Any, ...]]:
-        """As `_read`, with the kind that was found. The record lies wholly inside the file."""
+        """Read the start of the internal record at ``offset``, with a ``packing`` from `_layout`.
+
+        Returns its type, the span of its remaining bytes, and its fields after the size and type.
+        Raises `BadFile` if it ends outside the file. If ``record_type`` is given, the record must
+        also be of that type, and long enough for the fields.
+        """
         if offset < 8:
             raise damaged("a chain of records ends early")
         start = offset + packing.size
@@ -347,6 +420,7 @@ class InternalRecords:
         return fields[1], range(start, end), fields[2:]
 
     def _require_size(self, length: int) -> None:
+        """Raise `BadFile` if the file is shorter than ``length`` bytes."""
         if self._size < length:
             raise BadFile(
                 f"the file is cut off or damaged: it has {self._size:,} bytes, "
@@ -356,5 +430,9 @@ class InternalRecords:
 
 @lru_cache(maxsize=64)
 def _layout(offset_code: str, fields: str) -> struct.Struct:
-    """Return the packing of a record's size, its kind and these fields, where P is a pointer."""
+    """Return the `struct.Struct` for an internal record's size and type, followed by ``fields``.
+
+    ``P`` in ``fields`` is a file offset. It becomes ``offset_code``: ``q`` (8 bytes) in CDF 3, and
+    ``i`` (4 bytes) in CDF 2.
+    """
     return struct.Struct(f">Pi{fields}".replace("P", offset_code))

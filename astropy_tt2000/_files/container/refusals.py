@@ -1,4 +1,4 @@
-"""Why a file cannot be read: it is damaged, it is sound but beyond us, or it passes a limit."""
+"""The errors for a file that cannot be read: damaged, unsupported, or over a size limit."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,19 +24,28 @@ def truncated_while_reading() -> BadFile:
 
 
 def needs_converting(what: str, remedy: str) -> BadFile:
-    """Return the error for a sound file that uses a part of the format that we do not read."""
+    """Return the error for a valid file that uses a feature of CDF that is not supported.
+
+    ``what`` names the feature, and ``remedy`` says how to convert the file with cdfconvert.
+    """
     return BadFile(f"{what}, which is not read here: copy it with NASA's cdfconvert, {remedy}")
 
 
 def check_limit(size: int, limit: int, what: str) -> None:
-    """Refuse a size in bytes that is over one of the limits."""
+    """Raise `BadFile` if ``size`` is over ``limit``, both in bytes.
+
+    ``what`` starts the message, as in "one record takes" (more than 16 GiB).
+    """
     if size > limit:
         raise BadFile(f"{what} more than {limit / 2**30:g} GiB, which is this package's limit")
 
 
 @contextmanager
 def passing_over_refusals(name: str) -> Iterator[None]:
-    """Leave a ``with`` block quietly if the file of this name is refused inside it."""
+    """Suppress a `ValueError` that names the file ``name``, and so says that it is unreadable.
+
+    Any other error is raised. See `is_refusal`.
+    """
     try:
         yield
     except ValueError as error:
@@ -45,10 +54,11 @@ def passing_over_refusals(name: str) -> Iterator[None]:
 
 
 def is_refusal(error: Exception, name: str) -> bool:
-    """Tell whether an error is about the file of this name, as opposed to a fault in the code.
+    """Tell whether an error says that the file ``name`` is unreadable, as opposed to being a bug.
 
-    Every `ValueError` with which we refuse a file, or a variable in it, names that file. Any other
-    comes from a mistake of ours or of a library. It must reach the user as it is, and never make
-    a file or a variable count as unreadable.
+    The test is that it is a `ValueError` whose message has that name. So every error that this
+    package raises about a file, or a variable in it, must name the file. Any other error is a bug
+    here or in a library. It must reach the user as it is, and never make a file or a variable count
+    as unreadable.
     """
     return isinstance(error, ValueError) and name in str(error)

@@ -1,4 +1,4 @@
-"""The values of one variable, decoded from the blocks in which they lie."""
+"""The values of one variable, decoded from the blocks (VVRs and CVVRs) that store them."""
 
 import math
 import sys
@@ -22,7 +22,7 @@ _BATCH_BYTES = 2**19  # Threads that each read block by block would mostly wait 
 
 
 class _Copy(NamedTuple):
-    """Bytes that are wanted from a block: all that fit ``out``, after the first ``skip``."""
+    """A copy to make: fill the byte array ``out`` from a block's values, after ``skip`` bytes."""
 
     source: Packed
     skip: int
@@ -30,7 +30,7 @@ class _Copy(NamedTuple):
 
 
 class StoredValues:
-    """Reads any records of a variable, and no others."""
+    """Reads chosen records of a variable, touching only the blocks that it needs."""
 
     def __init__(
         self,
@@ -40,17 +40,24 @@ class StoredValues:
         shape: tuple[int, ...],
         repeats_previous: bool,
     ) -> None:
-        """With ``repeats``, a record that is not stored has the value of the one before."""
+        """Take a variable's blocks in record order, and the dtype and shape of one record.
+
+        With ``repeats_previous``, a record that is not stored has the value of the one before.
+        """
         self._internal, self.blocks, self._repeats_previous = internal, blocks, repeats_previous
         self._dtype, self._shape = dtype, shape
         self._record_bytes = dtype.itemsize * math.prod(shape)
         self._stored_count = sum(block.last - block.first + 1 for block in blocks)
         packed = [b.data.unpacked_size for b in blocks if b.data.method != PLAIN]
         self.stride: int = max([_WORTH_A_SEEK_BYTES, *packed]) // self._record_bytes + 1
-        """Records this near to each other are best read in one go."""
+        """Wanted records at most this far apart are read together, with those between them."""
 
     def read(self, rows: Rows) -> tuple[Array, Array | None]:
-        """Return the records, and which have no value and are only zeros, if any are."""
+        """Return the values of the records numbered ``rows``, and which records have no value.
+
+        Records without a value are the gaps of a sparse variable, and are returned as zeros. The
+        second result has a boolean for each record, or is None if there are no gaps.
+        """
         gap_bytes = (len(rows) - self._stored_count) * self._record_bytes
         check_limit(gap_bytes, MAX_SPARSE_BYTES, "the gaps between its sparse records come to")
         data, gaps = np.empty((len(rows), self._record_bytes), np.uint8), np.ones(len(rows), bool)
@@ -69,9 +76,13 @@ class StoredValues:
         return self._decoded(data), gaps
 
     def _read_consecutive(self, data: Array, gaps: Array, start: int) -> None:
-        """Copy in the bytes of the records from ``start`` on, and clear their gaps."""
+        """Fill ``data``, a row of bytes for each record, with the records from ``start`` on.
+
+        ``gaps`` is set to False for each record that gets a value: those that are stored and, with
+        "previous" sparse records, those that repeat a stored one.
+        """
         blocks, stop = self.blocks, start + len(data)
-        index = max(bisect_left(blocks, (start + 1,)) - 1, 0)  # the last to start by then
+        index = max(bisect_left(blocks, (start + 1,)) - 1, 0)  # the block at or before start
         copies, repeats = [], []
         while start < stop and index < len(blocks) and blocks[index].first < stop:
             block = blocks[index]
@@ -92,10 +103,11 @@ class StoredValues:
             data[high:end] = data[high - 1]
 
     def _plan_copy(self, block: Block, record: int, data: Array) -> _Copy:
+        """Return the copy that fills ``data`` from a block, starting at the record ``record``."""
         return _Copy(block.data, (record - block.first) * self._record_bytes, data.reshape(-1))
 
     def _run_copies(self, copies: list[_Copy]) -> None:
-        """Read plain blocks straight into place, and share the others among threads."""
+        """Make the copies. Uncompressed blocks are read directly, and the rest in threads."""
         file, packed = self._internal.file, []
         for copy in copies:
             if copy.source.method != PLAIN:
@@ -112,6 +124,7 @@ class StoredValues:
             share(lambda first: self._decompress(packed[first : first + step]), firsts, threads)
 
     def _decompress(self, copies: list[_Copy]) -> None:
+        """Decompress the block of each copy, and put the wanted bytes into its ``out``."""
         read = self._reader([copy.source for copy in copies])
         for source, skip, out in copies:
             for chunk in source.unpack(read):  # to the end, where gzip has its checksum
@@ -120,7 +133,11 @@ class StoredValues:
                 out, skip = out[wanted.size :], skip - len(chunk)
 
     def _reader(self, sources: list[Packed]) -> Reader:
-        """Return what gives the bytes of these blocks, after one read if they lie together."""
+        """Return a function ``read(offset, count)`` for the file's bytes within these blocks.
+
+        If the blocks are small and close together, they are all read at once, now. Otherwise each
+        call reads from the file.
+        """
         start = min(source.start for source in sources)
         size = max(source.start + source.size for source in sources) - start
         if size > min(2 * sum(source.size for source in sources), PIECE_BYTES):
@@ -129,6 +146,11 @@ class StoredValues:
         return lambda at, count: span[at - start : at - start + count]
 
     def _decoded(self, data: Array) -> Array:
+        """Turn a row of bytes for each record into an array of shape ``(records, *shape)``.
+
+        The result has native byte order and is row-major, and text is `str`. ``data`` may be
+        changed.
+        """
         values = data.view(self._dtype)
         if self._dtype.kind == "S":
             values = _decode_strings(values.ravel())
@@ -143,7 +165,10 @@ class StoredValues:
 
 
 def _decode_strings(stored: Array) -> Array:
-    """Do what `text_from` does, and quickly if all is ASCII."""
+    """Decode a 1-D array of byte strings, each up to its first NUL, as UTF-8 or else Latin-1.
+
+    If all are ASCII, there is no Python loop. What follows a NUL is zeroed in ``stored`` itself.
+    """
     codes = stored.view(np.uint8).reshape(-1, stored.itemsize)
     codes *= np.logical_and.accumulate(codes != 0, axis=1)
     if codes.max(initial=0) < 128:

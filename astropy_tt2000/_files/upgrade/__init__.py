@@ -1,1 +1,1 @@
-"""The copy of a whole file with its times as TT2000."""
+"""Copying a CDF file with its EPOCH and EPOCH16 times converted to TT2000."""

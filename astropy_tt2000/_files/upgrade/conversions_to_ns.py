@@ -25,24 +25,29 @@ WIDTH_TYPE = NUMBER_TYPES["i8"]
 
 
 class Conversion(NamedTuple):
-    """The way from one type of stored numbers to another."""
+    """A conversion of stored times to TT2000, or of bin widths to INT8 nanoseconds."""
 
     cdf_type: str
     """The new type."""
     convert: Callable[[Array], Ints]
-    """This raises `ValueError` for a value that the new type cannot hold."""
+    """Converts an array. Raises `ValueError` for a value that the new type cannot hold."""
     picoseconds: Callable[[Array], Array] | None = None
-    """Gives the counts of picoseconds in the old values, if they have any."""
+    """Returns the picoseconds in the old values. None if their type is not that fine."""
 
     def convert_or_default(self, value: Any, default: int) -> int:
-        """Convert one value that only describes the others, such as a limit."""
+        """Convert one value, such as a limit or a pad. Return ``default`` if it is out of range."""
         try:
             return int(self.convert(np.atleast_1d(value))[0])
         except ValueError:
             return default
 
     def convert_or_raise(self, values: Array, place: str, noun: str, numbers: Rows) -> Ints:
-        """Convert values that must be kept. An error names one by a noun and its number."""
+        """Convert an array, raising `ValueError` for a value that the new type cannot hold.
+
+        The error reads "<place>: <noun> <number> is ...", as in "a.cdf, variable 'Epoch': record 7
+        is ...". ``numbers`` has that number for each row of ``values``. Lost picoseconds give a
+        `PrecisionWarning`.
+        """
         try:
             new = self.convert(values)
         except ValueError as error:
@@ -65,7 +70,13 @@ class Conversion(NamedTuple):
 def time_conversion(
     kind: CdfType, header: Header | None, variable: Variable | None = None
 ) -> Conversion:
-    """Return the way to TT2000, minding the steps that ``clock`` took or ``header`` missed."""
+    """Return the conversion to TT2000 from raw values of the time type ``kind``.
+
+    - EPOCH and EPOCH16 keep their UTC. If ``variable`` is given and has a non-standard
+      ``LEAP_SECONDS_INCLUDED``, that is applied.
+    - TT2000 is corrected for the leap seconds that the file's writer did not know, if ``header`` is
+      given. Otherwise it is unchanged.
+    """
     lists_leap_seconds = variable is not None and kind is not TT2000 and own_steps(variable)
 
     def convert(values: Array) -> Ints:
@@ -82,7 +93,10 @@ def time_conversion(
 
 
 def width_conversion(unit: u.UnitBase) -> Conversion:
-    """Return the way from durations in a unit to nanoseconds. NaN becomes fill."""
+    """Return the conversion of durations in ``unit`` to INT8 nanoseconds. NaN becomes fill.
+
+    Complex values are EPOCH16's seconds and picoseconds, and their ``unit`` is picoseconds.
+    """
 
     def counts(values: Array) -> Array:
         return values.real * 1e12 + values.imag if values.dtype.kind == "c" else values
@@ -94,6 +108,7 @@ def width_conversion(unit: u.UnitBase) -> Conversion:
 
 
 def _time_as_text(value: Any) -> str:
+    """Return a raw time as a date for a message, or as a number if it is not a valid time."""
     try:
         return str(encode(Raw(type_of(np.asarray(value)) or TT2000, np.asarray(value))))
     except ValueError:

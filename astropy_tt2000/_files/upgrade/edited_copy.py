@@ -1,8 +1,9 @@
-"""A copy of a CDF file in version 3, record by record, with some values and entries replaced.
+"""Writing a copy of a CDF file in version 3, with some values and attribute entries replaced.
 
-What is not replaced is copied as bytes, so it stays exactly as it was and takes no memory. A
-writer of arrays cannot do that: cdflib has no compressed sparse records, no run-length coding
-and no text that is not UTF-8. The layouts are those of the CDF Internal Format Description.
+What is not replaced is copied as bytes, so it stays exactly as it was and takes no memory. cdflib
+cannot do that: it has no compressed sparse records, no run-length encoding and no text that is not
+UTF-8. The internal records (VDR, VXR, VVR and so on) are those of the CDF Internal Format
+Description, and ``container/internal_records.py`` lists them.
 """
 
 import datetime
@@ -33,13 +34,13 @@ _TYPE_CODES = {name: code for code, name in TYPE_NAMES.items()}
 _SPARSE_CODES = {None: 0, "pad": 1, "previous": 2}
 _HEAD_BYTES, _GDR_AT, _GDR_BYTES = 12, 320, 84
 _BLOCK_BYTES = 2**16
-_VXR_ENTRIES = 7  # NASA's library refuses an index record of more than 10.
+_VXR_ENTRIES = 7  # NASA's library rejects a VXR with more than 10 entries.
 _NEW_DEFAULT_PADS = (3, 5)  # the version of CDF that changed them
 _ZEROS = re.compile(b"\0{1,256}")
 
 
 class NewValues(NamedTuple):
-    """What takes the place of a variable's type, pad and stored records."""
+    """A variable's new data type, pad value and values, with a row for each stored record."""
 
     cdf_type: str
     pad: Any
@@ -47,16 +48,19 @@ class NewValues(NamedTuple):
 
 
 class EntryKey(NamedTuple):
-    """The place of one entry of an attribute."""
+    """Identifies an attribute entry: the attribute's name, whether it is a zEntry, its number."""
 
     attribute: str
     is_z: bool
     number: int
-    """Its variable's, or its own if the attribute is global."""
+    """The entry number. For a variable attribute, that is the number of the variable."""
 
 
 class _VxrEntry(NamedTuple):
-    """The records of a variable that lie in, or below, the internal record at an offset."""
+    """An entry of a VXR: a variable's records ``first`` to ``last`` are under byte ``offset``.
+
+    The internal record at that offset is a VVR, a CVVR or another VXR.
+    """
 
     first: int
     last: int
@@ -64,7 +68,7 @@ class _VxrEntry(NamedTuple):
 
 
 class EditedCopy:
-    """Writes into an empty file: give it each variable in turn, and then call `finish`."""
+    """Writes a copy of ``old`` into an empty file. Call `add` for each variable, then `finish`."""
 
     def __init__(self, old: CdfFile, file: BinaryIO) -> None:
         self._old, self._file = old, file
@@ -80,7 +84,11 @@ class EditedCopy:
         file.write(bytes(_GDR_AT + _GDR_BYTES + 4 * len(self._r_sizes)))  # room for the header
 
     def add(self, variable: Variable, new: NewValues | None) -> None:
-        """Write a variable as it is, or with new values."""
+        """Write a variable's values and index, and keep its VDR for `finish` to write.
+
+        If ``new`` is None, the values are copied as they are. Otherwise it gives the new data type,
+        pad value and values.
+        """
         runs, about = variable.stored_runs(), variable.about
         if new:
             about = about._replace(cdf_type=new.cdf_type, pad=new.pad)
@@ -94,7 +102,7 @@ class EditedCopy:
         else:
             with naming(variable.place, BadFile):
                 blocks = list(self._copy_blocks(about, record_bytes))
-        if about.compression:  # NASA's library has room for just so many records of a block.
+        if about.compression:  # NASA's library sizes its buffer by the blocking factor.
             lengths = [block.last + 1 - block.first for block in blocks]
             about = about._replace(blocking_factor=max([about.blocking_factor, *lengths]))
         is_z, number = self._new_numbering(about.is_z, about.number)
@@ -108,9 +116,11 @@ class EditedCopy:
     def finish(
         self, edits: Mapping[EntryKey, Value | None], leap_date: datetime.date | None
     ) -> None:
-        """Write the attributes, with entries set or (by None) removed, and then the header.
+        """Write the attributes, the VDRs and the header (CDR and GDR), which completes the file.
 
-        Without a ``leap_date``, the header keeps the old file's number, even if that is no date.
+        ``edits`` has the attribute entries to add or replace, and None for those to remove.
+        ``leap_date`` is the GDR's date of the last leap second. If it is None, the old file's
+        number is kept, even if that is not a date.
         """
         old, file = self._old, self._file
         known = {attribute.name for attribute in old.attributes}
@@ -145,20 +155,32 @@ class EditedCopy:
         )
 
     def _has_padded_records(self, about: Description) -> bool:
-        """Tell whether a variable lacks records that others have, for which readers get its pad."""
+        """Tell whether a reader may get a variable's pad value in place of a record.
+
+        That is so if it is sparse, has fewer records than the file's longest variable, or does not
+        vary by record and was never written.
+        """
         return bool(about.sparse) or about.records < (self._most_records if about.varies else 1)
 
     def _new_numbering(self, is_z: bool, number: int) -> tuple[bool, int]:
-        """Return whether a variable is a zVariable in the copy, and its number there."""
+        """Return whether a variable is a zVariable in the copy, and its number there.
+
+        The arguments are the same facts in the old file. They change only if the rVariables become
+        zVariables: those then come first, and the old zVariables move up.
+        """
         return is_z or self._r_to_z_count > 0, number + self._r_to_z_count if is_z else number
 
     def _copy_blocks(self, about: Description, record_bytes: int) -> Iterator[_VxrEntry]:
+        """Copy a variable's VVRs and CVVRs byte for byte, and yield a VXR entry for each.
+
+        ``record_bytes`` is the size of one of its records. A damaged CVVR raises `BadFile`.
+        """
         internal = self._old.internal
         for first, _, data in internal.blocks(about, record_bytes):
             record_type, head = cdf.VVR, b""
             if data.method != PLAIN:
                 record_type, head = cdf.CVVR, _pack("4xq", data.size)
-                for _chunk in data.unpack(internal.bytes_at):  # This finds damage.
+                for _chunk in data.unpack(internal.bytes_at):  # Raises if damaged.
                     pass
             offset = _write_record(self._file, record_type, head, more_bytes=data.size)
             self._file.writelines(_read_chunks(internal.file, data.start, data.size))
@@ -167,6 +189,12 @@ class EditedCopy:
     def _write_new_blocks(
         self, values: Array, runs: list[range], per_block: int, compression: Compression | None
     ) -> Iterator[_VxrEntry]:
+        """Write new values as VVRs or CVVRs, and yield a VXR entry for each.
+
+        ``runs`` are the ranges of record numbers that the rows of ``values`` belong to. Without
+        compression each run is one VVR. With it, a block has up to ``per_block`` records, and is a
+        CVVR if compression makes it smaller.
+        """
         if not self._old.row_major:
             values = values.transpose(0, *range(values.ndim - 1, 0, -1))
         for run in runs:
@@ -183,7 +211,7 @@ class EditedCopy:
                 )
 
     def _write_vxrs(self, blocks: list[_VxrEntry]) -> int:
-        """Write a tree of index records, level by level, and return the offset of its root."""
+        """Write a tree of VXRs over these blocks, and return its root's offset, or 0 for none."""
         level = []
         for start in range(0, len(blocks), _VXR_ENTRIES):
             group, size = blocks[start : start + _VXR_ENTRIES], _VXR_ENTRIES
@@ -197,6 +225,11 @@ class EditedCopy:
         return level[0].offset if level else 0
 
     def _vdr_body(self, about: Description, index: int) -> bytes:
+        """Return the bytes of a variable's VDR that follow the link to the next VDR.
+
+        ``index`` is the offset of its root VXR. If the variable is compressed, its CPR is written
+        now.
+        """
         has_pad, compression = about.pad is not None, about.compression
         flags = about.varies | has_pad << 1 | bool(compression) << 2
         storage = _TYPE_CODES[about.cdf_type], about.records - 1, index, index, flags
@@ -217,7 +250,10 @@ class EditedCopy:
     def _write_entries(
         self, number: int, attribute: Attribute, edits: Mapping[EntryKey, Value | None]
     ) -> bytes:
-        """Write the entries of an attribute, and return its description."""
+        """Write an attribute's AEDRs with ``edits`` applied, and return the body of its ADR.
+
+        ``number`` is the attribute's number. The body is what follows the link to the next ADR.
+        """
         name = attribute.name
         entries: dict[tuple[bool, int], int | Value | None] = {}
         for is_z, entry_number, offset in attribute.entries:
@@ -241,9 +277,13 @@ class EditedCopy:
         )
 
     def _aedr_body(self, attribute: int, number: int, entry: int | Value) -> bytes:
-        """Return the body of an entry that is new, or that lies at an offset of the old file."""
+        """Return the bytes of an AEDR that follow the link to the next AEDR.
+
+        ``attribute`` and ``number`` are the numbers of the attribute and of the entry. ``entry`` is
+        a new value, or the offset of an AEDR in the old file whose value is to be copied.
+        """
         if isinstance(entry, int):
-            old = self._old.internal.entry(entry)  # This finds damage.
+            old = self._old.internal.entry(entry)  # Raises if damaged.
             cdf_type, data = old.cdf_type, self._old.internal.entry_bytes(entry)
             strings = old.strings if isinstance(old.value, str) else 0
         elif isinstance(entry.value, str):
@@ -255,7 +295,10 @@ class EditedCopy:
         return _pack("5i8xii", attribute, code, number, elements, strings, -1, -1) + data
 
     def _write_list(self, record_type: int, bodies: Sequence[bytes]) -> int:
-        """Write records that each point to the next, and return the offset of the first."""
+        """Write internal records as a linked list, and return the first's offset, or 0 for none.
+
+        Each of ``bodies`` is what follows a record's size, type and link to the next.
+        """
         head = self._file.tell() if bodies else 0
         for count, body in enumerate(bodies, 1):
             following = self._file.tell() + _HEAD_BYTES + 8 + len(body)
@@ -265,6 +308,7 @@ class EditedCopy:
         return head
 
     def _to_bytes(self, numbers: Any) -> bytes:
+        """Return numbers as bytes in the old file's byte order, which the copy keeps."""
         values = np.asarray(numbers)
         return values.astype(values.dtype.newbyteorder(self._old.internal.byte_order)).tobytes()
 
@@ -281,12 +325,15 @@ def _old_default_pad(old_type: str, new_type: str) -> Any:
 
 
 def _misleads_cdflib(r_variable: Description) -> bool:
-    """In version 3, cdflib loses a dimension that varies if one before it does not."""
+    """Tell whether cdflib would read this rVariable with the wrong shape from a version 3 file.
+
+    It loses a dimension that varies if one before it does not vary.
+    """
     return (False, True) in pairwise(r_variable.sizes_vary)
 
 
 def compress_whole(plain: BinaryIO, file: BinaryIO, compression: Compression) -> None:
-    """Write into an empty file the form of another that is compressed as a whole."""
+    """Write the CDF ``plain`` into the empty ``file``, compressed as a whole: a CCR and a CPR."""
     size = plain.seek(0, os.SEEK_END) - 8
     start = file.write(bytes(8 + _HEAD_BYTES + 20))
     file.writelines(_compress_chunks(_read_chunks(plain, 8, size), compression))
@@ -297,7 +344,7 @@ def compress_whole(plain: BinaryIO, file: BinaryIO, compression: Compression) ->
 
 
 def add_checksum(file: BinaryIO) -> None:
-    """End a file with its MD5 sum."""
+    """Append the MD5 checksum of a file's contents to the file."""
     digest = hashlib.md5(usedforsecurity=False)
     for chunk in _read_chunks(file, 0, file.seek(0, os.SEEK_END)):
         digest.update(chunk)
@@ -305,6 +352,7 @@ def add_checksum(file: BinaryIO) -> None:
 
 
 def _compress_chunks(chunks: Iterable[bytes], compression: Compression) -> Iterator[bytes]:
+    """Compress a stream of bytes with gzip, or else with CDF's run-length encoding of zeros."""
     if compression.method == GZIP:
         packer = zlib.compressobj(min(max(compression.level, 1), 9), wbits=31)
         yield from map(packer.compress, chunks)
@@ -314,6 +362,7 @@ def _compress_chunks(chunks: Iterable[bytes], compression: Compression) -> Itera
 
 
 def _read_chunks(file: BinaryIO, start: int, size: int) -> Iterator[bytes]:
+    """Yield ``size`` bytes of a file from the offset ``start``, up to `PIECE_BYTES` at a time."""
     file.seek(start)
     for remaining in range(size, 0, -PIECE_BYTES):
         chunk = file.read(min(remaining, PIECE_BYTES))
@@ -323,15 +372,20 @@ def _read_chunks(file: BinaryIO, start: int, size: int) -> Iterator[bytes]:
 
 
 def _write_cpr(file: BinaryIO, compression: Compression) -> int:
+    """Write a CPR (compression parameters record), and return its offset."""
     return _write_record(file, cdf.CPR, _pack("i4xii", compression.method, 1, compression.level))
 
 
 def _write_record(file: BinaryIO, record_type: int, body: bytes, more_bytes: int = 0) -> int:
-    """Write a record, or its start if so many more bytes will follow, and return its offset."""
+    """Write an internal record's size, type and ``body``, and return its offset.
+
+    ``more_bytes`` counts further bytes of the record, which the caller writes.
+    """
     offset = file.tell()
     file.writelines([_pack("qi", _HEAD_BYTES + len(body) + more_bytes, record_type), body])
     return offset
 
 
 def _pack(layout: str, *fields: Any) -> bytes:
+    """Pack fields with a `struct` format, big-endian as the fields of internal records are."""
     return struct.pack(f">{layout}", *fields)

@@ -1,4 +1,4 @@
-"""What each variable of a file is to `upgrade`: a time, a bin width, or left as it is."""
+"""Which variables `upgrade` converts as times or bin widths, and which it must not change."""
 
 from collections import defaultdict
 
@@ -18,7 +18,12 @@ _THOUSAND_YEARS_PS = 1000 * 365 * 86_400 * 1e12
 
 
 class Plan:
-    """The variables that need more than a copy. Making it warns of those that must stay behind."""
+    """Sorts a file's variables into ``times``, ``widths`` and ``unchanged``.
+
+    ``times`` are the variables of a CDF time type that are in neither of the other two. A variable
+    in none of the three keeps its values, but its attributes of a time type are converted. Creating
+    a plan warns of each virtual time and bin width that cannot be converted.
+    """
 
     def __init__(self, file: CdfFile) -> None:
         self._axes = Axes(file)
@@ -35,7 +40,11 @@ class Plan:
         self.times = {v for v in file.variables if v.kind and v not in axes_of} - self.unchanged
 
     def _virtual_times(self) -> set[Variable]:
-        """Return the times that other tools compute, and what they compute them from."""
+        """Return the virtual time variables and their components, which must not be converted.
+
+        Other tools compute such a time from its ``COMPONENT_n``, as in THEMIS files, and expect
+        their types. Warns for each virtual time that involves EPOCH or EPOCH16.
+        """
         unchanged: set[Variable] = set()
         for axis in self._axes.all:
             attrs = Attributes(axis.variable.attrs)
@@ -55,6 +64,10 @@ class Plan:
         return unchanged
 
     def _axes_of_widths(self) -> dict[Variable, list[Axis]]:
+        """Return each bin width variable, with the time axes that name it in ``DELTA_*_VAR``.
+
+        Components of virtual times are left out, and so are variables that hold bin edges.
+        """
         axes_of = defaultdict(list)
         for axis in self._axes.all:
             for width in width_variables(self._axes.file, axis):
@@ -63,6 +76,17 @@ class Plan:
         return axes_of
 
     def _unit_to_convert(self, width: Variable, time_axes: list[Axis]) -> u.UnitBase | None:
+        """Return the present unit of a bin width that must become nanoseconds, or else None.
+
+        ``time_axes`` are the axes that it is a width of. The result is None if:
+
+        - all those axes are virtual, or neither they nor the width are EPOCH or EPOCH16;
+        - the width is already INT8 nanoseconds;
+        - the width is text, or its unit is not a known unit of time. This warns.
+
+        A width without ``UNITS`` has the unit of its time. If its axes differ in that, `ValueError`
+        is raised.
+        """
         times = [axis.variable for axis in time_axes if axis.variable not in self.unchanged]
         if not (times and any(map(is_epoch_type, [width, *times]))):
             return None
@@ -85,7 +109,11 @@ def is_epoch_type(variable: Variable) -> bool:
 
 
 def _holds_bin_edges(width: Variable) -> bool:
-    """Tell whether what should be a bin's width is its edge. EPOCH types count from the year 0."""
+    """Tell whether a variable named as a bin width really holds dates, the edges of the bins.
+
+    EPOCH and EPOCH16 count from the year 0, so a value over 1,000 years among the first records is
+    taken for a date. For other types the answer is False.
+    """
     if not (width.kind and is_epoch_type(width)):
         return False
     values, _ = read_masked(width, next(width.slabs(), range(0)))

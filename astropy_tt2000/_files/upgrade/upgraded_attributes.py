@@ -1,4 +1,4 @@
-"""The entries of attributes that change when times become TT2000."""
+"""The attribute entries that change when a file's times become TT2000."""
 
 import astropy.units as u
 import numpy as np
@@ -18,7 +18,7 @@ from ..writing.time_storage import set_time_type_attributes
 from .conversions_to_ns import WIDTH_TYPE, Conversion, time_conversion, width_conversion
 
 Edits = dict[str, Value | None]
-"""New entries, or None for one that goes, by the names of their attributes."""
+"""Changes to a variable's attributes, by name: the new entry, or None to remove it."""
 
 _LOWEST, _HIGHEST = max(TT2000.markers) + 1, 2**63 - 1
 _OF_NANOSECONDS = {"SI_CONVERSION": "1.0e-9>s", "FORMAT": "I20"}
@@ -28,7 +28,11 @@ _DURATIONS = f"{DEPENDS_ON['time unit']}|RESOLUTION"
 
 
 def entry_as_tt2000(entry: Value, header: Header | None, place: str) -> Value:
-    """Return an entry as TT2000 if it is a time, with the leap seconds that ``header`` missed."""
+    """Return an attribute entry as TT2000 if it has a CDF time type, and otherwise unchanged.
+
+    If ``header`` is given, TT2000 values are corrected for the leap seconds that the file's writer
+    did not know. ``place`` names the attribute in errors and warnings.
+    """
     if not (kind := TIME_TYPES.get(entry.cdf_type)):
         return entry
     old = np.atleast_1d(entry.value)
@@ -39,7 +43,12 @@ def entry_as_tt2000(entry: Value, header: Header | None, place: str) -> Value:
 
 
 def time_valued_edits(variable: Variable, header: Header | None) -> Edits:
-    """Return the attributes that are times, apart from those that describe a variable's values."""
+    """Return a variable's attributes, with those of a CDF time type converted to TT2000.
+
+    ``FILLVAL``, limits such as ``VALIDMIN``, and durations such as ``DELTA_PLUS`` are left out:
+    they follow the variable's own values. If ``header`` is given, TT2000 values are corrected for
+    the leap seconds that the file's writer did not know.
+    """
     return {
         name: entry_as_tt2000(entry, header, f"{variable.place}, attribute {quote(name)}")
         for name, entry in variable.typed_attrs.items()
@@ -48,7 +57,15 @@ def time_valued_edits(variable: Variable, header: Header | None) -> Edits:
 
 
 def limit_edits(variable: Variable, conversion: Conversion, header: Header | None) -> Edits:
-    """Return the limits of a time or a width. One beyond the new type is moved to its end."""
+    """Return the limits (``VALIDMIN``, ``SCALEMAX``...) of a time or a bin width in its new type.
+
+    ``conversion`` is that of the variable's values, and is used for its limits, except that:
+
+    - A time's limit of another CDF time type is converted from that type. For TT2000, ``header``
+      adds the leap seconds that the file's writer did not know, if it is given.
+    - A TT2000 variable's limit that is a plain number is not changed.
+    - A limit outside the new type's range becomes its lowest or highest value, with a warning.
+    """
     edits: Edits = {}
     for name, numbers in _numeric_attributes(variable, LIMITS).items():
         kind, to_new_type = TIME_TYPES.get(variable.typed_attrs[name].cdf_type), conversion
@@ -74,11 +91,15 @@ def limit_edits(variable: Variable, conversion: Conversion, header: Header | Non
 
 
 def time_type_edits(variable: Variable) -> Edits:
-    """Return the attributes that say how an EPOCH or EPOCH16 variable is now stored."""
+    """Return the edits that make an EPOCH or EPOCH16 variable's attributes describe TT2000.
+
+    They cover ``UNITS``, ``FILLVAL``, ``FORMAT``, ``TIME_BASE``, ``TIME_SCALE`` and the like, and
+    durations such as ``DELTA_PLUS`` and ``ABSOLUTE_ERROR``. Limits are left to `limit_edits`.
+    """
     old = {k: v for k, v in variable.attrs.items() if not matches(_CONVERTED_SEPARATELY, k)}
     attrs = Attributes(old)
     if not isinstance(spellings.units(attrs["UNITS"]), u.UnitBase):
-        attrs["UNITS"] = str(own_unit(variable))  # Bare errors and resolutions are in it.
+        attrs["UNITS"] = str(own_unit(variable))  # the unit of errors and RESOLUTION
     set_time_type_attributes(TT2000, attrs)
     if variable.attr("RESOLUTION") is None:  # The clock has not become any finer.
         attrs.drop("RESOLUTION")
@@ -92,6 +113,7 @@ def time_type_edits(variable: Variable) -> Edits:
 
 
 def _width_attribute_edits(variable: Variable) -> Edits:
+    """Return a time's numeric ``DELTA_MINUS`` and ``DELTA_PLUS`` as INT8 nanoseconds."""
     convert = width_conversion(own_unit(variable)).convert_or_raise
     return {
         name: Value(convert(numbers, variable.place, name, range(numbers.size)), WIDTH_TYPE)
@@ -100,7 +122,10 @@ def _width_attribute_edits(variable: Variable) -> Edits:
 
 
 def _numeric_attributes(variable: Variable, pattern: str) -> dict[str, Array]:
-    """Return those of some attributes that hold numbers, even if they are written as text."""
+    """Return, as 1-D arrays, the numeric attributes whose names match a regular expression.
+
+    A number that is written as text counts too.
+    """
     found = {}
     for name, value in variable.attrs.items():
         numbers = np.ravel(spellings.number(value) if isinstance(value, str) else value)
@@ -110,7 +135,11 @@ def _numeric_attributes(variable: Variable, pattern: str) -> dict[str, Array]:
 
 
 def nanosecond_edits(variable: Variable, cdf_type: str) -> Edits:
-    """Return the attributes that a time and a width share once they count nanoseconds."""
+    """Return the attributes for a time or a bin width that now holds nanoseconds.
+
+    ``FILLVAL``, of the type ``cdf_type``, and ``UNITS`` are always set. ``SI_CONVERSION`` and
+    ``FORMAT`` are set only if the variable has them.
+    """
     edits = _edits_setting(variable, "FILLVAL", Value(TT2000.fill, cdf_type))
     edits |= _edits_setting(variable, "UNITS", Value("ns", TEXT_TYPE))
     for name, text in _OF_NANOSECONDS.items():
@@ -120,13 +149,13 @@ def nanosecond_edits(variable: Variable, cdf_type: str) -> Edits:
 
 
 def is_same(new: Value | None, old: Value | None) -> bool:
-    """Tell whether an edit would change nothing."""
+    """Tell whether two attribute entries have the same type and value. None is an absent entry."""
     if new is None or old is None or new is old:
         return new is old
     return new.cdf_type == old.cdf_type and np.array_equal(np.ravel(new.value), np.ravel(old.value))
 
 
 def _edits_setting(variable: Variable, name: str, entry: Value) -> Edits:
-    """Set an attribute under every spelling that the variable has for it."""
+    """Return edits that set an attribute: in each letter case that the variable has, or as new."""
     spelled = [key for key in variable.typed_attrs if standard_name(key) == standard_name(name)]
     return dict.fromkeys(spelled or [name], entry)

@@ -1,4 +1,4 @@
-"""The copy of a whole file with its times as TT2000."""
+"""The steps of `upgrade`: convert each variable and attribute, and write the new file."""
 
 import datetime
 import gzip
@@ -29,11 +29,15 @@ from .conversions_to_ns import Conversion, time_conversion, width_conversion
 from .edited_copy import EditedCopy, EntryKey, NewValues, add_checksum, compress_whole
 from .upgrade_plan import Plan, is_epoch_type
 
-_PAD = TT2000.markers[1]  # INT8 has the same.
+_PAD = TT2000.markers[1]  # The default pad value of TT2000, and of INT8 too.
 
 
 def upgrade_file(old: Any, new: Any, overwrite: bool, correct_leap_seconds: bool) -> list[str]:
-    """Write the new file, and return a line for each variable or global attribute that changed."""
+    """Copy the CDF ``old`` to the path ``new``, with its times as TT2000.
+
+    Returns a line of text for each variable or global attribute that changed. The arguments are
+    those of the public `upgrade`.
+    """
     with open_cdf(old) as file:
         if _is_same_file(old, new):
             raise ValueError(f"{file.name} is both the old file and the new: give another name")
@@ -47,6 +51,7 @@ def upgrade_file(old: Any, new: Any, overwrite: bool, correct_leap_seconds: bool
 
 
 def _is_same_file(old: Any, new: Any) -> bool:
+    """Tell whether ``old``, a path or an open file, is the file at the path ``new``."""
     with suppress(AttributeError, OSError, TypeError, ValueError):
         path = path_in(old)
         found = os.fstat(old.fileno()) if path is None else Path(path).expanduser().stat()
@@ -55,7 +60,11 @@ def _is_same_file(old: Any, new: Any) -> bool:
 
 
 def _write(upgrader: "_Upgrader", draft: Path, is_gzipped: bool) -> None:
-    """Write the copy, and wrap it in each layer that it needs."""
+    """Write the upgraded file to the path ``draft``.
+
+    It gets whole-file compression and an MD5 checksum if the old file has them. With
+    ``is_gzipped``, the result is then gzipped, for a name such as ``.cdf.gz``.
+    """
     old = upgrader.file
     with open(draft, "w+b") as file:
         if old.compression:
@@ -77,7 +86,11 @@ def _write(upgrader: "_Upgrader", draft: Path, is_gzipped: bool) -> None:
 
 
 class _Upgrader:
-    """Decides what changes in one file."""
+    """Converts the variables and attributes of one file, and passes them to an `EditedCopy`.
+
+    After `write`, ``changes`` has a line of text for each variable or global attribute that
+    changed.
+    """
 
     def __init__(self, file: CdfFile, correct_leap_seconds: bool) -> None:
         self.file, self._plan = file, Plan(file)
@@ -88,7 +101,7 @@ class _Upgrader:
         self._attributes_by_name = {
             attribute.name.rstrip(): attribute for attribute in file.attributes
         }
-        # The times that only the old header's date is true of, and those that only ours is.
+        # The times that are right only by the writer's leap-second table, and only by the current.
         self._by_old_table: list[Variable] = []
         self._by_our_table: list[Variable] = []
 
@@ -105,7 +118,13 @@ class _Upgrader:
         copy.finish(self._entries, self._leap_date())
 
     def _upgrade_variable(self, variable: Variable) -> NewValues | None:
-        """Note the changes to a variable's attributes, and return its values if they change."""
+        """Queue the edits to a variable's attributes, and return its new values, or None to copy.
+
+        - A bin width becomes INT8 nanoseconds.
+        - An EPOCH or EPOCH16 time becomes TT2000.
+        - A TT2000 time gets new values only if missed leap seconds are added to some.
+        - In these and all other variables, attributes of a CDF time type become TT2000.
+        """
         edits, new, summary = (
             attributes.time_valued_edits(variable, self._header_to_correct),
             None,
@@ -137,11 +156,14 @@ class _Upgrader:
         return new
 
     def _queue_edits(self, variable: Variable, edits: attributes.Edits) -> list[str]:
-        """Note the entries that differ from the old ones, and return their names."""
+        """Queue the attribute edits that change a variable, and return their names.
+
+        A new attribute is not written if a global attribute has its name.
+        """
         old, about = variable.typed_attrs, variable.about
         changed = [name for name in edits if not attributes.is_same(edits[name], old.get(name))]
         for name in changed:
-            # To CDF, blanks after a name do not count, and no name has two scopes.
+            # CDF ignores blanks after a name, and no attribute is both global and of a variable.
             known = None if name in old else self._attributes_by_name.get(name)
             if not (known and known.is_global):
                 key = EntryKey(known.name if known else name, about.is_z, about.number)
@@ -149,6 +171,7 @@ class _Upgrader:
         return changed
 
     def _queue_global_edits(self, name: str, entries: dict[int, Value]) -> None:
+        """Queue the conversion to TT2000 of a global attribute's entries that have a time type."""
         place = f"{self.file.name}, global attribute {quote(name)}"
         times = {
             n: attributes.entry_as_tt2000(old, self._header_to_correct, place)
@@ -160,7 +183,14 @@ class _Upgrader:
             self.changes.append(f"global attribute {name}: new times")
 
     def _check_leap_seconds(self, variable: Variable, values: Ints) -> None:
-        """Warn as a reader would, since the new file may no longer show the cause."""
+        """Warn about a time's scale and leap seconds, and record whose table it follows.
+
+        ``values`` are its valid times as TT2000. The warnings are those that reading the old file
+        would give, since the new file may no longer show their cause:
+
+        - An EPOCH or EPOCH16 variable has a ``TIME_SCALE`` other than UTC.
+        - The file's writer missed a leap second, or knew one that the current table lacks.
+        """
         is_converted = is_epoch_type(variable)
         scale = stated_scale(variable) if is_converted else None
         if scale not in (None, "UTC"):
@@ -174,9 +204,14 @@ class _Upgrader:
             self._by_our_table.append(variable)
 
     def _leap_date(self) -> datetime.date | None:
-        """Return the header's new leap-second date, or None if the old one stays.
+        """Return the date of the last leap second for the new header, or None to keep the old.
 
-        It is the date of the leap-second table that the TT2000 values in the copy follow.
+        It must be that of the leap-second table which the copy's TT2000 values follow:
+
+        - The old date stays if nothing was changed or corrected, or if some TT2000 values still
+          depend on the writer's table.
+        - Otherwise it is the current table's date.
+        - If some variables need the old date and others the current one, `ValueError` is raised.
         """
         if self._by_old_table and self._by_our_table:
             raise ValueError(
@@ -189,15 +224,23 @@ class _Upgrader:
 
 
 class _Converted(NamedTuple):
+    """The result of converting one variable's values."""
+
     new: NewValues
     valid: Ints
     """The new values without fill and pad."""
     changed_count: int
-    """How many values are not as before."""
+    """How many values differ from the old ones."""
 
 
 def _converted(variable: Variable, conversion: Conversion) -> _Converted:
-    """Return a variable's stored records in the new type."""
+    """Convert a variable's stored records and its pad value to the new type.
+
+    - Fill becomes TT2000's fill, which is also INT8's, unless the type does not change.
+    - The pad value, and values equal to it, are converted. A pad that is out of range becomes the
+      default pad, and one that equals ``FILLVAL`` is treated as fill.
+    - Any other value that is out of range raises `ValueError`.
+    """
     runs = variable.stored_runs() or [range(0)]
     rows: Rows = runs[0]
     if len(runs) > 1:
@@ -216,7 +259,7 @@ def _converted(variable: Variable, conversion: Conversion) -> _Converted:
         if np.array_equal(variable.pad, variable.attr("FILLVAL")):
             pad = variable.pad if keeps_type else np.int64(TT2000.fill)
 
-    # 0 is valid in every type, and stands in for what is no real value.
+    # 0 is valid in every type, so it stands in for fill and pad during the conversion.
     is_valid = ~(is_fill | is_pad)
     new = conversion.convert_or_raise(np.where(is_valid, old, 0), variable.place, "record", rows)
     if pad is not None:

@@ -1,4 +1,4 @@
-"""Columns in the data types that CDF has."""
+"""Converting a column to a data type that CDF has, and choosing its fill value."""
 
 from typing import Any, NamedTuple
 
@@ -13,13 +13,13 @@ _WIDER = {"b1": "u1", "f2": "f4", "u8": "i8"}
 
 
 class CdfColumn(NamedTuple):
-    """A column, ready for a file."""
+    """A column's values, CDF data type and ``FILLVAL``, ready to be written."""
 
     values: Array
-    """With fill under the mask."""
+    """The values, with the fill value in place of masked ones."""
     cdf_type: str
     fill: Any
-    """A value that no real one equals. None if the usual ones are in use, and none is needed."""
+    """A value that no unmasked one equals. None if nothing is masked and the usual ones occur."""
 
 
 class Fill(NamedTuple):
@@ -27,13 +27,21 @@ class Fill(NamedTuple):
 
     value: Any
     is_set_by_user: bool
-    """If so, -999 also serves floats. An inherited one of another type belongs to other values."""
+    """If so, it is cast to the column's type: -999 serves floats too.
+
+    One that came from a file is not cast, since another type shows that the values have changed.
+    """
 
 
 def to_cdf_column(
     column: Any, old_fill: Fill, old_type: str | None, is_constant: bool
 ) -> CdfColumn:
-    """Return a column as CDF can hold it: with the type and fill that it had, where they fit."""
+    """Return a column's values, CDF data type and fill value for writing.
+
+    ``old_fill`` and ``old_type`` are its present ``FILLVAL`` and the CDF type that it was read
+    from, if any. Both are kept if they still fit the values. ``is_constant`` says that it is a
+    variable that does not vary by record, which has no mask of its own.
+    """
     values, fill = _filled_values(column, old_fill, old_type, is_constant)
     usual = NUMBER_TYPES.get(values.dtype.str[1:], TEXT_TYPE)
     dtype = DTYPES[TEXT_TYPE] if values.dtype.kind == "S" else values.dtype
@@ -46,7 +54,17 @@ def to_cdf_column(
 def _filled_values(
     column: Any, given: Fill, old_type: str | None, is_constant: bool
 ) -> tuple[Array, Any]:
-    """Return a column's values in a dtype that CDF has, with fill under its mask, and that fill."""
+    """Return a column's values in a dtype that CDF has, with masked ones filled, and that fill.
+
+    - Text becomes UTF-8 bytes.
+    - Complex numbers are EPOCH16, in a constant or if ``old_type`` is EPOCH16.
+    - Floats that were read as integers become those integers again, if they still fit.
+    - bool, float16 and uint64 become uint8, float32 and int64.
+    - Any other dtype that CDF lacks raises `TypeError`.
+
+    ``given`` is the column's present ``FILLVAL``, which is kept if no unmasked value equals it. In
+    a constant, NaN and that fill value count as masked.
+    """
     old_fill = given.value
     if not isinstance(column, np.ndarray):
         raise TypeError(f"CDF cannot store a {type(column).__name__}")
@@ -75,14 +93,18 @@ def _filled_values(
 
 
 def _number_as(value: Any, dtype: np.dtype[Any]) -> Any:
-    """Return a number in a dtype that holds it exactly, and anything else as it is."""
+    """Cast a single number to ``dtype`` if that is exact. Return anything else unchanged."""
     number = np.ravel(value)
     cast = exactly_as(number, dtype) if number.size == 1 and number.dtype.kind in "iuf" else None
     return value if cast is None else cast[0]
 
 
 def _restore_integers(values: Array, mask: Array, old_type: str | None) -> Array:
-    """Undo the cast to floats that a ``Quantity`` makes of integers, if they are still those."""
+    """Cast floats back to the integer CDF type ``old_type``, if every unmasked value fits exactly.
+
+    A ``Quantity`` turns integers into floats when they are read. Other values are returned
+    unchanged.
+    """
     dtype = DTYPES.get(old_type or "")
     if dtype is None or dtype.kind not in "iu" or values.dtype.kind != "f":
         return values
@@ -91,6 +113,11 @@ def _restore_integers(values: Array, mask: Array, old_type: str | None) -> Array
 
 
 def _storable_text(values: Array, mask: Array, old_fill: Any) -> tuple[Array, str | None]:
+    """Return text as UTF-8 bytes with masked values filled, and the fill value.
+
+    The fill is ``old_fill``, or else a blank. If an unmasked value equals it, then question marks
+    are added until none does, or it is None if nothing is masked.
+    """
     if values.dtype.kind != "S":
         encoded = [text.encode() for text in values.ravel().tolist()]
         values = np.array(encoded, bytes).reshape(values.shape)

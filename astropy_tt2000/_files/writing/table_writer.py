@@ -18,7 +18,7 @@ _GZIP_LEVEL = 6
 
 
 def write_table(table: Table, path: Any, overwrite: bool, time_type: str, compress: bool) -> None:
-    """Check the path, and write the table there."""
+    """Write a table as a CDF file. This is ``Table.write``, and has its arguments."""
     kind, target = type_named(time_type), checked_output_path(path, overwrite)
     variables, global_attrs = variables_of(table, kind), global_attributes(table.meta, Path(path))
     variable_attr_names = {name for variable in variables for name in variable.attrs}
@@ -35,7 +35,10 @@ def write_table(table: Table, path: Any, overwrite: bool, time_type: str, compre
 
 
 def checked_output_path(path: Any, overwrite: bool) -> Path:
-    """Return the place for a new file, if one may be written there."""
+    """Return the absolute path for a new file, or raise if it cannot be written there.
+
+    It must not be a folder, its folder must exist, and an existing file needs ``overwrite``.
+    """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"a CDF file is written to a path, not to a {type(path).__name__}")
     target = Path(path).expanduser().resolve()

@@ -16,9 +16,14 @@ from ..._routines.text_and_fields import encode, parse
 
 
 def set_time_type_attributes(kind: CdfType, attrs: Attributes) -> None:
-    """Turn a time's attributes into those of this type. Its limits must be text.
+    """Change a time's attributes, in place, to describe the CDF time type ``kind``.
 
-    ``BIN_LOCATION`` is left to the caller, who knows the widths.
+    - ``UNITS``, ``FILLVAL``, ``TIME_BASE``, ``TIME_SCALE`` and the like become those of the type.
+    - ``DELTA_MINUS``, ``DELTA_PLUS`` and errors are converted to its unit.
+    - Limits such as ``VALIDMIN`` must be UTC text. They become raw values, or are dropped if the
+      type cannot hold them.
+
+    ``BIN_LOCATION`` is left to the caller, who knows the bin widths.
     """
     old, new = TimeAttributes.from_dict(attrs.as_dict()), TimeAttributes.for_type(kind.name)
     plain_widths = plain_widths_in(new.units, attrs)
@@ -27,7 +32,7 @@ def set_time_type_attributes(kind: CdfType, attrs: Attributes) -> None:
         error = getattr(old, key)
         if isinstance(error, u.Quantity):
             attrs[key.upper()] = float(error.to_value(new.units))
-    if isinstance(old.resolution, u.Quantity):  # A bare number was in the old units.
+    if isinstance(old.resolution, u.Quantity):  # A number without a unit was in the old units.
         attrs["RESOLUTION"] = old.to_dict()["RESOLUTION"]
     for side, width in plain_widths.items():
         attrs[side] = width
@@ -38,7 +43,10 @@ def set_time_type_attributes(kind: CdfType, attrs: Attributes) -> None:
 
 
 def widths_in_time_type(kind: CdfType, widths: Array, unit: u.UnitBase) -> Array:
-    """Return bin widths in the unit and base type of a time, masked where they are NaN."""
+    """Convert bin widths from ``unit`` to the unit of the time type ``kind``, masking NaN.
+
+    They become int64 nanoseconds for TT2000, and floats for EPOCH and EPOCH16.
+    """
     values = np.ma.masked_invalid(converted(widths, unit, TimeAttributes.for_type(kind.name).units))
     if kind is not TT2000:
         return values
@@ -48,7 +56,7 @@ def widths_in_time_type(kind: CdfType, widths: Array, unit: u.UnitBase) -> Array
 
 
 def limit_as_text(limit: Any) -> str | None:
-    """Return any kind of time as UTC text. None if it is not one time."""
+    """Return a limit, given as any kind of time, as UTC text. None if it is not a single time."""
     if isinstance(limit, str):
         return limit
     with suppress(TypeError, ValueError):
@@ -58,7 +66,7 @@ def limit_as_text(limit: Any) -> str | None:
 
 
 def _time_limit(text: Any, kind: CdfType) -> Any:
-    """A limit that is no time in the new type, or is its fill or pad, is no limit."""
+    """Parse UTC text to a raw value of type ``kind``. None if that fails, or gives fill or pad."""
     with suppress(TypeError, ValueError):
         limit = parse(text, to=kind.name)
         if not kind.missing(np.asarray(limit)).any():

@@ -43,9 +43,11 @@ _CAUSES_FOR_DATA = _CAUSES_FOR_ANY_VARIABLE | {
 
 
 def set_by_user(variable: Any, attrs: TrueAttributes) -> dict[Any, Any]:
-    """Return the attributes of a column or a constant that it did not get from a file.
+    """Return the attributes that the user gave to a column or a constant.
 
-    ``attrs`` is what `attributes_that_hold` makes of it.
+    If it was read from a file, they are those added or changed since, which ``attrs.own`` names.
+    Otherwise they are all its attributes. Those that this package itself gave to a time never
+    count. ``attrs`` is the result of `attributes_that_hold` for ``variable``.
     """
     given = Attributes.of(variable)
     was_read = bool(readings_of(given))
@@ -61,9 +63,11 @@ def set_by_user(variable: Any, attrs: TrueAttributes) -> dict[Any, Any]:
 def explain_unwritten(
     name: str, given: dict[Any, Any], written: Attributes, time_type: CdfType | None
 ) -> Iterator[str]:
-    """Yield a sentence for each of the user's attributes that a variable loses or has replaced.
+    """Yield a sentence for each attribute of the user's that is left out or replaced, with why.
 
-    ``time_type`` is the variable's, if it is a time.
+    ``name`` is the variable's, ``given`` has the attributes that the user set, and ``written``
+    those that go into the file. ``time_type`` is the variable's CDF time type, or None if it is not
+    a time. An attribute that is only converted, such as a limit in another unit, gets no sentence.
     """
     causes = _CAUSES_FOR_A_TIME if time_type else _CAUSES_FOR_DATA
     by_spelling = written.as_dict()
@@ -83,17 +87,19 @@ def explain_unwritten(
 
 
 def warn_of_unwritten(sentences: list[str]) -> None:
-    """Give one warning for all the variables of a file."""
+    """Join the sentences from `explain_unwritten` into one warning, if there are any."""
     if sentences:
         warn(f"Not every attribute that you set can be written. {' '.join(sentences)}")
 
 
 def _is_set_by_package(key: Any, attrs: Attributes) -> bool:
-    """Tell whether this package gave a time an attribute, though it is not noted as read.
+    """Tell whether a time's attribute ``key`` came from this package, and not from the user.
 
-    - `resample` gives bin widths.
-    - Releases 0.1 and 0.2 noted nothing. A CDF time type's own ``FILLVAL`` shows that the
-      attributes for the time's storage describe that type, and may follow ``time_type`` quietly.
+    Two kinds are not recorded in ``meta["cdf_as_read"]``, and would pass for the user's:
+
+    - The bin widths that `resample` gives.
+    - ``UNITS``, ``TIME_BASE`` and the like in a table that release 0.1 or 0.2 read. They are
+      recognised by a ``FILLVAL`` that is the standard one of a CDF time type.
     """
     if matches(DEPENDS_ON["bins"], key):
         is_resampled = standard_name(key) in attrs.meta.get(RESAMPLED_WIDTHS, ())

@@ -22,16 +22,23 @@ from ..reading.file_lists import split_version
 
 
 def drop_dangling_pointers(attrs: Attributes, written: Collection[str]) -> None:
-    """Remove pointers to variables that the file will not have."""
+    """Remove pointer attributes, such as ``DEPEND_1``, that name no variable in ``written``.
+
+    If a ``COMPONENT_n`` is missing, all the attributes of a virtual variable are removed.
+    ``DEPEND_TIME`` and ``DEPEND_EPOCH0`` are always removed.
+    """
     attrs.drop("DEPEND_(TIME|EPOCH0)")  # The times are written out, as DEPEND_0.
     for name, target in attrs.pointers().items():
         if target not in written:
-            # Without all its parts, a virtual variable is just the values that it holds.
+            # Without all its components, a virtual variable is just the values that it holds.
             attrs.drop(VIRTUAL if name.startswith("COMPONENT") else name)
 
 
 def strip_units_of_limits(attrs: Attributes, unit: u.UnitBase | None) -> None:
-    """Turn each limit that is a ``Quantity`` into numbers in the column's unit, or else drop it."""
+    """Turn limits such as ``VALIDMIN`` that are a ``Quantity`` into numbers in ``unit``, in place.
+
+    A limit that cannot be converted to that unit is dropped.
+    """
     for key, limit in attrs.meta.items():
         if isinstance(limit, list | tuple) and limit and isinstance(limit[0], u.Quantity):
             limit = u.Quantity(limit)
@@ -42,7 +49,11 @@ def strip_units_of_limits(attrs: Attributes, unit: u.UnitBase | None) -> None:
 
 
 def entries_of(attrs: Attributes, cdf_type: str) -> dict[str, Value]:
-    """Return the entries for a variable of this type."""
+    """Return a variable's attributes as entries with CDF data types.
+
+    ``FILLVAL`` and limits get the variable's type, ``cdf_type``, if it holds them exactly. An
+    attribute that was read with a CDF time type gets that type back.
+    """
     times = {key.strip(): types for key, types in attrs.meta.get(TIME_ATTRIBUTES, {}).items()}
     found = {}
     for name, value in attrs.as_dict().items():
@@ -77,7 +88,7 @@ def global_attributes(meta: Mapping[Any, Any], path: Path) -> dict[str, list[Val
 
 
 def checked_name(name: Any) -> str:
-    """Return the name of a variable or an attribute, if CDF allows it."""
+    """Return the name of a variable or an attribute. Raise `ValueError` if CDF forbids it."""
     # NASA's library calls a file corrupt if cdflib has written any other name into it.
     if not re.fullmatch("[ -~]{1,255}", str(name)) or str(name).isspace():
         raise ValueError(
@@ -88,7 +99,14 @@ def checked_name(name: Any) -> str:
 
 
 def _entry(value: Any, wanted: str | None) -> Value:
-    """Return a value in the wanted type if that holds it. What CDF has no type for is text."""
+    """Return any Python value as an attribute entry with a CDF data type.
+
+    - Numbers get the type ``wanted`` if that holds them exactly, and otherwise that of their dtype.
+      Complex numbers are EPOCH16.
+    - Other arrays, and lists of strings or of quantities, become an entry of several strings.
+    - A dictionary becomes JSON.
+    - Anything else becomes text. Empty text becomes a blank.
+    """
     if isinstance(value, list | tuple | range) and all(map(np.isscalar, value)):
         value = np.array(value)
     if isinstance(value, int | float | complex | np.number) or type(value) is np.ndarray:

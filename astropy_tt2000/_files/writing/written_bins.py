@@ -30,10 +30,12 @@ _DESCRIPTIONS = {
 def set_bin_attributes(
     table: Table, column: str, name: str, attrs: dict[str, TrueAttributes], *, is_axis: bool
 ) -> dict[str, Column]:
-    """Make a time's attributes state its bins, and return the constants that they need.
+    """Set a time's ``BIN_LOCATION`` and ``DELTA_*_VAR``, and return any new width variables.
 
-    ``column`` is the time's name in the table, and ``name`` its name in the file. ``attrs`` has
-    the attributes of every variable of the file, and gains those of the new constants.
+    ``column`` is the time's name in the table, and ``name`` its name in the file. ``attrs`` has the
+    attributes of every variable of the file, and is changed in place. Only the file's time axis
+    (``is_axis``) gets new variables, which are constants in seconds. Warns if the bin widths cannot
+    be used.
     """
     bins, time_attrs = bins_in_table(table, column), attrs[name]
     if fault := bins.fault(needs_widths=may_be_off_centre(bins.attrs)):
@@ -54,7 +56,13 @@ def set_bin_attributes(
 
 
 def _set_bin_location(name: str, attrs: TrueAttributes, bins: StatedBins) -> None:
-    """Give a time the ``BIN_LOCATION`` of its widths, or none if they have no single one."""
+    """Set ``BIN_LOCATION``, the timestamp's place in its bin from 0 to 1, in a time's ``attrs``.
+
+    - With no bin widths, and no sign that the timestamps are off centre, it defaults to 0.5.
+    - With widths that are not all zero, it is computed from them, or removed if they give no single
+      value. A stated value that they contradict gives a warning.
+    - Otherwise, as when a width variable is missing, it is not changed.
+    """
     if not (bins.has_widths or bins.absent or may_be_off_centre(bins.attrs)):
         attrs.add_defaults(BIN_LOCATION=0.5)
     elif bins.has_nonzero_widths() and not bins.absent:
@@ -67,10 +75,12 @@ def _set_bin_location(name: str, attrs: TrueAttributes, bins: StatedBins) -> Non
 
 
 def _widths_without_a_variable(bins: StatedBins, attrs: Attributes) -> dict[str, float]:
-    """Return the seconds of each side that needs a new variable, and drop the plain attribute.
+    """Return the bin widths that need a new constant, as seconds by ``DELTA_MINUS``/``DELTA_PLUS``.
 
-    - A ``BinnedTimeSeries`` needs one for the width before its starts, which is 0.
-    - A result of `resample` needs one for each width that is the same in all rows.
+    - A ``BinnedTimeSeries`` is stamped at the starts of its bins, so it needs a ``DELTA_MINUS`` of
+      0. ``attrs`` gets a pointer to its ``time_bin_size``, and a ``BIN_LOCATION`` of 0.
+    - A result of `resample` needs a constant for each width that is the same in all rows. That
+      ``DELTA_MINUS`` or ``DELTA_PLUS`` is dropped from ``attrs``.
     """
     pointers = width_pointers(bins.attrs)
     if pointers.get("DELTA_PLUS_VAR") == BIN_SIZE and BIN_SIZE in bins.variables:
@@ -88,7 +98,12 @@ def _widths_without_a_variable(bins: StatedBins, attrs: Attributes) -> dict[str,
 
 
 def widths_to_convert(times: list[str], attrs: Mapping[str, Attributes]) -> set[str]:
-    """Return the bin widths that are our own, or have the ``UNITS`` of their time as ISTP asks."""
+    """Return the names of the bin width variables that must take the new unit of their time.
+
+    They are those that this package made, such as ``time_bin_plus``, and those that have the
+    ``UNITS`` of their time, as ISTP asks. ``times`` names the time variables, and ``attrs`` has the
+    attributes of every variable.
+    """
     found = set()
     for time in times:
         units = spellings.scalar(attrs[time]["UNITS"])
@@ -100,7 +115,11 @@ def widths_to_convert(times: list[str], attrs: Mapping[str, Attributes]) -> set[
 
 
 def width_in_units_of(kind: CdfType, width: Any, attrs: Attributes) -> Any:
-    """Return a bin width in the unit and base type that its time is about to have."""
+    """Convert a column of bin widths to the unit of the time type ``kind``, and update ``attrs``.
+
+    For TT2000 that gives integer nanoseconds. A column without a unit of time is returned
+    unchanged.
+    """
     if isinstance(width, TimeDelta):
         width = width.to(u.s)
     old, new = width.info.unit, TimeAttributes.for_type(kind.name).units

@@ -44,7 +44,12 @@ from .written_bins import set_bin_attributes, width_in_units_of, widths_to_conve
 
 
 def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
-    """Return the time axis, the other columns and the constants, with times of this type."""
+    """Return the variables to write for a table: its time axis, other columns and constants.
+
+    Every time gets the CDF time type ``kind``. Attributes that are no longer true of a column are
+    dropped, those that ISTP requires are added, and one warning lists the user's that cannot be
+    written. The table is not changed.
+    """
     names = _column_of_each_variable(table)
     columns = {name: table[in_table] for name, in_table in names.items()}
     times = _times_among(columns)
@@ -96,7 +101,7 @@ def _column_of_each_variable(table: Table) -> dict[str, str]:
 
 
 def _times_among(columns: Mapping[str, Any]) -> list[str]:
-    """Return the names of the ``Time`` columns, then of the datetime64. The first is the axis."""
+    """Return the names of the ``Time`` columns, then the datetime64 ones. The first is the axis."""
     times = [name for name, column in columns.items() if isinstance(column, Time)]
     times += (name for name, column in columns.items() if column.info.dtype.kind == "M")
     if not times:
@@ -105,7 +110,10 @@ def _times_among(columns: Mapping[str, Any]) -> list[str]:
 
 
 def _constants_of(table: Table, taken: Container[str]) -> dict[str, Column]:
-    """Return each constant as a column of one row. A column outranks a constant of its name."""
+    """Return each variable in ``table.meta["cdf_constants"]`` as a column of one row.
+
+    One is left out if a column has its name, in the table or (``taken``) in the file.
+    """
     return {
         checked_name(name): _as_one_row(variable_in(table, name))
         for name in names_in(table)
@@ -116,9 +124,11 @@ def _constants_of(table: Table, taken: Container[str]) -> dict[str, Column]:
 def _set_pointers(
     attrs: Mapping[str, Attributes], axis: str, constants: Mapping[str, Column]
 ) -> None:
-    """Point every column to the time axis, and drop pointers to variables that are not written.
+    """Set ``DEPEND_0`` to the time axis, and drop pointers to variables that are not written.
 
-    A constant that nothing points to names the axis too, or a reader would leave it out.
+    ``attrs`` has the attributes of every variable. All columns but the axis get ``DEPEND_0``. A
+    constant gets it if it had one, or if no attribute points to it: a reader would otherwise leave
+    that constant out.
     """
     for name, var_attrs in attrs.items():
         if name != axis and (name not in constants or var_attrs["DEPEND_0"]):
@@ -132,6 +142,7 @@ def _set_pointers(
 
 
 def _check_row_shape(shape: tuple[int, ...]) -> None:
+    """Raise `ValueError` for a record shape that CDF lacks: empty, or of over 10 dimensions."""
     if 0 in shape or len(shape) > 10:
         raise ValueError(f"CDF cannot store rows of shape {shape}")
 
@@ -146,7 +157,11 @@ def _set_descriptions(attrs: Mapping[str, TrueAttributes]) -> None:
 def _time_variable(
     name: str, column: Any, attrs: Attributes, user_attrs: Container[Any], kind: CdfType
 ) -> NewVariable:
-    """Return a time in this type. ``users`` names the attributes that the user set."""
+    """Return a ``Time`` or datetime64 column as a variable of the CDF time type ``kind``.
+
+    ``attrs`` is changed in place to describe that type. ``user_attrs`` names the attributes that
+    the user set: a limit among them may be any kind of time.
+    """
     for key, limit in attrs.meta.items():
         if key in user_attrs and matches(LIMITS, key):
             attrs.meta[key] = limit_as_text(limit)
@@ -161,14 +176,20 @@ def _time_variable(
 def _data_variable(
     name: str, column: Any, attrs: Attributes, user_attrs: Iterable[Any], is_constant: bool
 ) -> NewVariable:
-    """Return numbers or text for a file. ``users`` names the attributes that the user set."""
+    """Return a column of numbers, text or ``TimeDelta`` (as seconds) as a variable to write.
+
+    ``attrs`` is changed in place: it gets ``FILLVAL``, and defaults for ``UNITS``, ``VAR_TYPE`` and
+    ``FIELDNAM``. ``user_attrs`` names the attributes that the user set.
+    """
     if isinstance(column, TimeDelta):
         column = column.to(u.s)
     strip_units_of_limits(attrs, column.info.unit)
     if column.info.unit is not None:
         attrs.add_defaults(UNITS=unit_text(column.info.unit))
     elif attrs.text("UNITS") and not attrs["LABL_PTR_1"]:
-        attrs.add_defaults(LABLAXIS=name)  # Without, `unit_written_by_0_1` would trust the text.
+        # Without LABLAXIS, the reader would take this for a variable that release 0.1 wrote,
+        # and parse its UNITS as Astropy's own spelling of a unit.
+        attrs.add_defaults(LABLAXIS=name)
     fill = Fill(attrs["FILLVAL"], is_set_by_user=any(matches("FILLVAL", key) for key in user_attrs))
     stored = to_cdf_column(column, fill, attrs.meta.get(OWN_TYPE), is_constant)
     attrs["FILLVAL"] = stored.fill
@@ -178,12 +199,17 @@ def _data_variable(
 
 
 def _as_one_row(constant: Any) -> Column:
-    """A constant may also be a plain array or a ``Quantity``, as it is after ECSV."""
+    """Return a constant as a column of one row. It may be a ``Column``, array or ``Quantity``."""
     return Column(np.asarray(constant)[np.newaxis], unit=getattr(constant, "unit", None))
 
 
 def _variable_name(table: Table, name: str) -> str:
-    """Undo the renaming that a time series forced on a variable."""
+    """Return the name that the column ``name`` gets in the file.
+
+    A time series renames the variable that it reads as its time, such as ``Epoch`` to ``time``, and
+    any variable whose name it reserves. These get their names back, unless another column now has
+    that name. Other columns keep their names.
+    """
     in_file = Attributes.of(table[name]).meta.get(OWN_NAME)
     is_free = in_file not in table.colnames or OWN_NAME in Attributes.of(table[in_file]).meta
     return checked_name(in_file if name.rstrip("_") in TIME_NAMES and in_file and is_free else name)
