@@ -92,7 +92,8 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
     report = VariableReport(axis.variable.name, axis.variable.cdf_type)
     if axis.origin:
         report.notes.append(
-            f"its times are {quote(axis.counts.name)}, counted from {quote(axis.origin.name)}"
+            f"its times are the values of {quote(axis.counts.name)}, "
+            f"counted from the time in {quote(axis.origin.name)}"
         )
     if axis.variable.kind:
         report.problems += _attributes_against_type(axis.variable, axis.variable.kind)
@@ -199,7 +200,8 @@ def _add_cross_check(report: VariableReport, valid: Array, kind: CdfType) -> Non
     utc = to_datetime64(Raw(kind, valid), unit="D")
     beyond = (utc < np.datetime64("1707-09-23")) | (utc > np.datetime64("2292-04-10"))
     if kind is not TT2000 and beyond.any():
-        report.notes.append(f"{plural(int(beyond.sum()), 'time')} beyond TT2000 not cross-checked")
+        skipped = plural(int(beyond.sum()), "time")
+        report.notes.append(f"the cross-check skipped {skipped} outside the range of TT2000")
         valid = valid[~beyond]
     result = cross_check(Raw(kind, valid))
     report.cross_check_max_ns = result.max_difference

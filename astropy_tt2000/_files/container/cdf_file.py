@@ -148,14 +148,14 @@ class Variable:
         """The reader of the values. Raises `BadFile` if the VDR or the index (VXRs) is damaged."""
         about, internal = self.about, self._file.internal
         if not self.is_described:
-            raise damaged("its description cannot be read")
+            raise damaged("the variable's description (its VDR) cannot be read")
         if min(self.shape, default=1) < 1 or not (self.is_text or about.elements == 1):
-            raise damaged("the shape of a record makes no sense")
+            raise damaged("the variable has an invalid dimension size or number of elements")
         record_bytes = DTYPES[about.cdf_type].itemsize * about.elements * math.prod(self.shape)
         blocks = internal.blocks(about, record_bytes)
         # With no stored records, nothing has checked these sizes, and NumPy fails on huge ones.
         check_limit(record_bytes, MAX_UNPACKED_BYTES, "one record takes")
-        check_limit(about.elements, MAX_TEXT_BYTES, "one text takes")
+        check_limit(about.elements, MAX_TEXT_BYTES, "one string takes")
         dtype = np.dtype(f"S{about.elements}") if self.is_text else DTYPES[about.cdf_type]
         return StoredValues(internal, blocks, dtype, self.shape, about.sparse == "previous")
 
@@ -271,9 +271,9 @@ class CdfFile:
                     for sign, sizes in (-1, np.abs(values)), (1, np.abs(values.byteswap())):
                         score += sign * int(((sizes > 1e-30) & (sizes < 1e32)).sum())
         warn(
-            f"{self.name} has the encoding ARM_BIG, whose floats come in either byte order. "
+            f"{self.name} has the encoding ARM_BIG, whose floats may be in either byte order. "
             f"Reading them as {'little' if score >= 0 else 'big'}-endian is a guess from their "
-            "sizes: check that the values make sense."
+            "magnitudes: check that the values make sense."
         )
         return score >= 0
 

@@ -57,11 +57,14 @@ class Packed(NamedTuple):
         `MAX_UNPACKED_BYTES`.
         """
         if name := _UNSUPPORTED_METHODS.get(self.method):
-            raise needs_converting(f"it uses {name} compression", "with gzip or none")
+            raise needs_converting(f"it uses {name} compression", "with gzip or no compression")
         if self.method not in (RUN_LENGTH, GZIP):
             raise damaged(f"it names an unknown compression method, {self.method}")
         if not 0 < self.unpacked_size <= self.size * _BEST_RATIO:
-            raise damaged(f"{self.size:,} bytes claim to unpack to {self.unpacked_size:,}")
+            raise damaged(
+                f"{self.size:,} compressed bytes cannot unpack to the stated "
+                f"{self.unpacked_size:,} bytes"
+            )
         check_limit(self.unpacked_size, MAX_UNPACKED_BYTES, "it unpacks to")
 
     def unpack(self, read: Reader) -> Iterator[bytes]:

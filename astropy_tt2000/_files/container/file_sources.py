@@ -117,7 +117,7 @@ def _read_chunk(stream: Any) -> bytes:
         cause = printable(f"{type(error).__name__}: {error}")
         raise BadFile(f"its read method failed with {cause}") from error
     if isinstance(chunk, str):
-        raise BadFile("it gives text, and not bytes: open it with the mode 'rb'")
+        raise BadFile("its read method returns text, not bytes: open it with the mode 'rb'")
     return chunk
 
 

@@ -160,7 +160,7 @@ class InternalRecords:
             if first >= records:  # allocated, but not written
                 break
             if not (blocks[-1].last if blocks else -1) < first <= last:
-                raise damaged("its blocks of records overlap")
+                raise damaged("the variable's index (VXR) lists overlapping ranges of records")
             data = self._locate_values(record_type, span, (last - first + 1) * record_bytes, method)
             blocks.append(Block(first, min(last, records - 1), data))
 
@@ -215,7 +215,7 @@ class InternalRecords:
             8, cdf.CDR, "Piiii"
         )
         if self._gdr != rest.stop:
-            raise damaged("its two header records do not follow each other")
+            raise damaged("the two parts of its header (CDR and GDR) are not adjacent")
         if name := _VAX_FLOATS.get(encoding):
             raise needs_converting(
                 f"it has VAX floats (the {name} encoding)", "in the network encoding"
@@ -253,7 +253,7 @@ class InternalRecords:
             pad_overruns = has_pad and elements > rest.stop - offset
             try:
                 if code not in TYPE_NAMES or flags < 0 or elements < 1 or pad_overruns:
-                    raise damaged("a description makes no sense")
+                    raise damaged("a variable's description (VDR) is invalid")
                 yield Description(
                     text_from(name),
                     offset,
@@ -319,7 +319,7 @@ class InternalRecords:
         if dtype.kind == "S" and elements >= 0:
             return text_from(stored)
         if len(stored) != size:
-            raise damaged(f"the value at byte {span.start:,} overruns its record")
+            raise damaged(f"the value at byte {span.start:,} overruns its internal record")
         numbers = np.frombuffer(stored, dtype.newbyteorder(self.byte_order))
         return numbers[0] if elements == 1 else numbers.astype(dtype)
 
@@ -334,13 +334,13 @@ class InternalRecords:
         while pending:
             offset = pending.pop()
             if offset in seen:
-                raise damaged(f"its index of records loops at byte {offset:,}")
+                raise damaged(f"the variable's index (VXR) loops at byte {offset:,}")
             if offset == 0:
                 continue
             seen.add(offset)
             rest, (following, count, used) = self._read_fields(offset, cdf.VXR, "Pii")
             if not 0 <= used <= count <= len(rest) // 12:
-                raise damaged(f"the index at byte {offset:,} overruns its record")
+                raise damaged(f"the index (VXR) at byte {offset:,} overruns its stated size")
             fields = self._read_fields(offset, cdf.VXR, f"Pii{2 * count}i{count}P")[1][3:]
             pending.append(following)
             for entry in range(used):
@@ -366,7 +366,10 @@ class InternalRecords:
                 packed = Packed(span.start + head.size, size, method, needed)
                 packed.check()
                 return packed
-        raise damaged(f"the block at byte {span.start:,} does not hold the records it should")
+        raise damaged(
+            f"the block of values at byte {span.start:,} does not hold the records "
+            "that the variable's index (VXR) lists for it"
+        )
 
     def _walk_list(
         self, offset: int, record_type: int, count: int, layout: str
@@ -377,11 +380,13 @@ class InternalRecords:
         those fields. The first field must be the offset of the next record.
         """
         if count < 0:
-            raise damaged(f"its header counts {count} records")
+            raise damaged(
+                f"it states a negative number of variables, attributes or entries: {count}"
+            )
         packing = _layout(self._offset_code, layout)
         for _ in range(count):
             if offset in self._seen:
-                raise damaged(f"a chain of records loops at byte {offset:,}")
+                raise damaged(f"a list of internal records loops at byte {offset:,}")
             self._seen.add(offset)
             _, rest, fields = self._read_record(offset, packing, record_type)
             yield offset, rest, fields
@@ -407,7 +412,7 @@ class InternalRecords:
         also be of that type, and long enough for the fields.
         """
         if offset < 8:
-            raise damaged("a chain of records ends early")
+            raise damaged("a link to an internal record is missing or invalid")
         start = offset + packing.size
         if start <= len(self._cached):
             fields = packing.unpack_from(self._cached, offset)
@@ -416,7 +421,7 @@ class InternalRecords:
         end = offset + fields[0]
         self._require_size(end)
         if record_type and (fields[1] != record_type or end < start):
-            raise damaged(f"the record at byte {offset:,} is not what points to it says")
+            raise damaged(f"the internal record at byte {offset:,} has the wrong type or size")
         return fields[1], range(start, end), fields[2:]
 
     def _require_size(self, length: int) -> None:

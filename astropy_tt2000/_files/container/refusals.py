@@ -28,7 +28,9 @@ def needs_converting(what: str, remedy: str) -> BadFile:
 
     ``what`` names the feature, and ``remedy`` says how to convert the file with cdfconvert.
     """
-    return BadFile(f"{what}, which is not read here: copy it with NASA's cdfconvert, {remedy}")
+    return BadFile(
+        f"{what}, which this package cannot read. Use NASA's cdfconvert to copy it {remedy}"
+    )
 
 
 def check_limit(size: int, limit: int, what: str) -> None:

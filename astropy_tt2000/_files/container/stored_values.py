@@ -59,7 +59,9 @@ class StoredValues:
         second result has a boolean for each record, or is None if there are no gaps.
         """
         gap_bytes = (len(rows) - self._stored_count) * self._record_bytes
-        check_limit(gap_bytes, MAX_SPARSE_BYTES, "the gaps between its sparse records come to")
+        check_limit(
+            gap_bytes, MAX_SPARSE_BYTES, "filling the gaps between its sparse records would take"
+        )
         data, gaps = np.empty((len(rows), self._record_bytes), np.uint8), np.ones(len(rows), bool)
         if isinstance(rows, range):
             self._read_consecutive(data, gaps, rows.start)

@@ -110,7 +110,8 @@ class EditedCopy:
             about = about._replace(sizes=variable.shape, sizes_vary=(True,) * len(variable.shape))
         about = about._replace(is_z=is_z, number=number)
         if (is_z, number) in self._vdrs:
-            raise ValueError(f"{variable.place}: {damaged('another variable has its number')}")
+            error = damaged("another variable has the same variable number")
+            raise ValueError(f"{variable.place}: {error}")
         self._vdrs[is_z, number] = self._vdr_body(about, self._write_vxrs(blocks))
 
     def finish(

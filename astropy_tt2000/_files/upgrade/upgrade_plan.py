@@ -93,11 +93,11 @@ class Plan:
         unit, *others = {width_unit(axis, width) for axis in time_axes}
         if others:
             raise ValueError(
-                f"{width.place}: it has no UNITS, and is the bin width of times in different "
-                "units, so its nanoseconds are unknown"
+                f"{width.place}: it has no UNITS, and is the bin width of time variables with "
+                "different units, so it cannot be converted to nanoseconds"
             )
         if width.is_text or not isinstance(unit, u.UnitBase):
-            cause = "it is text" if width.is_text else f"{quote(unit)} is no known unit of time"
+            cause = "it is text" if width.is_text else f"{quote(unit)} is not a known unit of time"
             warn(f"{width.place}: this bin width is left as it is, since {cause}")
             return None
         return None if (width.cdf_type, unit) == (WIDTH_TYPE, u.ns) else unit

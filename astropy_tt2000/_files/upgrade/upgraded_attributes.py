@@ -83,8 +83,8 @@ def limit_edits(variable: Variable, conversion: Conversion, header: Header | Non
             ]
         if limits.count(extreme) > numbers.tolist().count(extreme):
             warn(
-                f"{variable.place}: {quote(name)} is beyond {to_new_type.cdf_type}, "
-                "and is now its end"
+                f"{variable.place}: {quote(name)} is beyond the range of {to_new_type.cdf_type}, "
+                f"so it is set to that type's {'highest' if extreme > 0 else 'lowest'} value"
             )
         edits[name] = Value(limits, to_new_type.cdf_type)
     return edits

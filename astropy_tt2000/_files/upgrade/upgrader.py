@@ -194,7 +194,10 @@ class _Upgrader:
         is_converted = is_epoch_type(variable)
         scale = stated_scale(variable) if is_converted else None
         if scale not in (None, "UTC"):
-            warn(f"{variable.place}: TIME_SCALE says {scale}, but its type is taken as UTC")
+            warn(
+                f"{variable.place}: TIME_SCALE says {scale}, but {variable.cdf_type} values "
+                "are converted as UTC"
+            )
         follows_our_table = is_converted or self._header_to_correct is not None
         if complaint := self._header.complaint(values, correcting=follows_our_table):
             warn(f"{variable.place}: {complaint}.", LeapSecondWarning)
@@ -215,9 +218,10 @@ class _Upgrader:
         """
         if self._by_old_table and self._by_our_table:
             raise ValueError(
-                f"{self.file.name}: {quote(self._by_old_table[0].name)} follows its writer's leap "
-                f"seconds and {quote(self._by_our_table[0].name)} would follow ours, so no header "
-                "could be true of both. Give correct_leap_seconds=True, with a current table"
+                f"{self.file.name}: {quote(self._by_old_table[0].name)} uses the leap-second table "
+                f"of the file's writer, but {quote(self._by_our_table[0].name)} would be converted "
+                "with a different one, and a CDF header can state only one. Pass "
+                "correct_leap_seconds=True, with an up-to-date leap-second table"
             )
         is_ours = (self.changes or self._header_to_correct) and not self._by_old_table
         return leap_second_table.get().last_updated if is_ours else None

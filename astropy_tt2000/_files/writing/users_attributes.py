@@ -26,18 +26,20 @@ _CAUSES_FOR_ANY_VARIABLE = {
     "DEPEND_(0|TIME|EPOCH0)": "the file has one time axis, which DEPEND_0 names",
     VIRTUAL: "a virtual variable needs all its components, and cannot be a time",
     "MONOTON": "the values are not in that order",
-    "CATDESC": "the column's description differs",
+    "CATDESC": "the column has a different description, which is written as CATDESC",
 }
 _CAUSES_FOR_A_TIME = _CAUSES_FOR_ANY_VARIABLE | {
     LIMITS: "it is not one time that {time_type} can hold",
-    DEPENDS_ON["time storage"]: "time_type decides it, and is {time_type}",
-    "DELTA_(MINUS|PLUS)": "it gives no usable bin width, or the table states its bins otherwise",
+    DEPENDS_ON["time storage"]: "it must describe {time_type}, the time_type that is written",
+    "DELTA_(MINUS|PLUS)": (
+        "it is not a usable bin width, or the table has other bin widths that replace it"
+    ),
     POINTERS: "the table has no variable of that name",
 }
 _CAUSES_FOR_DATA = _CAUSES_FOR_ANY_VARIABLE | {
-    "FILLVAL": "it is no plain number of the column's type, or is among its unmasked values",
+    "FILLVAL": "it is not a plain number of the column's type, or an unmasked value equals it",
     "UNITS": "that text is not recognised as the column's unit",
-    DEPENDS_ON["unit"]: "it is not in the column's unit, or UNITS names another",
+    DEPENDS_ON["unit"]: "it is not in the column's unit, or UNITS names a different unit",
     POINTERS: "the table has no variable of that name",
 }
 

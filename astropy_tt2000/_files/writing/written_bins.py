@@ -69,7 +69,8 @@ def _set_bin_location(name: str, attrs: TrueAttributes, bins: StatedBins) -> Non
         if bins.contradict_own_location():
             warn(
                 f"BIN_LOCATION = {quote(attrs['BIN_LOCATION'])} is not written for {quote(name)}, "
-                "since its widths contradict it. If they are wrong, delete its DELTA attributes."
+                "since its bin widths contradict it. If the widths are wrong, delete its "
+                "DELTA_MINUS and DELTA_PLUS attributes, or their _VAR forms."
             )
         attrs["BIN_LOCATION"] = bins.location_of_widths
 

@@ -96,7 +96,10 @@ def _column_of_each_variable(table: Table) -> dict[str, str]:
     """Return the name of each column in the table, by the name that it will have in the file."""
     names = {_variable_name(table, name): name for name in table.colnames}
     if len({name.strip() for name in names}) < len(table.colnames):
-        raise ValueError("CDF ignores blanks around names, which makes two columns one: rename one")
+        raise ValueError(
+            "two columns would have the same name in the file, where blanks around names are "
+            "ignored: rename one"
+        )
     return names
 
 
