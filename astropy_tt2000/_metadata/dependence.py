@@ -19,6 +19,7 @@ from .._core.arrays.messages import quote, warn
 from .._core.text.unit_names import per_nucleon_text, unit_from
 from .as_read import DESCRIPTION, Reading, readings_of, unstacked
 from .meta_keys import AS_READ, CONSTANTS, DESCRIBES, OUR_KEYS, OWN_NAME, OWN_TYPE, TIME_NAMES
+from .sliced_channels import channels_have_moved
 from .table_variables import names_in, row_shape, same_values, variable_in
 from .variable_attributes import Attributes, is_pointer, matches, standard_name
 
@@ -154,6 +155,26 @@ def _drop_what_has_changed(
     if is_new:
         attrs.meta = {k: v for k, v in attrs.meta.items() if k not in (OWN_NAME, OWN_TYPE)}
         attrs.meta[DESCRIBES] = None
+        attrs.drop(*_misplaced_coordinates(table, name, attrs, readings))
+
+
+def _misplaced_coordinates(
+    table: Table, name: str, attrs: TrueAttributes, readings: list[Reading]
+) -> list[str]:
+    """Return each inherited ``DEPEND_n`` of a slice that its parent's values show to be false."""
+    parent = table.columns.get(readings[0].name)
+    if parent is None or name not in table.columns or parent is table[name]:
+        return []
+    of_parent = Attributes.of(parent)
+    old_dimensions = {of_parent.text(f"DEPEND_{n}"): n for n in range(1, len(parent.shape))}
+    misplaced = []
+    for n in range(1, table[name].ndim):
+        pointer = f"DEPEND_{n}"
+        is_inherited = attrs.text(pointer) and pointer not in attrs.own
+        old = old_dimensions.get(attrs.text(pointer)) if is_inherited else None
+        if old and channels_have_moved(table[name], parent, n, old):
+            misplaced.append(pointer)
+    return misplaced
 
 
 def _sources_of(attrs: Attributes, readings: list[Reading]) -> dict[str, list[Reading]]:

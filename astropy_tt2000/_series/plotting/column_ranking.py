@@ -57,7 +57,7 @@ def by_usefulness(columns: list[PlottedColumn]) -> list[tuple[PlottedColumn, Tie
         unit = getattr(column.column, "unit", None)
         kind = is_support, units_text(column.attrs, None) if unit is None else unit, column.shape
         is_tensor = column.column.ndim > 2
-        keys[column] = tiers[column], is_support, seen[kind], _is_setting(column), is_tensor
+        keys[column] = tiers[column], is_support, seen[kind], is_setting(column), is_tensor
         seen[kind] += 1
     return [(column, tiers[column]) for column in sorted(columns, key=keys.__getitem__)]
 
@@ -83,7 +83,7 @@ def _is_support(column: PlottedColumn) -> bool:
     return is_flag or bool(_words(column) & _SUPPORT_WORDS)
 
 
-def _is_setting(column: PlottedColumn) -> bool:
+def is_setting(column: PlottedColumn) -> bool:
     """Tell angles, distances and times, which mostly say where and when a measurement was made."""
     unit = getattr(column.column, "unit", None)
     return unit is not None and unit.is_equivalent((u.deg, u.m, u.s))

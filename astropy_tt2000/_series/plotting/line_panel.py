@@ -7,8 +7,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from ..._core.arrays.block_loop import Array
-from ..gaps import gaps_between_values
-from .dense_line import DenseLine, broken_at, dots_for
+from .line_artists import DenseLine, DottedLine, broken_at
 from .panel_labels import AS_TEXT, axis_label, column_labels, component_labels, unit_label
 from .plotted_column import PlottedColumn, is_logarithmic
 from .plotted_series import PlottedSeries
@@ -80,15 +79,16 @@ def _line(
 ) -> tuple[Line2D, list[float]]:
     """Draw one component. Return its line, and its first and last date if it has any values."""
     is_log, rows = axes.get_yscale() == "log", np.flatnonzero(~np.isnan(values))
-    gaps = series.gap_rows if len(rows) == len(values) else gaps_between_values(series.counts, rows)
-    line: Line2D
+    gaps = series.gaps_between(rows)
+    line: DottedLine
     if len(rows) > _MOST_POINTS:
         line = DenseLine(series.dates, values.copy(), rows[gaps])
         line.set(**style)
         line.show_all(is_log)
     else:
         x, y = broken_at(gaps, series.dates[rows], values[rows])
-        line = Line2D(x, y, **style | dots_for(x, y > 0 if is_log else ~np.isnan(y)))
+        line = DottedLine(x, y, **style)
+    line.update_dots(0, is_log)
     axes.add_line(line)
     return line, series.dates[rows[[0, -1]]].tolist() if rows.size else []
 

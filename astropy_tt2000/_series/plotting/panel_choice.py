@@ -5,7 +5,7 @@ from typing import Any
 
 from ..._core.arrays.messages import quote, warn
 from ..table_columns import no_such_column
-from .column_ranking import Tier, by_usefulness
+from .column_ranking import Tier, by_usefulness, is_setting
 from .plotted_column import PlottedColumn
 from .plotted_series import PlottedSeries
 from .shared_panels import check_can_share
@@ -21,7 +21,8 @@ def panels_asked_for(all_series: list[PlottedSeries], columns: Any) -> list[list
         if not _is_list(entry):
             panels += [[column] for column in _columns_named(all_series, entry)]
             continue
-        shared = [column for name in entry for column in _columns_named(all_series, name)]
+        named = (column for name in entry for column in _columns_named(all_series, name))
+        shared = list({(column.series, column.name): column for column in named}.values())
         if not shared:
             raise ValueError("columns: an inner list is a panel, and needs at least one name")
         check_can_share(shared)
@@ -33,7 +34,7 @@ def default_panels(all_series: list[PlottedSeries]) -> list[list[PlottedColumn]]
     """Return a panel for each of the most useful data of each series, and warn of the rest."""
     data: list[PlottedColumn] = []
     turns: dict[PlottedColumn, int] = {}
-    places: dict[PlottedColumn, tuple[int, int, int]] = {}
+    places: dict[PlottedColumn, tuple[int, int, bool, int]] = {}
     for number, series in enumerate(all_series):
         if not (its_data := _data_of(series)):
             warn(f"{series.argument} has no column to draw, only its times.")
@@ -41,7 +42,8 @@ def default_panels(all_series: list[PlottedSeries]) -> list[list[PlottedColumn]]
         ranked = by_usefulness(drawable)
         clocks = _clocks_that_stretch_the_axis(ranked)
         for turn, (column, tier) in enumerate(pair for pair in ranked if pair[0] not in clocks):
-            turns[column], places[column] = turn, (number, tier, its_data.index(column))
+            turns[column] = turn
+            places[column] = number, tier, is_setting(column), its_data.index(column)
         data += [column for column in its_data if column not in clocks]
     chosen = sorted(turns, key=turns.__getitem__)[: 4 + 2 * len(all_series)]
     if left_out := [column for column in data if column not in chosen]:
@@ -85,13 +87,17 @@ def _columns_named(all_series: list[PlottedSeries], name: Any) -> list[PlottedCo
 def _data_of(series: PlottedSeries) -> list[PlottedColumn]:
     """Return the columns whose ``VAR_TYPE`` is data, or all columns if there are none such.
 
-    A column with no ``VAR_TYPE`` counts as data unless another's attribute points to it.
+    A column with no ``VAR_TYPE`` counts as data unless another's attribute points to it. The
+    coordinate of another column's channels never does.
     """
     columns = [PlottedColumn(series, name) for name in series.names]
     pointed_to = {name for column in columns for name in column.attrs.pointers().values()}
+    coordinates = {c.attrs.text(f"DEPEND_{n}") for c in columns for n in range(1, c.column.ndim)}
 
     def is_data(column: PlottedColumn) -> bool:
-        role = column.attrs.text("VAR_TYPE").lower()
+        role = (
+            "support_data" if column.name in coordinates else column.attrs.text("VAR_TYPE").lower()
+        )
         return role == "data" if role else column.name not in pointed_to
 
     return list(filter(is_data, columns)) or columns

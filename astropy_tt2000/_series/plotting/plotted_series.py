@@ -12,7 +12,8 @@ from ..._core.arrays.messages import plural, warn
 from ..._core.times.daytime import DAY_NS, SECOND_NS
 from ..._core.times.gregorian import UNIX_DAY
 from ..._metadata.variable_attributes import Attributes
-from ..gaps import gaps_in
+from ..bin_edges import Bins
+from ..gaps import gaps_between_values, gaps_in
 from ..ordered_rows import OrderedRows
 from ..table_columns import flat_rows, missing_in
 
@@ -65,10 +66,27 @@ class PlottedSeries:
         """The centre of each row's bin."""
         return self.dates_of(self.counts)
 
+    def gaps_between(self, ranks: Ints) -> Ints:
+        """Return where a line through the rows of these ranks breaks, as indices into ``ranks``.
+
+        It breaks at the gaps that `resample` finds, unless the stated bins on both sides meet.
+        """
+        is_whole = len(ranks) == len(self)
+        gaps = self._gap_rows if is_whole else gaps_between_values(self.counts, ranks)
+        if not (gaps.size and self.has_stated_bins):
+            return gaps
+        before, after = self._edges.at(ranks[gaps]), self._edges.at(ranks[gaps + 1])
+        narrower = np.minimum(before.stops - before.starts, after.stops - after.starts)
+        return gaps[after.starts - before.stops > narrower]
+
     @cached_property
-    def gap_rows(self) -> Ints:
+    def _gap_rows(self) -> Ints:
         """The rows before the gaps of a column that has all its values."""
         return gaps_in(self.counts).rows
+
+    @cached_property
+    def _edges(self) -> Bins:
+        return self._rows.edges()
 
     def bin_dates(self) -> tuple[Floats, Floats]:
         """Return the start and the stop of each row's bin. A lone instant gets one second."""

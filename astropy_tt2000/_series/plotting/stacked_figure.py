@@ -62,6 +62,8 @@ def _name_sources(stack: Any, panels: list[list[PlottedColumn]]) -> None:
     for axes, panel in zip(stack, panels, strict=False):
         is_of_one_series = len({column.series for column in panel}) == 1
         source = panel[0].series.source if is_of_one_series else ""
+        if is_of_one_series and above and not source:  # It must not pass for the series above.
+            source = panel[0].series.argument
         if source != above:
             axes.set_title(printable(source)[:80], loc="left", fontsize="medium", pad=4, **AS_TEXT)
         above = source

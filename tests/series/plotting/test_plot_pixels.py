@@ -397,3 +397,59 @@ def test_two_missions_lie_in_one_panel_in_one_unit_and_can_be_told_apart():
     np.testing.assert_array_equal(seen, np.eye(6))
     assert [line.get_linestyle() for line in legend.get_lines()] == ["-"] * 3 + ["--"] * 3
     assert (picture.axes.get_ylabel(), picture.axes.get_title("left")) == ("B\n[nT]", "")
+
+
+def test_a_burst_shorter_than_a_pixel_leaves_ink():
+    seconds = (np.arange(12)[:, None] * 7200 + np.arange(5)).ravel()
+    picture = Picture(tt.plot(Table({"t": times(seconds), "n": seconds // 7200 * 1.0})), dpi=72)
+    assert all(picture.has_ink(7200 * n, n) for n in range(1, 11))
+
+
+def test_a_line_runs_through_one_long_bin_that_meets_its_neighbours():
+    sizes = np.r_[[1] * 20, 20, [1] * 20]
+    bins = BinnedTimeSeries(
+        time_bin_start=times(np.cumsum(sizes) - sizes), time_bin_size=sizes * u.s
+    )
+    bins["x"] = np.cumsum(sizes) - sizes / 2
+    picture = Picture(tt.plot(bins))
+    assert all(picture.has_ink(second, second) for second in (25, 35))
+
+
+def test_brief_samples_are_not_stretched_over_hours():
+    bins = BinnedTimeSeries(time_bin_start=times(np.arange(8) * 3600), time_bin_size=[10] * 8 * u.s)
+    bins["flux"] = np.arange(128.0).reshape(8, 16)
+    picture = Picture(tt.plot(bins))
+    assert picture.value(5400, 8) is None
+    assert any(picture.values(7205 + np.array([-30, 0, 30]), 8))
+
+
+def test_one_row_of_other_energies_crops_no_channel():
+    table = Table({"t": times(range(40)), "E": np.tile(10.0 ** np.arange(1, 6), (40, 1)) * u.eV})
+    table["E"][-1] *= 9.9
+    table["flux"] = Column(np.ones((40, 5)), meta={"DEPEND_1": "E"})
+    low, high = tt.plot(table).axes[0].get_ylim()
+    assert low < 10 < 9.9e5 < high
+
+
+def test_a_short_logarithmic_colour_bar_has_two_labels():
+    table = Table({"t": times(range(2))})
+    table["flux"] = Column(np.geomspace(4, 50, 32).reshape(2, 16), meta={"SCALETYP": "log"})
+    bar = Picture(tt.plot(table)).axes.collections[0].colorbar
+    shown = [t.get_text() for t in bar.ax.get_yticklabels() if 4 <= t.get_position()[1] <= 50]
+    assert len(shown) == 2
+    assert all(shown)
+
+
+def test_a_series_with_no_source_does_not_pass_for_the_one_above():
+    plain = Table({"t": times(range(2)), "x": [1.0, 2]})
+    panels = tt.plot(Table(plain, meta={"Logical_source": "ace"}), plain).axes
+    assert [panel.get_title("left") for panel in panels] == ["ace", "series[1]"]
+
+
+@pytest.mark.parametrize("part", [np.s_[:, 4, :10], np.s_[:, 4, ::-1], np.s_[:, ::-1, 0]])
+def test_a_slice_is_not_drawn_on_a_coordinate_that_only_has_its_size(shared, part):
+    series = TimeSeries.read(shared / "elb_l2_epdef_20210914_v01.cdf", time="elb_pef_hs_time")
+    series["part"] = series["elb_pef_hs_Epat_nflux"][part]
+    series["part"].info.meta["DISPLAY_TYPE"] = "Spectrogram"
+    with pytest.warns(AstropyUserWarning, match="'part' is drawn by channel number"):
+        assert tt.plot(series, columns="part").axes[0].get_ylabel() == "part\nchannel"

@@ -6,6 +6,8 @@ from ...._core.arrays.block_loop import Array
 
 _SLIVER = 0.25
 """A hole of up to this share of the narrower cell beside it is always closed."""
+_WIDEST = 10
+"""A hole of more than this many times the narrower cell beside it is never closed."""
 _NEIGHBOURS = 8
 """A hole is compared with so many on each side."""
 _ENOUGH_HOLES = 4
@@ -18,7 +20,8 @@ def make_cells_meet(lows: Array, highs: Array) -> None:
     """Move the edges of cells, in place, so that none overlap and no usual hole is left.
 
     Cells run along the last axis in order of their centres, and NaN marks one that is absent.
-    Two neighbours share an overlap or a hole in proportion to their widths. An unusual hole stays.
+    Two neighbours share an overlap or a hole in proportion to their widths. A hole stays if it is
+    unusual, or far wider than the cells.
     """
     holes = lows[..., 1:] - highs[..., :-1]
     if not holes.any():
@@ -28,7 +31,7 @@ def make_cells_meet(lows: Array, highs: Array) -> None:
     narrower = np.minimum(below, above)
     meets = holes <= _SLIVER * narrower
     if not meets.all():
-        meets |= _is_usual(holes, narrower)
+        meets |= _is_usual(holes, narrower) & (holes <= _WIDEST * narrower)
 
     both = below + above
     borders = np.divide(below, both, out=np.full_like(holes, 0.5), where=both > 0)

@@ -156,8 +156,9 @@ class EnergyAxis:
             return  # It holds labels.
         else:
             cause = (
-                f"its DEPEND_1, {quote(wanted)}, is not known to fit it. To name its coordinate, "
-                "replace its attributes: info.meta = {'DEPEND_1': ...}"
+                f"its {spectra.size} channels are not known to be those of its DEPEND_1, "
+                f"{quote(wanted)}. Give the table a column or a constant with the coordinate of "
+                "just these channels, in their order, and name it: info.meta = {'DEPEND_1': ...}"
             )
         warn(f"{quote(spectra.name)} is drawn by channel number, since {cause}.")
 

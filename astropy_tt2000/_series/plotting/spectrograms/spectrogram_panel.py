@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import LogNorm
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator
 
 from ..panel_labels import AS_TEXT, axis_label, unit_label
 from ..plotted_column import PlottedColumn, is_often_negative
@@ -13,6 +14,14 @@ from .spectrum_cells import SpectrumCells
 
 _LOG_COLOUR_RATIO = 100
 _SMALL_LETTERS = 22  # that fit beside a colour bar
+
+
+class _DecadeLocator(LogLocator):
+    """Ticks at powers of ten, and at three times those if the scale is too short to have two."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        self.set_params(subs=(1, 3) if vmax < 100 * vmin else (1,))
+        return super().tick_values(vmin, vmax)
 
 
 def draw_spectrogram(axes: Any, spectra: PlottedColumn, name: str) -> list[float]:
@@ -36,8 +45,9 @@ def draw_spectrogram(axes: Any, spectra: PlottedColumn, name: str) -> list[float
     unit = axis_label(unit_label(spectra.column, spectra.attrs), width=_SMALL_LETTERS)
     bar.set_label(unit, fontsize="small", **AS_TEXT)
     bar.ax.tick_params(labelsize="small")
-    bar.ax.tick_params(which="minor", labelright=False)
-    if isinstance(mesh.norm, LogNorm) and np.ptp(np.log10(mesh.get_clim())) > 2:
+    if isinstance(mesh.norm, LogNorm):
+        bar.locator = _DecadeLocator()
+        bar.formatter = LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf))
         bar.minorticks_off()  # They would crowd so short a bar, and are slow to draw.
     mesh.keep_colours_fitted()
     return cells.time_span

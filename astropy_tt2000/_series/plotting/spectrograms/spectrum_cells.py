@@ -96,7 +96,7 @@ class SpectrumCells:
     def energy_limits(self) -> tuple[float, float] | None:
         """Return limits that show every channel, or None if no channel has an energy.
 
-        Where sets of energies differ by part of a channel, the ragged fringe is left out.
+        Where sets of energies differ by under about half a channel, their ragged fringe is cut.
         """
         outer = []  # for each set: both edges of its lowest channel, and both of its highest
         for block in self._blocks:
@@ -107,8 +107,8 @@ class SpectrumCells:
         bottom, above_bottom, below_top, top = map(np.concatenate, zip(*outer, strict=True))
         if not bottom.size:
             return None
-        low = bottom.max() if bottom.max() < above_bottom.min() else bottom.min()
-        high = top.min() if top.min() > below_top.max() else top.max()
+        low = bottom.max() if bottom.max() < ((bottom + above_bottom) / 2).min() else bottom.min()
+        high = top.min() if top.min() > ((2 * below_top + top) / 3).max() else top.max()
         return float(low), float(high)
 
     def mesh(self) -> tuple[Floats, Array]:

@@ -1,4 +1,4 @@
-"""A line of very many points, of which only those are drawn that a pixel can show."""
+"""Lines that follow the view: short stretches get a dot, and very many points are thinned."""
 
 from typing import Any
 
@@ -12,7 +12,37 @@ _STRIPS_IN_A_PIXEL = 2
 _OVERVIEW_STRIPS = 2000
 
 
-class DenseLine(Line2D):
+class DottedLine(Line2D):
+    """A line with a dot on each stretch between gaps that is shorter than a pixel.
+
+    Such a stretch would leave no ink. A marker that the user sets is left alone.
+    """
+
+    _own_marker: Any = "None"
+
+    def update_dots(self, pixel: float, is_log: bool) -> None:
+        """Place the dots, given the width of a pixel in days."""
+        if self.get_marker() != self._own_marker:
+            return
+        dates, values = np.asarray(self.get_xdata()), np.asarray(self.get_ydata())
+        is_shown = values > 0 if is_log else ~np.isnan(values)
+        padded = np.pad(is_shown, 1)
+        firsts = np.flatnonzero(is_shown & ~padded[:-2])
+        lasts = np.flatnonzero(is_shown & ~padded[2:])
+        short = firsts[dates[lasts] - dates[firsts] <= pixel]
+        self._own_marker = "." if short.size else "None"
+        style = {"markersize": 3, "markevery": short} if short.size else {"markevery": None}
+        self.set(marker=self._own_marker, **style)
+
+    @allow_rasterization  # type: ignore[untyped-decorator]
+    def draw(self, renderer: Any) -> None:
+        axes: Any = self.axes
+        left, right = axes.get_xbound()
+        self.update_dots((right - left) / axes.bbox.width, axes.get_yscale() == "log")
+        super().draw(renderer)
+
+
+class DenseLine(DottedLine):
     """A line that keeps all its values, and is thinned anew for each view and resolution.
 
     Of the points in each narrow strip of time, the first, the least, the greatest and the last
@@ -59,9 +89,7 @@ class DenseLine(Line2D):
             starts = np.unique(np.concatenate([[0], borders[borders < len(dates)], gaps + 1]))
             dates, values = _extremes(dates, values, starts)
             gaps = 4 * np.searchsorted(starts, gaps + 1) - 1
-        x, y = broken_at(gaps, dates, values)
-        self.set_data(x, y)
-        self.set(**dots_for(x, ~np.isnan(y), shortest=(right - left) / strips))
+        self.set_data(*broken_at(gaps, dates, values))
 
 
 def _extremes(dates: Floats, values: Array, starts: Ints) -> tuple[Floats, Array]:
@@ -76,11 +104,3 @@ def _extremes(dates: Floats, values: Array, starts: Ints) -> tuple[Floats, Array
 def broken_at(gap_rows: Ints, dates: Floats, values: Array) -> tuple[Floats, Array]:
     """Return points with a NaN after each of these rows, at which Matplotlib breaks the line."""
     return np.insert(dates, gap_rows + 1, dates[gap_rows]), np.insert(values, gap_rows + 1, np.nan)
-
-
-def dots_for(dates: Floats, is_shown: Array, shortest: float = 0) -> dict[str, Any]:
-    """Return the style that puts a dot on each stretch of line that is too short to be seen."""
-    padded = np.pad(is_shown, 1)
-    firsts, lasts = np.flatnonzero(is_shown & ~padded[:-2]), np.flatnonzero(is_shown & ~padded[2:])
-    alone = firsts[dates[lasts] - dates[firsts] <= shortest]
-    return {"marker": ".", "markersize": 3, "markevery": alone} if alone.size else {"marker": ""}
