@@ -9,7 +9,7 @@ from .._core.arrays.messages import warn
 from .container.cdf_file import CdfFile, Variable
 from .container.refusals import is_refusal, passing_over_refusals
 from .istp.time_axes import Axes, Axis
-from .istp.variable_roles import Roles
+from .istp.variable_roles import VariableRoles
 
 
 class Item(NamedTuple):
@@ -28,14 +28,14 @@ class Item(NamedTuple):
 def inventory(file: CdfFile) -> tuple[list[Item], list[Axis]]:
     """Return an item for every variable, and the axes that the items name."""
     try:
-        owners = _axis_of_each(Axes(file))
+        axis_by_variable = _axis_of_each(Axes(file))
     except ValueError as error:
         if not is_refusal(error, file.name):
             raise
         warn(f"the time axes are unknown: {error}")
-        owners = {}
-    items = [_item(variable, owners.get(variable)) for variable in file.variables]
-    return items, list(dict.fromkeys(owners.values()))
+        axis_by_variable = {}
+    items = [_item(variable, axis_by_variable.get(variable)) for variable in file.variables]
+    return items, list(dict.fromkeys(axis_by_variable.values()))
 
 
 def as_table(items: list[Item]) -> Table:
@@ -51,18 +51,18 @@ def as_table(items: list[Item]) -> Table:
 
 def _axis_of_each(axes: Axes) -> dict[Variable, Axis]:
     """Return the axis that each variable is or names, or else the one whose table takes it in."""
-    owners = {axis.variable: axis for axis in axes.candidates}
+    axis_by_variable = {axis.variable: axis for axis in axes.candidates}
     for variable in axes.file.variables:
         if axis := axes.of_data(variable):
-            owners.setdefault(variable, axis)
+            axis_by_variable.setdefault(variable, axis)
     for axis in axes.candidates:
-        columns, _, _ = Roles(axes, axis).of_all()
+        columns, _, _ = VariableRoles(axes, axis).classify_variables()
         for variable in [axis.counts, *columns]:
-            owners.setdefault(variable, axis)
+            axis_by_variable.setdefault(variable, axis)
     for axis in axes.all:
         if axis.counts.length is not None:
-            owners.setdefault(axis.variable, axis)
-    return owners
+            axis_by_variable.setdefault(axis.variable, axis)
+    return axis_by_variable
 
 
 def _item(variable: Variable, axis: Axis | None) -> Item:

@@ -89,8 +89,8 @@ def read_time(
     from .istp.time_variables import Selection
     from .reading.joined_files import read_times_of
 
-    span = range_between(start, stop)
-    selection = Selection(span, drop_missing, check_scale(scale), correct_leap_seconds)
+    time_range = range_between(start, stop)
+    selection = Selection(time_range, drop_missing, check_scale(scale), correct_leap_seconds)
     return read_times_of(path, variable, selection, errors, master)
 
 

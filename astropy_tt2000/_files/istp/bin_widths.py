@@ -77,14 +77,14 @@ def _read_widths(variable: Variable, axis: Axis, rows: Rows) -> Array:
     """
     records = int(variable.is_written) if variable.length is None else variable.length
     size = records * int(np.prod(variable.shape))
-    runs_on = variable.is_sparse and size == records < axis.length
+    ends_early = variable.is_sparse and size == records < axis.length
     numeric = not variable.is_text and variable.cdf_type != "CDF_EPOCH16"
-    if not (numeric and (runs_on or size in (1, axis.length))):
+    if not (numeric and (ends_early or size in (1, axis.length))):
         raise ValueError(
             f"{axis.variable.place}: the bin width {quote(variable.name)} has {size:,} "
             f"{variable.cdf_type} for {axis.length:,} times"
         )
-    if runs_on or variable.length == axis.length == size:
+    if ends_early or variable.length == axis.length == size:
         values, mask = read_masked(variable, rows)
         index: Any = slice(None)
     else:

@@ -15,43 +15,45 @@ from ..._routines.text_and_fields import parse
 from ..container.cdf_file import Variable
 from ..container.stored_values import Rows
 
-_NO_MEASUREMENTS = (ISTP_FILL, -ISTP_FILL, -1e30)  # The last is the pad of NASA's library.
+_USUAL_FLOAT_FILLS = (ISTP_FILL, -ISTP_FILL, -1e30)  # The last is the pad of NASA's library.
 
 
 def read_masked(variable: Variable, rows: Rows, pad: Any = None) -> tuple[Array, Array | None]:
     """Return records of a variable, and their mask if any is fill, never written, or ``pad``."""
-    values, gaps = variable.read(rows)
-    marks = [] if gaps is None else [gaps.reshape(-1, *[1] * len(variable.shape))]
+    values, unwritten = variable.read(rows)
+    masks = [] if unwritten is None else [unwritten.reshape(-1, *[1] * len(variable.shape))]
     # Most fill lies below all real values, so one minimum rules it out.
-    low = values.min() if values.size and values.dtype.kind in "iuf" else None
-    if (fill := variable.attr("FILLVAL")) is not None and not _is_below(fill, low):
-        marks.append(_is_fill(values, fill, variable.kind))
-    if pad is not None and not _is_below(pad, low):
-        marks.append(values == pad)
+    minimum = values.min() if values.size and values.dtype.kind in "iuf" else None
+    if (fill := variable.attr("FILLVAL")) is not None and not _is_below(fill, minimum):
+        masks.append(_is_fill(values, fill, variable.kind))
+    if pad is not None and not _is_below(pad, minimum):
+        masks.append(values == pad)
     # FILLVAL is often mistyped, and no instrument measures exactly these.
-    if isinstance(low, np.floating) and not (low > -1e30 and values.max() < 1e30):
-        forms = {form(n) for n in _NO_MEASUREMENTS for form in (np.float32, values.dtype.type)}
-        marks.append(reduce(np.logical_or, (values == form for form in forms)))
-    return values, _any_of(marks, values.shape)
+    if isinstance(minimum, np.floating) and not (minimum > -1e30 and values.max() < 1e30):
+        forms = {form(n) for n in _USUAL_FLOAT_FILLS for form in (np.float32, values.dtype.type)}
+        masks.append(reduce(np.logical_or, (values == form for form in forms)))
+    return values, _union_of_masks(masks, values.shape)
 
 
 def read_times(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
     """As `read_masked`, but skipped records are masked too: their pad value is no time."""
     if variable.is_text:
         text, mask = read_masked(variable, rows)
-        return text, _any_of([np.char.strip(text) == "", np.asarray(mask, bool)], text.shape)
+        return text, _union_of_masks(
+            [np.char.strip(text) == "", np.asarray(mask, bool)], text.shape
+        )
     pad = None if variable.pad is None else np.ravel(variable.pad)[0]
     # Old files pad plain numbers with 0, which is also where a count starts.
     return read_masked(variable, rows, pad if variable.kind or pad != 0 else None)
 
 
-def _any_of(marks: list[Array], shape: tuple[int, ...]) -> Array | None:
-    marks = [mark for mark in marks if mark.any()]
-    return reduce(np.logical_or, marks, np.zeros(shape, bool)) if marks else None
+def _union_of_masks(masks: list[Array], shape: tuple[int, ...]) -> Array | None:
+    masks = [mask for mask in masks if mask.any()]
+    return reduce(np.logical_or, masks, np.zeros(shape, bool)) if masks else None
 
 
-def _is_below(marker: Any, low: Any) -> bool:
-    return low is not None and type(marker) is type(low) and bool(marker < low)
+def _is_below(marker: Any, minimum: Any) -> bool:
+    return minimum is not None and type(marker) is type(minimum) and bool(marker < minimum)
 
 
 def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
@@ -59,7 +61,7 @@ def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
     if values.dtype.kind == "U":
         return np.char.rstrip(values) == fill.rstrip() if isinstance(fill, str) else nothing
     if isinstance(fill, str):
-        fill = _from_text(fill, kind)
+        fill = _parse_fill(fill, kind)
         if kind and kind is not TT2000 and fill == kind.fill:  # EPOCH can hold that very date.
             return values.real >= (LAST_DAY + 1) * DAY_PS // kind.unit_ps - 1
     if fill is None:
@@ -80,7 +82,7 @@ def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
         return values.astype(np.result_type(values.dtype, fill.dtype, np.float64)) == fill
 
 
-def _from_text(text: str, kind: CdfType | None) -> Any:
+def _parse_fill(text: str, kind: CdfType | None) -> Any:
     try:
         return np.int64(text)
     except (ValueError, OverflowError):

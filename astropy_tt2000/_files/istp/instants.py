@@ -10,7 +10,7 @@ from ..._time.hook import make_time
 from ..._time.julian_dates import current_scales
 from ..._time.raw_conversion import dates_of
 
-NEVER = complex(np.inf)
+INFINITE_KEY = complex(np.inf)
 
 
 def instant_keys(time: Time) -> Array:
@@ -19,12 +19,12 @@ def instant_keys(time: Time) -> Array:
 
     def keys(jd1: Array, jd2: Array) -> Array:
         tai = scales.tai(jd1, jd2, dates.scale, False).shifted(0)
-        return tai.marked(tai.day + 1j * tai.ns, [NEVER] * 3)
+        return tai.marked(tai.day + 1j * tai.ns, [INFINITE_KEY] * 3)
 
     return blockwise(keys, dates[:2], [np.complex128])[0]
 
 
-def bare_if_whole(time: Time) -> Time:
+def without_empty_mask(time: Time) -> Time:
     """Drop a mask that hides nothing, with which Astropy would still treat the time as masked."""
     if not time.masked or time.mask.any():
         return time

@@ -42,43 +42,43 @@ class Master:
         """Give a data file that has just been opened the master's attributes and constants."""
         self._check_data_set(data)
         overlay = _Overlay(self.file, data)
-        for own, described in overlay.pairs.items():
-            if not _same_shape(own, described):
+        for in_file, in_master in overlay.pairs.items():
+            if not _same_shape(in_file, in_master):
                 self._warn_once(
-                    (own.name, own.shape),
-                    f"{quote(own.name)} has records of shape {own.shape} in {data.name}, and "
-                    f"{described.shape} in the master {self.file.name}. The master's attributes "
-                    "that depend on the shape, such as DEPEND_1, are not applied to it.",
+                    (in_file.name, in_file.shape),
+                    f"{quote(in_file.name)} has records of shape {in_file.shape} in {data.name}, "
+                    f"and {in_master.shape} in the master {self.file.name}. The master's "
+                    "attributes that depend on the shape, such as DEPEND_1, are not applied to it.",
                 )
         data.describe_anew(overlay.variables(), overlay.global_attrs())
-        for own in overlay.pairs:
-            if corrected := data.find(own.name):
-                self._check_meaning(own, corrected)
+        for in_file in overlay.pairs:
+            if corrected := data.find(in_file.name):
+                self._check_units_and_fill(in_file, corrected)
 
-    def _check_meaning(self, own: Variable, corrected: Variable) -> None:
+    def _check_units_and_fill(self, in_file: Variable, corrected: Variable) -> None:
         """Warn where the master gives a variable's numbers another meaning than its file does.
 
         That may be the very correction that the master is for. But it may also be a file that was
         made with other units or another fill value, such as one that the user wrote.
         """
-        if own.kind or own.is_text:
+        if in_file.kind or in_file.is_text:
             return
-        texts = _text(own, "UNITS"), _text(corrected, "UNITS")
+        texts = _text(in_file, "UNITS"), _text(corrected, "UNITS")
         old, new = map(unit_from, texts)
         if old is not None and new is not None and old != new and old.is_equivalent(new):
             self._warn_once(
-                (own.name, texts),
-                f"{own.place} has UNITS = {quote(texts[0])}, and the master {self.file.name} says "
-                f"{quote(texts[1])}. Using the master's unit, without converting the numbers.",
+                (in_file.name, texts),
+                f"{in_file.place} has UNITS = {quote(texts[0])}, and the master {self.file.name} "
+                f"says {quote(texts[1])}. Using the master's unit, without converting the numbers.",
             )
-        fill = own.attr("FILLVAL")
+        fill = in_file.attr("FILLVAL")
         if fill is not None and str(fill) not in (str(ISTP_FILL), str(corrected.attr("FILLVAL"))):
-            with passing_over_refusals(own.place):
-                if _unmasks_values(own, corrected):
+            with passing_over_refusals(in_file.place):
+                if _unmasks_values(in_file, corrected):
                     self._warn_once(
-                        (own.name, str(fill)),
-                        f"{own.place} has values equal to its FILLVAL, {quote(fill)}. They are not "
-                        f"masked, since the master {self.file.name} gives another FILLVAL.",
+                        (in_file.name, str(fill)),
+                        f"{in_file.place} has values equal to its FILLVAL, {quote(fill)}. They are "
+                        f"not masked, since the master {self.file.name} gives another FILLVAL.",
                     )
 
     def _check_data_set(self, data: CdfFile) -> None:
@@ -127,71 +127,75 @@ class _Overlay:
     def __init__(self, master: CdfFile, data: CdfFile) -> None:
         self._master, self._data = master, data
         self.pairs = {
-            own: described
-            for described in master.variables
-            if (own := data.find(described.name)) and master.find(own.name) is described
-            if own.is_described and described.is_described
+            in_file: in_master
+            for in_master in master.variables
+            if (in_file := data.find(in_master.name)) and master.find(in_file.name) is in_master
+            if in_file.is_described and in_master.is_described
         }
         """Each variable of the data file that the master has too, and the master's."""
-        self._own = {described: own for own, described in self.pairs.items()}
+        self._file_variables = {in_master: in_file for in_file, in_master in self.pairs.items()}
         self._retyped_widths = dict(self._widths_of_retyped_times())
 
     def global_attrs(self) -> dict[str, list[Value]]:
         """Return the master's, less those that identify a file, and the data file's others."""
-        winners = {
+        from_master = {
             name: entries
             for name, entries in self._master.global_attrs().items()
             if not matches(_IDENTIFY_A_FILE, name)
         }
-        replaced = set(map(standard_name, winners))
-        own = self._data.global_attrs()
-        return winners | {name: own[name] for name in own if standard_name(name) not in replaced}
+        replaced = set(map(standard_name, from_master))
+        in_file = self._data.global_attrs()
+        return from_master | {
+            name: in_file[name] for name in in_file if standard_name(name) not in replaced
+        }
 
     def variables(self) -> list[Variable]:
         """Return the data file's variables with their new attributes, then those that it lacks."""
         supplied = [
-            described.with_attrs(self._attrs_of_supplied(described))
-            for described in self._master.variables
-            if not self._data.find(described.name) and self._can_supply(described)
+            in_master.with_attrs(self._attrs_of_supplied(in_master))
+            for in_master in self._master.variables
+            if not self._data.find(in_master.name) and self._can_supply(in_master)
         ]
         return [*map(self._corrected, self._data.variables), *supplied]
 
-    def _corrected(self, own: Variable) -> Variable:
+    def _corrected(self, in_file: Variable) -> Variable:
         """Return a variable of the data file with the master's attributes.
 
         A constant whose value was never written gets the master's value too.
         """
-        if (described := self.pairs.get(own)) is None:
-            return own
-        if not own.is_written and _is_constant(described) and _same_shape(own, described):
-            own = own.with_attrs(self._attrs_of_supplied(described))
-            return described.with_attrs(own.typed_attrs)
-        return own.with_attrs(self._repointed(self._attrs_that_fit(described, own), described))
+        if (in_master := self.pairs.get(in_file)) is None:
+            return in_file
+        if not in_file.is_written and _is_constant(in_master) and _same_shape(in_file, in_master):
+            in_file = in_file.with_attrs(self._attrs_of_supplied(in_master))
+            return in_master.with_attrs(in_file.typed_attrs)
+        return in_file.with_attrs(
+            self._with_usable_pointers(self._attrs_that_fit(in_master, in_file), in_master)
+        )
 
-    def _can_supply(self, described: Variable) -> bool:
+    def _can_supply(self, in_master: Variable) -> bool:
         """Tell whether a variable that only the master has is of use without records.
 
         A constant is. So is the placeholder that THEMIS has for a time, which only names the origin
         in its ``COMPONENT_0`` and the seconds in its ``COMPONENT_1``.
         """
-        if not (described.kind and _is_virtual(described)):
-            return _is_constant(described)
-        origin = self._master.find(described.attr("COMPONENT_0"))
-        seconds = self._data.find(described.attr("COMPONENT_1"))
+        if not (in_master.kind and _is_virtual(in_master)):
+            return _is_constant(in_master)
+        origin = self._master.find(in_master.attr("COMPONENT_0"))
+        seconds = self._data.find(in_master.attr("COMPONENT_1"))
         has_origin = origin and origin.kind and _is_constant(origin)
         return bool(has_origin and seconds and not seconds.kind)
 
-    def _attrs_of_supplied(self, described: Variable) -> Attrs:
+    def _attrs_of_supplied(self, in_master: Variable) -> Attrs:
         """Return the attributes for a variable whose value, if it has one, is the master's."""
-        attrs = self._repointed(described.typed_attrs, described)
-        time = self._retyped_widths.get(described)
-        if time and time.kind and not (described.kind or _states_a_unit(described)):
+        attrs = self._with_usable_pointers(in_master.typed_attrs, in_master)
+        time = self._retyped_widths.get(in_master)
+        if time and time.kind and not (in_master.kind or _has_unit(in_master)):
             # A bin width without a unit is in that of its time, which the data file has changed.
             unit = Value(str(TimeAttributes.for_type(time.kind.name).units), TEXT_TYPE)
             attrs = _without(attrs, "UNITS") | {"UNITS": unit}
         return attrs
 
-    def _attrs_that_fit(self, described: Variable, own: Variable) -> Attrs:
+    def _attrs_that_fit(self, in_master: Variable, in_file: Variable) -> Attrs:
         """Return the master's attributes, less those that are false of the stored variable.
 
         - Records of another shape: not the coordinates, labels and limits.
@@ -199,52 +203,54 @@ class _Overlay:
         - The bin width of such a time: not its unit, if the data file stores it in its own way.
         - Another type of number: not the fill value and format, if the data file has its own.
         """
-        attrs = described.typed_attrs
-        if not _same_shape(own, described):
+        attrs = in_master.typed_attrs
+        if not _same_shape(in_file, in_master):
             attrs = _without(attrs, DEPENDS_ON["row shape"], DEPENDS_ON["dimensions"])
-        is_retyped = not _same_type(own, described)
-        if described in self._retyped_widths and (is_retyped or _states_a_unit(own)):
+        is_retyped = not _same_type(in_file, in_master)
+        if in_master in self._retyped_widths and (is_retyped or _has_unit(in_file)):
             return _without(attrs, DEPENDS_ON["unit"], DEPENDS_ON["data type"])
-        if own.kind is not described.kind:
-            return _for_another_time_type(attrs, described, own)
-        if is_retyped and own.attr("FILLVAL") is not None:
+        if in_file.kind is not in_master.kind:
+            return _for_another_time_type(attrs, in_master, in_file)
+        if is_retyped and in_file.attr("FILLVAL") is not None:
             return _without(attrs, DEPENDS_ON["data type"])
         return attrs
 
     def _widths_of_retyped_times(self) -> Iterator[tuple[Variable, Variable]]:
         """Yield each bin width of the master and its time, if the data file's has another type."""
-        for own, time in self.pairs.items():
-            if own.kind is not time.kind:
-                names = [one.attr(pointer) for one in (time, own) for pointer in (*WIDTHS, *SIDES)]
+        for in_file, time in self.pairs.items():
+            if in_file.kind is not time.kind:
+                names = [
+                    one.attr(pointer) for one in (time, in_file) for pointer in (*WIDTHS, *SIDES)
+                ]
                 yield from ((width, time) for width in map(self._master.find, names) if width)
 
-    def _repointed(self, attrs: Attrs, described: Variable) -> Attrs:
+    def _with_usable_pointers(self, attrs: Attrs, in_master: Variable) -> Attrs:
         """Mend the pointers of a master's variable whose targets have no values.
 
         - A pointer to a virtual variable goes to the stored variable that can stand in for it.
         - Otherwise the data file's own pointer stays, if that names one of its variables.
         """
-        mended, own = dict(attrs), self._own.get(described)
+        mended, in_file = dict(attrs), self._file_variables.get(in_master)
         for name, entry in attrs.items():
             if matches(VIRTUAL, name) or not is_pointer(name, entry.value):
                 continue
             if not entry.value.strip() or self._has_values(entry.value):  # Blank means "none".
                 continue
-            stand_in = self._stand_in(self._master.find(entry.value))
-            if stand_in and stand_in is not described:
-                mended[name] = Value(stand_in.name, TEXT_TYPE)
-            elif own and self._data.find(own.attr(standard_name(name))):
+            substitute = self._stored_substitute(self._master.find(entry.value))
+            if substitute and substitute is not in_master:
+                mended[name] = Value(substitute.name, TEXT_TYPE)
+            elif in_file and self._data.find(in_file.attr(standard_name(name))):
                 del mended[name]
         return mended
 
     def _has_values(self, name: str) -> bool:
         """Tell whether the data file or the master gives the variable of this name its values."""
-        own, described = self._data.find(name), self._master.find(name)
-        if own and (own.is_written or not (described and _is_virtual(described))):
+        in_file, in_master = self._data.find(name), self._master.find(name)
+        if in_file and (in_file.is_written or not (in_master and _is_virtual(in_master))):
             return True
-        return described is not None and self._can_supply(described)
+        return in_master is not None and self._can_supply(in_master)
 
-    def _stand_in(self, virtual: Variable | None) -> Variable | None:
+    def _stored_substitute(self, virtual: Variable | None) -> Variable | None:
         """Return the ``COMPONENT_0`` of a virtual variable, if it has the same shape and ``UNITS``.
 
         A component that is virtual itself is followed in turn.
@@ -253,7 +259,7 @@ class _Overlay:
         while virtual and _is_virtual(virtual) and virtual not in seen:
             seen.add(virtual)
             component = self._master.find(virtual.attr("COMPONENT_0"))
-            if component is None or _form(component) != _form(virtual):
+            if component is None or _layout_and_units(component) != _layout_and_units(virtual):
                 return None
             if self._has_values(component.name):
                 return component
@@ -261,7 +267,7 @@ class _Overlay:
         return None
 
 
-def _for_another_time_type(attrs: Attrs, described: Variable, own: Variable) -> Attrs:
+def _for_another_time_type(attrs: Attrs, in_master: Variable, in_file: Variable) -> Attrs:
     """Return a master's attributes for a time that the data file stores in another type.
 
     - Those that say how the time is stored, such as ``UNITS`` and ``FILLVAL``, are left out.
@@ -271,21 +277,21 @@ def _for_another_time_type(attrs: Attrs, described: Variable, own: Variable) -> 
     If only one of the two is a CDF time type, the last two kinds are left out as well.
     """
     attrs = _without(attrs, DEPENDS_ON["time storage"])
-    if described.kind is None or own.kind is None:
+    if in_master.kind is None or in_file.kind is None:
         return _without(attrs, LIMITS, _IN_THE_UNIT_OF_A_TIME)
-    old, new = (TimeAttributes.for_type(kind.name).units for kind in (described.kind, own.kind))
+    old, new = (TimeAttributes.for_type(kind.name).units for kind in (in_master.kind, in_file.kind))
     for name, entry in attrs.items():
-        if matches(LIMITS, name) and type_of(np.asarray(entry.value)) is described.kind:
-            attrs[name] = Value(entry.value, described.cdf_type)
+        if matches(LIMITS, name) and type_of(np.asarray(entry.value)) is in_master.kind:
+            attrs[name] = Value(entry.value, in_master.cdf_type)
         elif matches(_IN_THE_UNIT_OF_A_TIME, name) and (number := plain_width(entry.value)):
             attrs[name] = Value(np.float64(converted(number, old, new)), "CDF_REAL8")
     return attrs
 
 
-def _unmasks_values(own: Variable, corrected: Variable) -> bool:
+def _unmasks_values(in_file: Variable, corrected: Variable) -> bool:
     """Tell whether a value is masked by a variable's own attributes, and not by the master's."""
-    for rows in own.slabs():
-        before, after = read_masked(own, rows)[1], read_masked(corrected, rows)[1]
+    for rows in in_file.slabs():
+        before, after = read_masked(in_file, rows)[1], read_masked(corrected, rows)[1]
         if before is not None and (after is None or (before & ~after).any()):
             return True
     return False
@@ -301,8 +307,8 @@ def _text(variable: Variable, attribute: str) -> str:
 
 
 def _logical_source(file: CdfFile) -> str:
-    found = (one for name, one in file.global_attrs().items() if matches("LOGICAL_SOURCE", name))
-    return next((str(entries[0].value).strip() for entries in found), "")
+    matching = (one for name, one in file.global_attrs().items() if matches("LOGICAL_SOURCE", name))
+    return next((str(entries[0].value).strip() for entries in matching), "")
 
 
 def _is_virtual(variable: Variable) -> bool:
@@ -314,26 +320,26 @@ def _is_constant(variable: Variable) -> bool:
     return variable.length is None and variable.is_written and not _is_virtual(variable)
 
 
-def _states_a_unit(variable: Variable) -> bool:
+def _has_unit(variable: Variable) -> bool:
     return bool(_text(variable, "UNITS") or _text(variable, "SI_CONVERSION"))
 
 
-def _form(variable: Variable) -> tuple[object, ...]:
+def _layout_and_units(variable: Variable) -> tuple[object, ...]:
     """Return what a virtual variable and its stand-in must have in common."""
     return variable.shape, variable.length is None, variable.kind, _text(variable, "UNITS")
 
 
-def _same_shape(own: Variable, described: Variable) -> bool:
+def _same_shape(in_file: Variable, in_master: Variable) -> bool:
     """Compare the shapes of records, apart from dimensions of size 1.
 
     Some data files mark every variable as constant, and have its records along the first dimension.
     """
-    stored, expected = ([size for size in one.shape if size != 1] for one in (own, described))
-    is_folded = own.length is None and described.length is not None
-    return stored == expected or (is_folded and stored[1:] == expected)
+    shape, expected = ([size for size in one.shape if size != 1] for one in (in_file, in_master))
+    has_records_in_first_dimension = in_file.length is None and in_master.length is not None
+    return shape == expected or (has_records_in_first_dimension and shape[1:] == expected)
 
 
-def _same_type(own: Variable, described: Variable) -> bool:
+def _same_type(in_file: Variable, in_master: Variable) -> bool:
     """Tell whether a fill value means the same in two variables. All floats count as one type."""
-    one, other = DTYPES[own.cdf_type], DTYPES[described.cdf_type]
-    return own.kind is described.kind and (one == other or one.kind == other.kind == "f")
+    one, other = DTYPES[in_file.cdf_type], DTYPES[in_master.cdf_type]
+    return in_file.kind is in_master.kind and (one == other or one.kind == other.kind == "f")

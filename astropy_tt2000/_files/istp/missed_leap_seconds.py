@@ -40,7 +40,7 @@ class Header:
         if correcting or not (self._starts.size and values.size) or values.max() < self._starts[0]:
             return None
         late = values[values >= self._starts[0]]
-        error_ns = int(self._missed(late.max(keepdims=True))[0])
+        error_ns = int(self._missed_ns_at(late.max(keepdims=True))[0])
         return (
             f"the writer knew no leap second after {self._date}, and {late.size:,} of "
             f"{values.size:,} times come after a later one, so they are likely up to "
@@ -52,13 +52,13 @@ class Header:
         """Return the values that a writer with our table would have given to the same UTC."""
 
         def correct(block: Ints) -> Ints:
-            missed_ns = self._missed(block)
+            missed_ns = self._missed_ns_at(block)
             refuse(block > 2**63 - 1 - np.maximum(missed_ns, 0), TT2000.out_of_range)
             return block + missed_ns
 
         return blockwise(correct, [values], [np.int64])[0] if self._starts.size else values
 
-    def _missed(self, values: Ints) -> Ints:
+    def _missed_ns_at(self, values: Ints) -> Ints:
         return self._missed_ns[self._starts.searchsorted(values, "right")]
 
 

@@ -74,7 +74,7 @@ class Axes:
         variable = None if name is None else self.named(name)
         if variable and (axis := self.of_time(variable) or self.of_data(variable)):
             return axis
-        choices = self._likeliest(variable)
+        choices = self._likeliest_axes(variable)
         if len(choices) == 1:
             return choices[0]
         if variable:
@@ -97,9 +97,9 @@ class Axes:
     @property
     def are_several(self) -> bool:
         """Whether the user has to choose an axis, since more than one could be meant."""
-        return len(self._likeliest(None)) > 1
+        return len(self._likeliest_axes(None)) > 1
 
-    def _likeliest(self, variable: Variable | None) -> list[Axis]:
+    def _likeliest_axes(self, variable: Variable | None) -> list[Axis]:
         """Narrow down the axes, for a variable that names none or for the file as a whole.
 
         1. A variable's axis has as many records as the variable.
@@ -120,7 +120,7 @@ class Axes:
 
     def of_data(self, variable: Variable) -> Axis | None:
         """Return the axis that a variable says it depends on."""
-        return self._declared[variable]
+        return self._axis_of_data[variable]
 
     def target(self, variable: Variable, pointer: str) -> Variable | None:
         """Return the variable that an attribute names, if the file has it."""
@@ -134,7 +134,7 @@ class Axes:
     @cached_property
     def used(self) -> set[Axis]:
         """The times that variables depend on."""
-        return set(filter(None, self._declared.values()))
+        return set(filter(None, self._axis_of_data.values()))
 
     @cached_property
     def candidates(self) -> list[Axis]:
@@ -151,16 +151,20 @@ class Axes:
         variables = self.file.variables
         named = {self.target(v, key) for v in variables for key in ("DEPEND_0", "DEPEND_TIME")}
         times = {variable: self._as_time(variable) for variable in variables}
-        timeless = not any(times.values())
+        has_no_numeric_time = not any(times.values())
         for variable in variables:
-            meant = variable in named or (timeless and variable.name.lower() in _AXIS_NAMES)
-            if variable.is_text and meant and _holds_dates(variable):
+            may_be_axis = variable in named or (
+                has_no_numeric_time and variable.name.lower() in _AXIS_NAMES
+            )
+            if variable.is_text and may_be_axis and _holds_dates(variable):
                 times[variable] = Axis(variable, variable)
         return {variable: axis for variable, axis in times.items() if axis}
 
     def _as_time(self, variable: Variable) -> Axis | None:
         if variable.kind:
-            return self._themis(variable, "COMPONENT_1", "COMPONENT_0") or Axis(variable, variable)
+            return self._themis_axis(variable, "COMPONENT_1", "COMPONENT_0") or Axis(
+                variable, variable
+            )
         if not variable.is_text and any("BASE" in name for name in variable.attr_names):
             clock = TimeAttributes.from_dict(variable.attrs)
             # Data can have a stray TIME_BASE, copied along with the attributes of its time.
@@ -168,39 +172,46 @@ class Axes:
             dated = isinstance(clock.units, u.UnitBase) and re.search(r"\d", str(clock.time_base))
             if clock.time_base is not None and (dated or not is_data):
                 return Axis(variable, variable)
-        return self._counted.get(variable)
+        return self._themis_axes.get(variable)
 
     @cached_property
-    def _declared(self) -> dict[Variable, Axis | None]:
+    def _axis_of_data(self) -> dict[Variable, Axis | None]:
         def declared(variable: Variable) -> Axis | None:
-            if axis := self._themis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
-                return self._counted[axis.counts]
+            if axis := self._themis_axis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
+                return self._themis_axes[axis.counts]
             times = (self.of_time(self.target(variable, k)) for k in ("DEPEND_0", "DEPEND_TIME"))
             return next(filter(None, times), None)
 
         return {variable: declared(variable) for variable in self.file.variables}
 
     @cached_property
-    def _counted(self) -> dict[Variable, Axis]:
+    def _themis_axes(self) -> dict[Variable, Axis]:
         """The THEMIS axis of each variable of seconds, under its placeholder's name if any."""
-        found: dict[Variable, Axis] = {}
+        axes: dict[Variable, Axis] = {}
         for variable in self.file.variables:
-            if axis := self._themis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
-                found.setdefault(axis.counts, Axis(axis.counts, axis.counts, axis.origin))
-            if variable.kind and (axis := self._themis(variable, "COMPONENT_1", "COMPONENT_0")):
-                found[axis.counts] = axis
-        return found
+            if axis := self._themis_axis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
+                axes.setdefault(axis.counts, Axis(axis.counts, axis.counts, axis.origin))
+            if variable.kind and (
+                axis := self._themis_axis(variable, "COMPONENT_1", "COMPONENT_0")
+            ):
+                axes[axis.counts] = axis
+        return axes
 
-    def _themis(self, variable: Variable, counts_key: str, origin_key: str) -> Axis | None:
+    def _themis_axis(self, variable: Variable, counts_key: str, origin_key: str) -> Axis | None:
         counts, origin = self.target(variable, counts_key), self.target(variable, origin_key)
         if counts and origin and origin.kind and not (counts.kind or counts.is_text):
             return Axis(variable, counts, origin)
         return None
 
     def _describe(self, axis: Axis) -> str:
-        own = [v for v, owner in self._declared.items() if owner == axis and v is not axis.variable]
-        some = f", with {_listing(own[:3])}" + f" and {len(own) - 3} more" * (len(own) > 3)
-        return f"{quote(axis.variable.name)} has {plural(axis.length, 'row')}{some if own else ''}"
+        on_axis = [variable for variable, its in self._axis_of_data.items() if its == axis]
+        dependents = [variable for variable in on_axis if variable is not axis.variable]
+        text = f"{quote(axis.variable.name)} has {plural(axis.length, 'row')}"
+        if dependents:
+            text += f", with {_listing(dependents[:3])}"
+        if len(dependents) > 3:
+            text += f" and {len(dependents) - 3} more"
+        return text
 
 
 def hint_for(name: Any, known: Iterable[str]) -> str:
@@ -233,6 +244,10 @@ def read_rows(
     if variable.length is not None:
         return read(variable, rows)
     values, mask = read(variable, range(int(variable.is_written)))
-    folded = axis.is_folded and variable.shape[:1] == (axis.length,)
-    index = (0, np.asarray(rows, np.int64)) if folded else np.zeros(len(rows), np.int64)
+    rows_are_first_dimension = axis.is_folded and variable.shape[:1] == (axis.length,)
+    index = (
+        (0, np.asarray(rows, np.int64))
+        if rows_are_first_dimension
+        else np.zeros(len(rows), np.int64)
+    )
     return values[index], None if mask is None else mask[index]

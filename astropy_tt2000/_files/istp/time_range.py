@@ -13,7 +13,7 @@ from ..._core.times.daytime import DAY_NS
 from ..._core.times.gregorian import J2000_DAY
 from ..._routines.conversions import to_epoch, to_epoch16, to_time
 from ..._routines.text_and_fields import encode
-from .instants import NEVER, instant_keys
+from .instants import INFINITE_KEY, instant_keys
 
 _MARGIN_MS = 2000  # EPOCH rolls a leap second over, and EPOCH16 is compared by its whole seconds.
 
@@ -25,18 +25,18 @@ class TimeRange:
         self._given = start, stop
         self._times = first, last = _one_time(start, "start"), _one_time(stop, "stop")
         self._keys = (
-            np.complex128(-NEVER) if first is None else instant_keys(first),
-            np.complex128(NEVER) if last is None else instant_keys(last),
+            np.complex128(-INFINITE_KEY) if first is None else instant_keys(first),
+            np.complex128(INFINITE_KEY) if last is None else instant_keys(last),
         )
         if self._keys[0] > self._keys[1]:
             raise ValueError(f"start, {encode(first)}, comes after stop, {encode(last)}")
-        self._rough: dict[CdfType, tuple[float, float]] = {}
+        self._raw_bounds: dict[CdfType, tuple[float, float]] = {}
 
     def rows_near(self, values: Array, kind: CdfType) -> Ints:
         """Return the rows whose raw values are in the range or near it, at little cost."""
-        if kind not in self._rough:
-            self._rough[kind] = self._raw_bound(0, kind), self._raw_bound(1, kind)
-        low, high = self._rough[kind]
+        if kind not in self._raw_bounds:
+            self._raw_bounds[kind] = self._raw_bound(0, kind), self._raw_bound(1, kind)
+        low, high = self._raw_bounds[kind]
         numbers = values.real
         if numbers.max() < low if numbers.flat[0] < low else numbers.min() > high:
             return np.empty(0, np.int64)
@@ -51,7 +51,7 @@ class TimeRange:
             finer = not (epoch16 is None or given is None or isinstance(given, Time))
             if finer and ":60." not in encode(bound):  # EPOCH16 cannot name a leap second.
                 reached[side] = epoch16 >= to_epoch16(given)
-        return reached[0] & ~reached[1] & (keys != NEVER)
+        return reached[0] & ~reached[1] & (keys != INFINITE_KEY)
 
     def _raw_bound(self, side: int, kind: CdfType) -> float:
         """Return the raw value of the start or the stop, or one a little further out."""
@@ -70,17 +70,17 @@ def range_between(start: Any, stop: Any) -> TimeRange | None:
     return None if start is None and stop is None else TimeRange(start, stop)
 
 
-def _one_time(given: Any, name: str) -> Time | None:
-    if given is None:
+def _one_time(value: Any, name: str) -> Time | None:
+    if value is None:
         return None
     try:
-        time = to_time(given, scale=given.scale if isinstance(given, Time) else "utc")
+        time = to_time(value, scale=value.scale if isinstance(value, Time) else "utc")
     except (TypeError, ValueError) as error:
         raise type(error)(f"{name}{str(error).removeprefix('times')}") from None
-    if isinstance(given, int | np.integer) and 1000 <= given < 10**8:  # The routines doubt larger.
+    if isinstance(value, int | np.integer) and 1000 <= value < 10**8:  # The routines doubt larger.
         warn(
-            f"{name} = {given} was taken as CDF_TIME_TT2000, which is {encode(time)}. "
-            f"If it is a date, give it as text: {name}='{given}'.",
+            f"{name} = {value} was taken as CDF_TIME_TT2000, which is {encode(time)}. "
+            f"If it is a date, give it as text: {name}='{value}'.",
             DoubtfulTimeWarning,
         )
     if not time.isscalar:

@@ -23,7 +23,7 @@ from ..._time.raw_conversion import in_scale, raw_to_dates
 from ..container.cdf_file import CdfFile, Variable
 from ..container.stored_values import Rows
 from .fill_values import read_times
-from .instants import bare_if_whole, row_stamps
+from .instants import row_stamps, without_empty_mask
 from .missed_leap_seconds import header_for
 from .time_axes import Axis, read_rows
 from .time_range import TimeRange
@@ -33,52 +33,54 @@ from .time_range import TimeRange
 class Selection:
     """Which rows of an axis are wanted, and how their times are to be read."""
 
-    span: TimeRange | None = None
+    time_range: TimeRange | None = None
     drop_missing: bool = False
     scale: str = "utc"
     correct_leap_seconds: bool = False
 
     def read(self, file: CdfFile, axis: Axis) -> tuple[Time, Rows]:
         """Return the times of the wanted rows, and which rows those are."""
-        rows = self._near_range(file, axis)
+        rows = self._rows_near_range(file, axis)
         time = self.read_rows(file, axis, axis, rows)
-        if self.span is not None:
+        if self.time_range is not None:
             epoch16 = None
             if axis.counts.kind is EPOCH16 and time.ndim == 1 and not own_steps(axis.counts):
                 epoch16 = raw_values(axis.counts, EPOCH16, axis, rows)
-            keep = self.span.holds(row_stamps(time), epoch16)
+            keep = self.time_range.holds(row_stamps(time), epoch16)
         elif self.drop_missing and time.masked:
             keep = ~row_stamps(time).mask
         else:
             return time, rows
         if keep.all():
             return time, rows
-        return bare_if_whole(time[keep]), np.asarray(rows, np.int64)[keep]
+        return without_empty_mask(time[keep]), np.asarray(rows, np.int64)[keep]
 
-    def read_rows(self, file: CdfFile, own: Axis, axis: Axis, rows: Rows) -> Time:
+    def read_rows(self, file: CdfFile, source: Axis, row_axis: Axis, rows: Rows) -> Time:
         """Read a time at the rows of an axis, with warnings about its header date and scale."""
-        place, kind = own.variable.place, own.counts.kind
+        place, kind = source.variable.place, source.counts.kind
         if kind is None:
-            return untyped_time(file, own, self.scale, axis, rows)
-        values = raw_values(own.counts, kind, axis, rows)
+            return untyped_time(file, source, self.scale, row_axis, rows)
+        values = raw_values(source.counts, kind, row_axis, rows)
         if kind is TT2000:
             header = header_for(file.leap_date, leap_second_table.get())
             if complaint := header.complaint(values, self.correct_leap_seconds):
                 warn(f"{place}: {complaint}.", LeapSecondWarning)
             if self.correct_leap_seconds:
-                with naming(own.counts.place, ValueError):
+                with naming(source.counts.place, ValueError):
                     values = header.corrected(values)
-        elif (stated := stated_scale(own.counts)) not in (None, "UTC"):
+        elif (time_scale := stated_scale(source.counts)) not in (None, "UTC"):
             warn(
-                f"{place}: TIME_SCALE says {stated}, but {kind.cdf_name} is taken as UTC. "
+                f"{place}: TIME_SCALE says {time_scale}, but {kind.cdf_name} is taken as UTC. "
                 "If the attribute is right, convert the raw values with TimeAttributes.to_time."
             )
-        return typed_time(own, kind, values, self.scale)
+        return typed_time(source, kind, values, self.scale)
 
-    def _near_range(self, file: CdfFile, axis: Axis) -> Rows:
+    def _rows_near_range(self, file: CdfFile, axis: Axis) -> Rows:
         """Rule out most rows by their raw values, where those mean just what their type says."""
         counts, kind = axis.counts, axis.counts.kind
-        if not (self.span and kind and counts.length) or (kind is not TT2000 and own_steps(counts)):
+        if not (self.time_range and kind and counts.length) or (
+            kind is not TT2000 and own_steps(counts)
+        ):
             return range(axis.length)
         header = header_for(file.leap_date, leap_second_table.get())
         near = []
@@ -87,10 +89,10 @@ class Selection:
             if kind is TT2000 and self.correct_leap_seconds:
                 with naming(axis.counts.place, ValueError):
                     values = header.corrected(values)
-            near.append(self.span.rows_near(values, kind) + rows.start)
-        found = np.concatenate(near)
-        unbroken = found.size and found[-1] - found[0] < found.size
-        return range(found[0], found[-1] + 1) if unbroken else found
+            near.append(self.time_range.rows_near(values, kind) + rows.start)
+        near_rows = np.concatenate(near)
+        are_consecutive = near_rows.size and near_rows[-1] - near_rows[0] < near_rows.size
+        return range(near_rows[0], near_rows[-1] + 1) if are_consecutive else near_rows
 
 
 def raw_values(variable: Variable, kind: CdfType, axis: Axis, rows: Rows) -> Array:
@@ -107,24 +109,24 @@ def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
         return in_scale(clock.to_time(values), scale).replicate(kind.name)
 
 
-def untyped_time(file: CdfFile, own: Axis, scale: str, axis: Axis, rows: Rows) -> Time:
+def untyped_time(file: CdfFile, source: Axis, scale: str, row_axis: Axis, rows: Rows) -> Time:
     """Return text or plain numbers, at the rows of an axis, as a ``Time``."""
-    data, mask = read_rows(own.counts, axis, rows, read_times)
+    data, mask = read_rows(source.counts, row_axis, rows, read_times)
     values = data if mask is None else np.ma.array(data, mask=mask)
-    clock = TimeAttributes.from_dict(own.counts.attrs)
-    clock = dataclasses.replace(clock, leap_seconds_included=own_steps(own.counts))
-    if (origin := own.origin) and origin.kind:
-        alone = Axis(origin, origin)
-        start = np.unique(raw_values(origin, origin.kind, alone, range(alone.length)))
+    clock = TimeAttributes.from_dict(source.counts.attrs)
+    clock = dataclasses.replace(clock, leap_seconds_included=own_steps(source.counts))
+    if (origin := source.origin) and origin.kind:
+        origin_axis = Axis(origin, origin)
+        start = np.unique(raw_values(origin, origin.kind, origin_axis, range(origin_axis.length)))
         if start.size != 1 or origin.kind.missing(start).any():
             raise ValueError(f"{file.name}: the origin {quote(origin.name)} is not one valid time")
-        with naming(own.counts.place, ValueError):
+        with naming(source.counts.place, ValueError):
             base = encode(Raw(origin.kind, start))[0]
         clock = dataclasses.replace(
             clock, time_base=base, units=u.s if clock.units is None else clock.units
         )
-    with naming(own.counts.place, TypeError, ValueError):
-        time = to_time(values) if own.counts.is_text else clock.to_time(values)
+    with naming(source.counts.place, TypeError, ValueError):
+        time = to_time(values) if source.counts.is_text else clock.to_time(values)
         for end in (time.min(), time.max()) if time.size else ():
             if not end.mask and abs(end.jd - J2000_JD) > SAFE_DAYS:
                 raise ValueError(f"{end.isot} is {TT2000.out_of_range}: use TimeAttributes.to_time")
@@ -133,8 +135,8 @@ def untyped_time(file: CdfFile, own: Axis, scale: str, axis: Axis, rows: Rows) -
 
 def stated_scale(variable: Variable) -> str | None:
     """Return the scale that a variable's ``TIME_SCALE`` names, if it names a known one."""
-    stated = spellings.scalar(variable.attr("TIME_SCALE"))
-    scale = None if stated is None else spellings.time_scale(stated)
+    time_scale = spellings.scalar(variable.attr("TIME_SCALE"))
+    scale = None if time_scale is None else spellings.time_scale(time_scale)
     return scale if scale in spellings.SCALES else None
 
 

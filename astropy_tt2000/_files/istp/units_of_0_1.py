@@ -7,16 +7,16 @@ import astropy.units as u
 
 from ..container.cdf_file import Variable
 
-_OF_ITS_TIMES = {"TIME_BASE", "TIME_SCALE", "RESOLUTION", "BIN_LOCATION"}
-_OF_ITS_COLUMNS = {"DEPEND_0", "UNITS", "FILLVAL", "VAR_TYPE", "FIELDNAM"}
+_TIME_ATTRIBUTES = {"TIME_BASE", "TIME_SCALE", "RESOLUTION", "BIN_LOCATION"}
+_COLUMN_ATTRIBUTES = {"DEPEND_0", "UNITS", "FILLVAL", "VAR_TYPE", "FIELDNAM"}
 
 
 def unit_written_by_0_1(variable: Variable, time: Variable) -> u.UnitBase | None:
     """Return the unit of a variable that has just the attributes that 0.1 gave a new column."""
     text = variable.attr("UNITS")
     if (
-        variable.attr_names - {"CATDESC"} == _OF_ITS_COLUMNS
-        and time.attr_names >= _OF_ITS_TIMES
+        variable.attr_names - {"CATDESC"} == _COLUMN_ATTRIBUTES
+        and time.attr_names >= _TIME_ATTRIBUTES
         and isinstance(text, str)
         and not re.search(r"\d{4}|\*\*|\^|.{100}", text)  # A long exponent would take hours.
     ):

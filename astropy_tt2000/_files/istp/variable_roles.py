@@ -9,26 +9,28 @@ from ..container.cdf_file import Variable
 from .time_axes import Axes, Axis
 
 
-class Roles:
+class VariableRoles:
     """The variables of a file, as seen from one of its axes."""
 
     def __init__(self, axes: Axes, axis: Axis) -> None:
         self._axes, self._axis, self._name = axes, axis, quote(axis.variable.name)
         same_length = [a for a in axes.candidates if a.length == axis.length]
-        self._takes_strays = axis not in axes.used or same_length == [axis]
+        self._is_default_axis = axis not in axes.used or same_length == [axis]
 
-    def of_all(self) -> tuple[list[Variable], list[Variable], dict[str, str]]:
+    def classify_variables(self) -> tuple[list[Variable], list[Variable], dict[str, str]]:
         """Return the columns, the constants that claim the axis, and why the rest are left out.
 
         Variables of other axes are in none of these.
         """
         columns, constants, left_out = [], [], {}
         for variable in self._axes.file.variables:
-            if variable is self._axis.variable or self._is_elsewhere(variable):
+            if variable is self._axis.variable or self._belongs_to_other_axis(variable):
                 continue
-            if not (reason := self._no_claim(variable) or self.misfit(variable)):
+            if not (reason := self._why_unrelated(variable) or self.why_not_a_column(variable)):
                 columns.append(variable)
-            elif self._claims(variable) and variable.length is None and variable.is_written:
+            elif (
+                self._depends_on_axis(variable) and variable.length is None and variable.is_written
+            ):
                 constants.append(variable)
             else:
                 left_out[variable.name] = reason
@@ -42,77 +44,84 @@ class Roles:
         if not variable.is_described:
             return True
         is_virtual = str(variable.attr("VIRTUAL")).strip().upper() == "TRUE"
-        belongs = self._claims(variable) and not self._no_claim(variable)
+        belongs = self._depends_on_axis(variable) and not self._why_unrelated(variable)
         return belongs and bool(variable.length) and not is_virtual
 
-    def misfit(self, variable: Variable) -> str | None:
+    def why_not_a_column(self, variable: Variable) -> str | None:
         """Say why a variable cannot be a column, if it cannot."""
-        axis, owner, own = self._axis, self._axes.of_data(variable), self._axes.of_time(variable)
+        axis, declared_axis, as_time = (
+            self._axis,
+            self._axes.of_data(variable),
+            self._axes.of_time(variable),
+        )
         if not variable.is_described:
             return "cannot be read: its description is damaged"
-        if owner and owner not in (axis, own):
-            return f"depends on {quote(owner.variable.name)}, not on {self._name}"
-        stored = own.counts if own and variable.kind else variable
+        if declared_axis and declared_axis not in (axis, as_time):
+            return f"depends on {quote(declared_axis.variable.name)}, not on {self._name}"
+        stored = as_time.counts if as_time and variable.kind else variable
         if stored.length is not None:
-            runs_on = stored.is_sparse and stored.length < axis.length and self._claims(variable)
-            fits, has = runs_on or stored.length == axis.length, plural(stored.length, "record")
+            ends_early = (
+                stored.is_sparse and stored.length < axis.length and self._depends_on_axis(variable)
+            )
+            fits, has = ends_early or stored.length == axis.length, plural(stored.length, "record")
         elif not stored.is_written:
             fits, has = False, "no value"
         else:  # Files with one row, and those whose axis is marked constant, mark data so too.
             fits = axis.length == 1 or (axis.is_folded and stored.shape[:1] == (axis.length,))
-            fits, has = fits and variable not in self._pointed_at, "one value for all records"
+            fits, has = (
+                fits and variable not in self._all_pointer_targets,
+                "one value for all records",
+            )
         return None if fits else f"has {has}, and {self._name} has {plural(axis.length, 'record')}"
 
-    def pointed_at_by(self, variables: Iterable[Variable]) -> list[Variable]:
+    def constants_named_by(self, variables: Iterable[Variable]) -> list[Variable]:
         """Return the constants that these variables point to, directly or through others."""
-        found: dict[Variable, None] = {}
+        constants: dict[Variable, None] = {}
         pending = list(variables)
         for variable in pending:
-            for target in self._targets(variable):
-                if target.length is None and target.is_written and target not in found:
-                    found[target] = None
+            for target in self._pointer_targets(variable):
+                if target.length is None and target.is_written and target not in constants:
+                    constants[target] = None
                     pending.append(target)
         axis = self._axis
-        return [v for v in found if v not in (axis.variable, axis.counts, axis.origin)]
+        return [v for v in constants if v not in (axis.variable, axis.counts, axis.origin)]
 
-    def _targets(self, variable: Variable) -> Iterator[Variable]:
+    def _pointer_targets(self, variable: Variable) -> Iterator[Variable]:
         names = Attributes(variable.attrs).pointers().values()
         return filter(None, map(self._axes.file.find, names))
 
     @cached_property
-    def _pointed_at(self) -> set[Variable]:
+    def _all_pointer_targets(self) -> set[Variable]:
         variables = self._axes.file.variables
-        return {target for v in variables for target in self._targets(v)}
+        return {target for v in variables for target in self._pointer_targets(v)}
 
-    def _claims(self, variable: Variable) -> bool:
+    def _depends_on_axis(self, variable: Variable) -> bool:
         return self._axes.of_data(variable) == self._axis
 
-    def _is_elsewhere(self, variable: Variable) -> bool:
+    def _belongs_to_other_axis(self, variable: Variable) -> bool:
         """Tell whether a variable is on another axis, or is one that others depend on."""
-        if self._claims(variable):
+        if self._depends_on_axis(variable):
             return False
         if self._axes.of_data(variable):
             return True
-        own = self._axes.of_time(variable)
-        is_axis = own is not None and own in self._axes.used and own.variable is variable
-        return is_axis and bool(self._no_claim(variable) or self.misfit(variable))
+        as_time = self._axes.of_time(variable)
+        is_axis = (
+            as_time is not None and as_time in self._axes.used and as_time.variable is variable
+        )
+        return is_axis and bool(self._why_unrelated(variable) or self.why_not_a_column(variable))
 
-    def _no_claim(self, variable: Variable) -> str | None:
+    def _why_unrelated(self, variable: Variable) -> str | None:
         """Say why a variable is not taken to belong to the axis, if it is not."""
         axis = self._axis
-        for whole in axis, self._axes.of_time(variable):
-            if (
-                whole
-                and whole.variable is not variable
-                and variable in (whole.counts, whole.origin)
-            ):
-                return f"is part of the times of {quote(whole.variable.name)}"
-        if self._claims(variable):
+        for time in axis, self._axes.of_time(variable):
+            if time and time.variable is not variable and variable in (time.counts, time.origin):
+                return f"is part of the times of {quote(time.variable.name)}"
+        if self._depends_on_axis(variable):
             return None
         if other := self._axes.target(variable, "DEPEND_0"):
             return f"depends on {quote(other.name)}, which is not a time"
         if variable.length is None and not (axis.is_folded and axis.length > 1):
             return "is a constant that nothing in this table points to"
-        if not self._takes_strays and not self.misfit(variable):
+        if not self._is_default_axis and not self.why_not_a_column(variable):
             return f"names no time axis, and several have {plural(axis.length, 'record')}"
         return None

@@ -27,7 +27,7 @@ _VERSIONED = re.compile(r"(?i)(?P<stem>(?P<base>.*)_v(?P<version>\d+(\.\d+)*))(\
 
 
 # A read of this many files, or one that has taken this long, shows its progress.
-_LONG_FILES, _LONG_S = 10, 1
+_PROGRESS_FILES, _PROGRESS_S = 10, 1
 
 
 class Source(NamedTuple):
@@ -39,7 +39,7 @@ class Source(NamedTuple):
     """What messages call it."""
 
     @property
-    def opens_twice(self) -> bool:
+    def can_be_reopened(self) -> bool:
         """Whether it is a path or a stream that can seek, so that we may look at it first."""
         return path_in(self.file) is not None or bool(getattr(self.file, "seekable", bool)())
 
@@ -67,17 +67,17 @@ def split_version(name: str) -> VersionedName | None:
 
 def newest_versions(sources: list[Source], open_file: Opener) -> list[Source]:
     """Leave out, with one warning, each file that a later version of it overlaps."""
-    families: dict[str, dict[int, tuple[int, ...]]] = defaultdict(dict)
+    versions_by_base: dict[str, dict[int, tuple[int, ...]]] = defaultdict(dict)
     for index, source in enumerate(sources):
-        parts = split_version(os.path.basename(name_of(source.file)))
-        if parts and source.opens_twice:
-            families[parts.base][index] = parts.version
+        name = split_version(os.path.basename(name_of(source.file)))
+        if name and source.can_be_reopened:
+            versions_by_base[name.base][index] = name.version
 
     outdated = set()
-    for versions in families.values():
+    for versions in versions_by_base.values():
         if len(set(versions.values())) == 1:
             continue
-        spans = {index: _spans(sources[index], open_file) for index in versions}
+        spans = {index: _time_spans(sources[index], open_file) for index in versions}
         for index, version in versions.items():
             newer = [span for other in spans if versions[other] > version for span in spans[other]]
             if any(span.meets(other) for span in spans[index] for other in newer):
@@ -91,7 +91,7 @@ def newest_versions(sources: list[Source], open_file: Opener) -> list[Source]:
     return [source for index, source in enumerate(sources) if index not in outdated]
 
 
-def _spans(source: Source, open_file: Opener) -> list[Span]:
+def _time_spans(source: Source, open_file: Opener) -> list[Span]:
     """Return the span of each axis of a whole file: in a range, the newer may have no rows left.
 
     A file that cannot be read has none. The read itself will say what is wrong with it.
@@ -138,7 +138,7 @@ class FileList(ExitStack):
         """Yield each file. A long read shows a progress bar, if stderr is a terminal."""
         count, start, bar = len(self._sources), time.monotonic(), None
         for done, source in enumerate(self._sources):
-            if bar is None and (count >= _LONG_FILES or time.monotonic() - start > _LONG_S):
+            if bar is None and (count >= _PROGRESS_FILES or time.monotonic() - start > _PROGRESS_S):
                 bar = self.enter_context(ProgressBar(count, file=sys.stderr))
             if bar is not None:
                 bar.update(done)
@@ -173,10 +173,10 @@ class FileList(ExitStack):
 
 def master_source(master: Any) -> Source:
     """Return the one file that the argument ``master`` names."""
-    found = list(_named_sources(master))
-    if len(found) != 1:
-        raise ValueError(f"master must be one file, and {len(found)} were given")
-    ((file, name),) = found
+    sources = list(_named_sources(master))
+    if len(sources) != 1:
+        raise ValueError(f"master must be one file, and {len(sources)} were given")
+    ((file, name),) = sources
     return Source(file, name if path_in(file) else f"{name} (master)")
 
 
@@ -199,7 +199,7 @@ def _without_masters(sources: list[Source], in_use: Source | None) -> list[Sourc
 
 def _is_a_master(source: Source) -> bool:
     """Tell a master by its name and its lack of records. The read itself reports a bad file."""
-    if is_named_like_a_master(source.name) and source.opens_twice:
+    if is_named_like_a_master(source.name) and source.can_be_reopened:
         with suppress(OSError), passing_over_refusals(source.name), open_cdf(*source) as file:
             return has_no_records(file)
     return False
@@ -214,7 +214,7 @@ def _named_sources(path: Any) -> Iterator[Source]:
     """Yield each file once, with what messages call it."""
     seen = set()
     for index, item in enumerate(path) if _is_list(path) else [(None, path)]:
-        for source in _matches(path_in(item) or "") if _is_pattern(item) else [item]:
+        for source in _glob_files(path_in(item) or "") if _is_pattern(item) else [item]:
             text, name = path_in(source), name_of(source)
             if text is None and index is not None:
                 yield Source(source, f"{name} (item {index})")
@@ -223,9 +223,9 @@ def _named_sources(path: Any) -> Iterator[Source]:
                 yield Source(source, name)
 
 
-def _matches(pattern: str) -> list[str]:
-    found = glob.glob(os.path.expanduser(pattern), recursive=True)
-    if files := sorted(path for path in found if not os.path.isdir(path)):
+def _glob_files(pattern: str) -> list[str]:
+    paths = glob.glob(os.path.expanduser(pattern), recursive=True)
+    if files := sorted(path for path in paths if not os.path.isdir(path)):
         return files
     raise FileNotFoundError(errno.ENOENT, "No file matches this pattern", pattern)
 

@@ -21,87 +21,89 @@ from ..._time.fast_paths import J2000_JD
 from ..._time.hook import make_time
 from ..istp.instants import instant_keys
 from .joined_rows import (
-    Keeps,
+    KeptRows,
     check_shapes,
-    end_to_end,
-    masks_end_to_end,
-    times_end_to_end,
+    concatenate_masks,
+    concatenate_rows,
+    concatenate_times,
 )
-from .one_file import VariableData, fit_floats, with_nan
+from .one_file import VariableData, fits_in_float64, with_nan
 
 # If files differ in one of these, the value of any one would be false of the others' rows.
-_OF_ALL_ROWS = f"LOGICAL_SOURCE|COORDINATE_SYSTEM|BIN_LOCATION|{DEPENDS_ON['cadence']}"
+_MUST_AGREE = f"LOGICAL_SOURCE|COORDINATE_SYSTEM|BIN_LOCATION|{DEPENDS_ON['cadence']}"
 
 
-Found = list[tuple[str, Any]]
+NamedColumns = list[tuple[str, Any]]
 """The name of each file that has the variable, and its rows there."""
-Slots = list[Any]
+ColumnsOrLengths = list[Any]
 """For each file with rows: the variable, or the number of rows if the file lacks it."""
 
 
-class Stated(NamedTuple):
+class FileAttributes(NamedTuple):
     """What one file says of itself, or of a variable."""
 
     file: str
     attrs: Attributes
 
 
-def merged(what: str, statements: Sequence[Stated]) -> Attributes:
+def merge_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attributes:
     """Return each attribute as the earliest file has it, and limits that take in all files."""
-    whole = Attributes(statements[0].attrs.meta)
-    known = set(map(standard_name, whole.meta))
-    for _, attrs in statements[1:]:
+    merged = Attributes(file_attrs[0].attrs.meta)
+    known = set(map(standard_name, merged.meta))
+    for _, attrs in file_attrs[1:]:
         for key, value in attrs.as_dict().items():
             if standard_name(key) not in known:
                 known.add(standard_name(key))
-                whole.meta[key] = value
+                merged.meta[key] = value
                 if types := attrs.meta.get(TIME_ATTRIBUTES, {}).get(key):
-                    whole.meta[TIME_ATTRIBUTES] = whole.meta.get(TIME_ATTRIBUTES, {}) | {key: types}
-    for key in whole.meta:
+                    merged.meta[TIME_ATTRIBUTES] = merged.meta.get(TIME_ATTRIBUTES, {}) | {
+                        key: types
+                    }
+    for key in merged.meta:
         if matches(LIMITS, key):
-            whole.meta[key] = _widest(standard_name(key), statements)
-    for key in [key for key in whole.meta if matches(_OF_ALL_ROWS, key)]:
-        if conflict := _conflict(standard_name(key), statements):
-            whole.drop(standard_name(key))
+            merged.meta[key] = _widest_limit(standard_name(key), file_attrs)
+    for key in [key for key in merged.meta if matches(_MUST_AGREE, key)]:
+        if conflict := _conflict(standard_name(key), file_attrs):
+            merged.drop(standard_name(key))
             if not matches(DEPENDS_ON["cadence"], key):
                 warn(
                     f"The {key.strip()} of {what} is {conflict}. "
                     "The rows are joined as they stand, with none."
                 )
-    return whole
+    return merged
 
 
-def merged_for_time(what: str, statements: Sequence[Stated]) -> Attributes:
-    """As `merged`, for a time. Files may differ in its type, and in how they state its bins."""
-    disagreeing = _files_with_other_widths(statements)
-    for stated in statements[1:]:
-        stated.attrs.drop(DEPENDS_ON["time storage"], DEPENDS_ON["time unit"], "RESOLUTION")
-    whole = merged(what, statements)
+def merge_time_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attributes:
+    """As `merge_attributes`, for a time. Files may differ in its type and its bins."""
+    disagreeing = _files_with_other_widths(file_attrs)
+    for other in file_attrs[1:]:
+        other.attrs.drop(DEPENDS_ON["time storage"], DEPENDS_ON["time unit"], "RESOLUTION")
+    merged = merge_attributes(what, file_attrs)
     if disagreeing:
-        whole.drop(*SIDES, *WIDTHS)
+        merged.drop(*SIDES, *WIDTHS)
         warn(
             f"{' and '.join(disagreeing)} state their bin widths differently (DELTA_MINUS, "
             "DELTA_PLUS or their _VAR), so the table has none. BinnedTimeSeries.read keeps each "
             "file's bins."
         )
-    return whole
+    return merged
 
 
-def _files_with_other_widths(statements: Sequence[Stated]) -> list[str]:
+def _files_with_other_widths(file_attrs: Sequence[FileAttributes]) -> list[str]:
     """Return two files whose bin widths no single set of attributes can state, if there are any.
 
     A file with no widths can join one with variables of widths, which are masked in its rows.
     """
     files: dict[tuple[str | float, ...], str] = {}
-    for file, attrs in statements:
+    for file, attrs in file_attrs:
         files.setdefault(tuple(stated_sides(attrs)), file)
     if not any(isinstance(side, float) and side for sides in files for side in sides):
         files.pop((0.0, 0.0), None)
     return list(files.values())[:2] if len(files) > 1 else []
 
 
-def _widest(name: str, statements: Sequence[Stated]) -> Any:
-    limits = [attrs[name] for _, attrs in statements if attrs[name] is not None]
+def _widest_limit(name: str, file_attrs: Sequence[FileAttributes]) -> Any:
+    limits = [attrs[name] for _, attrs in file_attrs if attrs[name] is not None]
     is_low = name.endswith("MIN")
     if all(isinstance(limit, str) for limit in limits):  # The limits of a time are ISO text.
         return min(limits) if is_low else max(limits)
@@ -110,119 +112,145 @@ def _widest(name: str, statements: Sequence[Stated]) -> Any:
     return limits[0]
 
 
-def _conflict(name: str, statements: Sequence[Stated]) -> str | None:
+def _conflict(name: str, file_attrs: Sequence[FileAttributes]) -> str | None:
     """Name the first two files that differ in an attribute, and their values."""
-    found: dict[str, str] = {}
-    for file, attrs in statements:
-        if attrs[name] is not None and (label := _label(attrs[name])):
-            found.setdefault(label, f"{quote(attrs[name])} in {file}")
-    return ", and ".join([*found.values()][:2]) if len(found) > 1 else None
+    descriptions: dict[str, str] = {}
+    for file, attrs in file_attrs:
+        if attrs[name] is not None and (short_form := _short_form(attrs[name])):
+            descriptions.setdefault(short_form, f"{quote(attrs[name])} in {file}")
+    return ", and ".join([*descriptions.values()][:2]) if len(descriptions) > 1 else None
 
 
-def _label(value: Any) -> str:
+def _short_form(value: Any) -> str:
     """'gse>Geocentric Solar Ecliptic' is 'GSE'."""
     return str(spellings.number(value)).partition(">")[0].strip().upper()
 
 
-def stack_of(what: str, found: Found, slots: Slots) -> "Stack | TimeStack":
+def joiner_for(
+    what: str, columns: NamedColumns, columns_or_lengths: ColumnsOrLengths
+) -> "ColumnJoiner | TimeJoiner":
     """Return a variable's pieces, ready to be joined, if they can be."""
-    first, model = found[0]
-    arrays = [(file, piece if isinstance(piece, Time) else piece.values) for file, piece in found]
+    first_file, first_column = columns[0]
+    arrays = [
+        (file, column if isinstance(column, Time) else column.values) for file, column in columns
+    ]
     check_shapes(what, [(file, array.shape[1:]) for file, array in arrays])
-    for file, piece in found:
-        if _sort_of(piece) != _sort_of(model):
-            raise ValueError(f"{what} is {_sort_of(model)} in {first}, {_sort_of(piece)} in {file}")
-    return (TimeStack if isinstance(model, Time) else Stack)(what, found, slots)
+    for file, column in columns:
+        if _kind_of_values(column) != _kind_of_values(first_column):
+            raise ValueError(
+                f"{what} is {_kind_of_values(first_column)} in {first_file}, "
+                f"{_kind_of_values(column)} in {file}"
+            )
+    return (TimeJoiner if isinstance(first_column, Time) else ColumnJoiner)(
+        what, columns, columns_or_lengths
+    )
 
 
-class Stack:
+class ColumnJoiner:
     """Numbers or text, masked in the rows of a file that lacks them."""
 
-    def __init__(self, what: str, found: Found, slots: Slots) -> None:
-        first, model = found[0]
-        self._description, row_shape = model.description, model.values.shape[1:]
-        old_dtype = model.values.dtype
-        self._unit, self._attrs = _unit_and_attributes(what, found)
-        for _, piece in found:
-            if self._unit not in (None, piece.unit):
-                piece.values = piece.unit.to(self._unit, piece.values, u.temperature())
-        self._dtype = np.result_type(*(piece.values.dtype for _, piece in found))
-        for file, piece in found:
-            if self._dtype.kind == "f" and not fit_floats(piece.values, piece.mask):
-                floats = next((name for name, p in found if p.values.dtype.kind == "f"), first)
+    def __init__(
+        self, what: str, columns: NamedColumns, columns_or_lengths: ColumnsOrLengths
+    ) -> None:
+        first_file, first_column = columns[0]
+        self._description, row_shape = first_column.description, first_column.values.shape[1:]
+        old_dtype = first_column.values.dtype
+        self._unit, self._attrs = _unit_and_attributes(what, columns)
+        for _, column in columns:
+            if self._unit not in (None, column.unit):
+                column.values = column.unit.to(self._unit, column.values, u.temperature())
+        self._dtype = np.result_type(*(column.values.dtype for _, column in columns))
+        for file, column in columns:
+            if self._dtype.kind == "f" and not fits_in_float64(column.values, column.mask):
+                floats = next(
+                    (name for name, c in columns if c.values.dtype.kind == "f"), first_file
+                )
                 raise ValueError(f"{what} is floats in {floats}, and too large for them in {file}")
         if self._dtype != old_dtype:
             self._attrs.meta.pop(OWN_TYPE, None)
-        fills = (p.fill for _, p in found if p.fill is not None and p.values.dtype == self._dtype)
+        fills = (c.fill for _, c in columns if c.fill is not None and c.values.dtype == self._dtype)
         self._fill = next(fills, None)
 
         self._values, self._masks = [], []
-        for slot in slots:
-            is_absent = isinstance(slot, int)
-            shape = (slot, *row_shape) if is_absent else slot.values.shape
-            values = np.zeros((), self._dtype) if is_absent else slot.values
-            mask = True if is_absent else False if slot.mask is None else slot.mask
+        for column_or_length in columns_or_lengths:
+            is_absent = isinstance(column_or_length, int)
+            shape = (column_or_length, *row_shape) if is_absent else column_or_length.values.shape
+            values = np.zeros((), self._dtype) if is_absent else column_or_length.values
+            mask = (
+                True
+                if is_absent
+                else False
+                if column_or_length.mask is None
+                else column_or_length.mask
+            )
             self._values.append(np.broadcast_to(values, shape))
             self._masks.append(np.broadcast_to(mask, shape))
 
-    def are_equal(self, one: int, ours: Ints, other: int, theirs: Ints) -> Array:
+    def are_equal(self, one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
         """Compare rows of one file with as many of another."""
-        x, y = self._values[one][ours], self._values[other][theirs]
-        absent = self._masks[one][ours]
+        x, y = self._values[one][rows], self._values[other][other_rows]
+        absent = self._masks[one][rows]
         same = absent | (x == y) | ((x != x) & (y != y))
-        return same & (absent == self._masks[other][theirs])
+        return same & (absent == self._masks[other][other_rows])
 
-    def joined(self, keeps: Keeps) -> VariableData:
+    def joined(self, kept_rows: KeptRows) -> VariableData:
         """Return all the rows. This uses the stack up."""
-        values = end_to_end(self._values, keeps, self._dtype)
-        mask = masks_end_to_end(self._masks, keeps)
-        about = self._unit, self._description, self._attrs.meta, self._fill
-        return VariableData(with_nan(values, mask), mask, *about)
+        values = concatenate_rows(self._values, kept_rows, self._dtype)
+        mask = concatenate_masks(self._masks, kept_rows)
+        properties = self._unit, self._description, self._attrs.meta, self._fill
+        return VariableData(with_nan(values, mask), mask, *properties)
 
 
-class TimeStack:
+class TimeJoiner:
     """Times, masked in the rows of a file that lacks them."""
 
-    def __init__(self, what: str, found: Found, slots: Slots) -> None:
-        model = found[0][1]
-        self._description = model.info.description
-        self._attrs = merged_for_time(what, [Stated(f, Attributes.of(time)) for f, time in found])
+    def __init__(
+        self, what: str, columns: NamedColumns, columns_or_lengths: ColumnsOrLengths
+    ) -> None:
+        first_column = columns[0][1]
+        self._description = first_column.info.description
+        self._attrs = merge_time_attributes(
+            what, [FileAttributes(f, Attributes.of(time)) for f, time in columns]
+        )
         self._times = [
-            _no_times((slot, *model.shape[1:])) if isinstance(slot, int) else slot for slot in slots
+            _masked_times((column_or_length, *first_column.shape[1:]))
+            if isinstance(column_or_length, int)
+            else column_or_length
+            for column_or_length in columns_or_lengths
         ]
 
-    def are_equal(self, one: int, ours: Ints, other: int, theirs: Ints) -> Array:
+    def are_equal(self, one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
         """Compare rows of one file with as many of another."""
-        return instant_keys(self._times[one][ours]) == instant_keys(self._times[other][theirs])
+        return instant_keys(self._times[one][rows]) == instant_keys(self._times[other][other_rows])
 
-    def joined(self, keeps: Keeps) -> Time:
+    def joined(self, kept_rows: KeptRows) -> Time:
         """Return all the rows. This uses the stack up."""
-        time = times_end_to_end(self._times, keeps)
+        time = concatenate_times(self._times, kept_rows)
         time.info.meta, time.info.description = self._attrs.meta, self._description
         return time
 
 
-def _unit_and_attributes(what: str, found: Found) -> tuple[Any, Attributes]:
+def _unit_and_attributes(what: str, columns: NamedColumns) -> tuple[Any, Attributes]:
     """Return the unit of the first file if all can be given in it, and the attributes that hold."""
-    statements = [Stated(file, Attributes(piece.meta)) for file, piece in found]
-    first, model = found[0]
-    unit, first_text = model.unit, units_text(statements[0].attrs, model.unit)
-    for (file, piece), stated in zip(found[1:], statements[1:], strict=True):
-        text = units_text(stated.attrs, piece.unit)
-        where = f"{what} is in {quote(first_text)} in {first}, and in {quote(text)} in {file}"
-        if piece.unit is not None and model.unit is not None:
-            if not piece.unit.is_equivalent(model.unit, u.temperature()):
+    file_attrs = [FileAttributes(file, Attributes(column.meta)) for file, column in columns]
+    first_file, first_column = columns[0]
+    unit, first_text = first_column.unit, units_text(file_attrs[0].attrs, first_column.unit)
+    for (file, column), other in zip(columns[1:], file_attrs[1:], strict=True):
+        text = units_text(other.attrs, column.unit)
+        where = f"{what} is in {quote(first_text)} in {first_file}, and in {quote(text)} in {file}"
+        if column.unit is not None and first_column.unit is not None:
+            if not column.unit.is_equivalent(first_column.unit, u.temperature()):
                 raise ValueError(f"{where}: read these files apart")
-            if piece.unit != model.unit:
-                _convert_limits(stated.attrs, piece.unit, model.unit)
-        elif text == first_text or _sort_of(model) == "text":
+            if column.unit != first_column.unit:
+                _convert_limits(other.attrs, column.unit, first_column.unit)
+        elif text == first_text or _kind_of_values(first_column) == "text":
             unit = None
         else:
             warn(f"{where}. The numbers are joined as they stand, with no unit.")
-            attrs = merged(what, statements)
+            attrs = merge_attributes(what, file_attrs)
             attrs.drop(DEPENDS_ON["unit"])
             return None, attrs
-    return unit, merged(what, statements)
+    return unit, merge_attributes(what, file_attrs)
 
 
 def _convert_limits(attrs: Attributes, old: Any, new: Any) -> None:
@@ -234,11 +262,11 @@ def _convert_limits(attrs: Attributes, old: Any, new: Any) -> None:
             attrs.meta[key] = old.to(new, limit, u.temperature())
 
 
-def _sort_of(piece: VariableData | Time) -> str:
-    if isinstance(piece, Time):
+def _kind_of_values(column: VariableData | Time) -> str:
+    if isinstance(column, Time):
         return "a time"
-    return "text" if piece.values.dtype.kind == "U" else "numbers"
+    return "text" if column.values.dtype.kind == "U" else "numbers"
 
 
-def _no_times(shape: tuple[int, ...]) -> Time:
+def _masked_times(shape: tuple[int, ...]) -> Time:
     return make_time(np.full(shape, J2000_JD), np.zeros(shape), np.ones(shape, bool), "utc", "isot")

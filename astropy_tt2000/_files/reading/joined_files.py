@@ -16,133 +16,152 @@ from ..istp.time_axes import Axes
 from ..istp.time_variables import Selection
 from .constants import Constant
 from .file_lists import FileList
-from .joined_columns import Stack, Stated, TimeStack, merged, stack_of
-from .joined_rows import Keeps, Span, Timeline, check_shapes, rows_to_keep, times_end_to_end
+from .joined_columns import ColumnJoiner, FileAttributes, TimeJoiner, joiner_for, merge_attributes
+from .joined_rows import FileTimes, KeptRows, Span, check_shapes, concatenate_times, rows_to_keep
 from .one_file import FileData, VariableData
 
 
-def stacked(parts: list[FileData]) -> FileData:
+def join_files(files: list[FileData]) -> FileData:
     """Join the tables of several files in order of time, and use them up.
 
     A file without rows only adds its columns, constants and attributes to those of the others.
     """
-    if len(parts) == 1:
-        return parts[0]
-    full, spans, empty = _in_order_of_time(parts)
-    check_shapes("the time", [(part.name, part.time.shape[1:]) for part in full])
+    if len(files) == 1:
+        return files[0]
+    with_rows, spans, without_rows = _in_order_of_time(files)
+    check_shapes("the time", [(file.name, file.time.shape[1:]) for file in with_rows])
 
-    first, everything = full[0], full + empty
-    names = [name for part in everything for name in part.columns if name != first.axis]
-    names += _widths_that_vary(full)
-    constants = _joined_constants(full, empty, column_names=names)
-    _check_pointers(full)
-    stacks = {name: _stack(name, full, empty) for name in dict.fromkeys(names)}
-    axis = TimeStack("the time", [(part.name, part.time) for part in full], [p.time for p in full])
-    keeps = _rows_to_keep(full, spans, [axis, *stacks.values()])
+    first, all_files = with_rows[0], with_rows + without_rows
+    names = [name for file in all_files for name in file.columns if name != first.axis]
+    names += _widths_that_vary(with_rows)
+    constants = _joined_constants(with_rows, without_rows, column_names=names)
+    _check_pointers(with_rows)
+    joiners = {
+        name: _joiner_of_variable(name, with_rows, without_rows) for name in dict.fromkeys(names)
+    }
+    axis = TimeJoiner(
+        "the time", [(file.name, file.time) for file in with_rows], [p.time for p in with_rows]
+    )
+    kept_rows = _rows_to_keep(with_rows, spans, [axis, *joiners.values()])
 
-    attrs = merged("the data", [Stated(part.name, Attributes(part.attrs)) for part in everything])
-    left_out = _still_left_out(everything, stacks, constants)
-    for part in everything:
-        del part.time, part.columns  # Now the stacks alone hold the rows, and can free them.
-    time = axis.joined(keeps)
-    columns = {name: stack.joined(keeps) for name, stack in stacks.items()}
+    attrs = merge_attributes(
+        "the data", [FileAttributes(file.name, Attributes(file.attrs)) for file in all_files]
+    )
+    left_out = _still_left_out(all_files, joiners, constants)
+    for file in all_files:
+        del file.time, file.columns  # Now the stacks alone hold the rows, and can free them.
+    time = axis.joined(kept_rows)
+    columns = {name: joiner.joined(kept_rows) for name, joiner in joiners.items()}
     return FileData(first.name, first.axis, time, attrs.meta, columns, constants, left_out)
 
 
-def _in_order_of_time(parts: list[FileData]) -> tuple[list[FileData], list[Span], list[FileData]]:
+def _in_order_of_time(files: list[FileData]) -> tuple[list[FileData], list[Span], list[FileData]]:
     """Return the files with rows in order of time, their spans, and the files without rows.
 
     If no file has rows, the first counts as having them.
     """
-    full = [part for part in parts if len(part.time)] or parts[:1]
-    spans = {id(part): Span.of(part.time) for part in full}
-    full.sort(key=lambda part: Timeline(part.name, part.time, spans[id(part)]).order())
-    empty = [part for part in parts if id(part) not in spans]
-    return full, [spans[id(part)] for part in full], empty
+    with_rows = [file for file in files if len(file.time)] or files[:1]
+    spans = {id(file): Span.of(file.time) for file in with_rows}
+    with_rows.sort(key=lambda file: FileTimes(file.name, file.time, spans[id(file)]).order())
+    without_rows = [file for file in files if id(file) not in spans]
+    return with_rows, [spans[id(file)] for file in with_rows], without_rows
 
 
 def _joined_constants(
-    full: list[FileData], empty: list[FileData], column_names: list[str]
+    with_rows: list[FileData], without_rows: list[FileData], column_names: list[str]
 ) -> dict[str, Constant]:
     """Return the constants of all files, apart from those that become columns."""
-    names = dict.fromkeys(name for part in full + empty for name in part.constants)
+    names = dict.fromkeys(name for file in with_rows + without_rows for name in file.constants)
     return {
-        name: _constant(name, _owners(name, full, empty))
+        name: _joined_constant(name, _files_with_variable(name, with_rows, without_rows))
         for name in names
         if name not in column_names
     }
 
 
 def _still_left_out(
-    parts: list[FileData], columns: Container[str], constants: Container[str]
+    files: list[FileData], columns: Container[str], constants: Container[str]
 ) -> dict[str, str]:
     """Return the first reason for each variable that a file left out.
 
     If other files have it as a column, the reason says where that column is masked.
     """
     left_out: dict[str, str] = {}
-    for part in parts:
-        for name, reason in part.left_out.items():
+    for file in files:
+        for name, reason in file.left_out.items():
             if name in columns:
-                left_out.setdefault(name, f"is masked in the rows of {part.name}: it {reason}")
+                left_out.setdefault(name, f"is masked in the rows of {file.name}: it {reason}")
             elif name not in constants:
                 left_out.setdefault(name, reason)
     return left_out
 
 
-def _widths_that_vary(parts: list[FileData]) -> list[str]:
+def _widths_that_vary(files: list[FileData]) -> list[str]:
     """Return the constant bin widths that some files lack or differ in. They become columns."""
-    named = (width_pointers(Attributes.of(part.time)).values() for part in parts)
+    named = (width_pointers(Attributes.of(file.time)).values() for file in files)
     varying = []
     for name in dict.fromkeys(name for names in named for name in names):
-        found = [part.constants[name] for part in parts if name in part.constants]
-        if found and (len(found) < len(parts) or not all(same_values(found[0], c) for c in found)):
+        widths = [file.constants[name] for file in files if name in file.constants]
+        if widths and (
+            len(widths) < len(files) or not all(same_values(widths[0], c) for c in widths)
+        ):
             varying.append(name)
     return varying
 
 
-def _owners(name: str, full: list[FileData], empty: list[FileData]) -> list[FileData]:
+def _files_with_variable(
+    name: str, with_rows: list[FileData], without_rows: list[FileData]
+) -> list[FileData]:
     """Return the parts with rows that have a variable, or else the first without."""
 
-    def having(parts: list[FileData]) -> list[FileData]:
-        return [part for part in parts if name in part.columns or name in part.constants]
+    def having(files: list[FileData]) -> list[FileData]:
+        return [file for file in files if name in file.columns or name in file.constants]
 
-    return having(full) or having(empty)[:1]
-
-
-def _stack(name: str, full: list[FileData], empty: list[FileData]) -> Stack | TimeStack:
-    found = {id(part): (part.name, _piece(name, part)) for part in _owners(name, full, empty)}
-    slots = [found[id(part)][1] if id(part) in found else len(part.time) for part in full]
-    return stack_of(quote(name), list(found.values()), slots)
+    return having(with_rows) or having(without_rows)[:1]
 
 
-def _piece(name: str, part: FileData) -> VariableData | Time:
+def _joiner_of_variable(
+    name: str, with_rows: list[FileData], without_rows: list[FileData]
+) -> ColumnJoiner | TimeJoiner:
+    columns = {
+        id(file): (file.name, _as_column(name, file))
+        for file in _files_with_variable(name, with_rows, without_rows)
+    }
+    columns_or_lengths = [
+        columns[id(file)][1] if id(file) in columns else len(file.time) for file in with_rows
+    ]
+    return joiner_for(quote(name), list(columns.values()), columns_or_lengths)
+
+
+def _as_column(name: str, file: FileData) -> VariableData | Time:
     """Return a part's column. What varies in other files may be a constant in this one."""
-    if name in part.columns:
-        return part.columns[name]
-    constant = part.constants[name]
-    values = np.broadcast_to(np.asarray(constant), (len(part.time), *constant.shape))
+    if name in file.columns:
+        return file.columns[name]
+    constant = file.constants[name]
+    values = np.broadcast_to(np.asarray(constant), (len(file.time), *constant.shape))
     return VariableData(
         values, values != values, constant.unit, constant.description, constant.meta
     )
 
 
 def _rows_to_keep(
-    parts: list[FileData], spans: list[Span], stacks: list[Stack | TimeStack]
-) -> Keeps:
-    def are_alike(one: int, ours: Ints, other: int, theirs: Ints) -> Array:
-        alike = np.ones(len(ours), bool)
-        for stack in stacks:
-            same = stack.are_equal(one, ours, other, theirs)
+    files: list[FileData], spans: list[Span], joiners: list[ColumnJoiner | TimeJoiner]
+) -> KeptRows:
+    def are_equal(one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
+        alike = np.ones(len(rows), bool)
+        for joiner in joiners:
+            same = joiner.are_equal(one, rows, other, other_rows)
             alike &= same.all(tuple(range(1, same.ndim)))
         return alike
 
-    files = [Timeline(part.name, part.time, span) for part, span in zip(parts, spans, strict=True)]
-    return rows_to_keep(files, are_alike)
+    file_times = [
+        FileTimes(file.name, file.time, span) for file, span in zip(files, spans, strict=True)
+    ]
+    return rows_to_keep(file_times, are_equal)
 
 
-def _constant(name: str, owners: list[FileData]) -> Constant:
-    first, *others = owners
+def _joined_constant(name: str, files: list[FileData]) -> Constant:
+    first, *others = files
     constant = first.constants[name]
     for other in others:
         if not same_values(constant, other.constants[name]):
@@ -150,27 +169,31 @@ def _constant(name: str, owners: list[FileData]) -> Constant:
                 f"the constant {quote(name)} differs between {first.name} and {other.name}: "
                 "read these files apart, or leave out what points to it with variables="
             )
-    alike = [part for part in owners if part.constants[name].unit == constant.unit]
-    statements = [Stated(part.name, Attributes.of(part.constants[name])) for part in alike]
-    constant.meta = merged(quote(name), statements).meta
+    in_same_unit = [file for file in files if file.constants[name].unit == constant.unit]
+    file_attrs = [
+        FileAttributes(file.name, Attributes.of(file.constants[name])) for file in in_same_unit
+    ]
+    constant.meta = merge_attributes(quote(name), file_attrs).meta
     return constant
 
 
-def _check_pointers(parts: list[FileData]) -> None:
+def _check_pointers(files: list[FileData]) -> None:
     """Refuse a column whose energies, say, are constants that differ under different names."""
     seen: dict[tuple[str | None, str], tuple[FileData, str]] = {}
-    for part in parts:
-        for name, column in [(None, part.time), *part.columns.items()]:
+    for file in files:
+        for name, column in [(None, file.time), *file.columns.items()]:
             meta = column.meta if isinstance(column, VariableData) else column.info.meta
             for key, target in Attributes(meta).pointers().items():
-                if target not in part.constants:
+                if target not in file.constants:
                     continue
-                first, own = seen.setdefault((name, key), (part, target))
-                if own != target and not same_values(first.constants[own], part.constants[target]):
+                first, first_target = seen.setdefault((name, key), (file, target))
+                if first_target != target and not same_values(
+                    first.constants[first_target], file.constants[target]
+                ):
                     raise ValueError(
-                        f"the {quote(key)} of {quote(name or part.axis)} is the constant "
-                        f"{quote(own)} in {first.name}, and {quote(target)}, which differs, "
-                        f"in {part.name}: read these files apart"
+                        f"the {quote(key)} of {quote(name or file.axis)} is the constant "
+                        f"{quote(first_target)} in {first.name}, and {quote(target)}, "
+                        f"which differs, in {file.name}: read these files apart"
                     )
 
 
@@ -179,29 +202,31 @@ def read_times_of(
 ) -> Time:
     """Return the selected times. A whole single file keeps the shape of its variable."""
     with FileList(path, errors, master) as files:
-        keeps_shape = not (files.is_many or selection.span or selection.drop_missing)
-        found, is_off_centre = [], False
+        keeps_shape = not (files.is_many or selection.time_range or selection.drop_missing)
+        named_times, is_off_centre = [], False
         for source in files:
             with files.skipping_if_unreadable(source), files.open(source) as file:
                 axis = Axes(file).choose(variable, "variable")
                 time, _ = selection.read(file, axis)
                 is_off_centre |= may_be_off_centre(Attributes(axis.variable.attrs))
                 is_scalar = axis.counts.length is None and not axis.is_folded and len(time) == 1
-                found.append((file.name, time[0] if is_scalar and keeps_shape else time))
+                named_times.append((file.name, time[0] if is_scalar and keeps_shape else time))
 
-    time = _joined(found)
+    time = _join_times(named_times)
     if is_off_centre:  # Then `resample` can warn that it takes these times as instants.
         time.info.meta = {BIN_SIZES: {"unknown": True}}
     return time
 
 
-def _joined(found: list[tuple[str, Time]]) -> Time:
+def _join_times(named_times: list[tuple[str, Time]]) -> Time:
     """Join the times of several files, and empty their list."""
-    found[:] = [(name, time) for name, time in found if time.size] or found[:1]
-    if len(found) == 1:
-        return found[0][1]
-    check_shapes("the time", [(name, time.shape[1:]) for name, time in found])
-    files = sorted((Timeline(*item, Span.of(item[1])) for item in found), key=Timeline.order)
-    keeps, times = rows_to_keep(files), [file.time for file in files]
-    del found[:], files  # so that each file's times are freed once they are copied
-    return times_end_to_end(times, keeps)
+    named_times[:] = [(name, time) for name, time in named_times if time.size] or named_times[:1]
+    if len(named_times) == 1:
+        return named_times[0][1]
+    check_shapes("the time", [(name, time.shape[1:]) for name, time in named_times])
+    files = sorted(
+        (FileTimes(*item, Span.of(item[1])) for item in named_times), key=FileTimes.order
+    )
+    kept_rows, times = rows_to_keep(files), [file.time for file in files]
+    del named_times[:], files  # so that each file's times are freed once they are copied
+    return concatenate_times(times, kept_rows)

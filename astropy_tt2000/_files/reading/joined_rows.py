@@ -14,28 +14,29 @@ from ..._core.arrays.messages import DoubtfulTimeWarning, plural, warn
 from ..._core.times.cdf_types import EPOCH16, TT2000
 from ..._routines.text_and_fields import encode
 from ..._time.hook import make_time
-from ..istp.instants import NEVER, instant_keys, row_stamps
+from ..istp.instants import INFINITE_KEY, instant_keys, row_stamps
 
-Keeps = Sequence[Array | None]
+KeptRows = Sequence[Array | None]
 """For each file, which rows to keep. None is all."""
 
 _GROWTH_STEPS = 8
 _WORTH_RETURNING_BYTES = 2**20
 
 
-AreAlike = Callable[[int, Ints, int, Ints], Array]
+RowComparer = Callable[[int, Ints, int, Ints], Array]
 """Given a file and rows of it, and another and as many of its, marks the pairs of equal rows."""
 
 
-def end_to_end(arrays: list[Array], keeps: Keeps, dtype: Any) -> Array:
+def concatenate_rows(arrays: list[Array], kept_rows: KeptRows, dtype: Any) -> Array:
     """Join arrays, and empty their list on the way, so that each can be freed once it is copied."""
     counts = [
-        len(a) if keep is None else int(keep.sum()) for a, keep in zip(arrays, keeps, strict=True)
+        len(a) if keep is None else int(keep.sum())
+        for a, keep in zip(arrays, kept_rows, strict=True)
     ]
     total, row_shape = sum(counts), arrays[0].shape[1:]
     joined, start = np.empty((0, *row_shape), dtype), 0
     row_bytes = joined.itemsize * math.prod(row_shape)
-    for count, keep in zip(counts, keeps, strict=True):
+    for count, keep in zip(counts, kept_rows, strict=True):
         if start + count > len(joined):
             rows = min(max(start + count, len(joined) + total // _GROWTH_STEPS), total)
             if (rows - len(joined)) * row_bytes >= _WORTH_RETURNING_BYTES:
@@ -56,26 +57,29 @@ def _return_freed_memory() -> None:
         trim(ctypes.c_size_t(0))
 
 
-def masks_end_to_end(masks: list[Array], keeps: Keeps) -> Array | None:
+def concatenate_masks(masks: list[Array], kept_rows: KeptRows) -> Array | None:
     """Join masks, or return None if they hide nothing."""
     if not any(mask.any() for mask in masks):
         return None
-    joined = end_to_end(masks, keeps, bool)
+    joined = concatenate_rows(masks, kept_rows, bool)
     return joined if joined.any() else None
 
 
-def times_end_to_end(times: list[Time], keeps: Keeps) -> Time:
+def concatenate_times(times: list[Time], kept_rows: KeptRows) -> Time:
     """Join times of one scale with their masks, which older Astropy drops, and empty their list."""
     formats, scale = {time.format for time in times}, times[0].scale
     if len(formats) > 1:
         formats = {TT2000.name if TT2000.name in formats else EPOCH16.name}
     jd1, jd2, masks = (
-        [np.broadcast_to(np.asarray(getattr(time, part)), time.shape) for time in times]
-        for part in ("jd1", "jd2", "mask")
+        [np.broadcast_to(np.asarray(getattr(time, attribute)), time.shape) for time in times]
+        for attribute in ("jd1", "jd2", "mask")
     )
     times.clear()
-    dates = end_to_end(jd1, keeps, np.float64), end_to_end(jd2, keeps, np.float64)
-    return make_time(*dates, masks_end_to_end(masks, keeps), scale, formats.pop())
+    dates = (
+        concatenate_rows(jd1, kept_rows, np.float64),
+        concatenate_rows(jd2, kept_rows, np.float64),
+    )
+    return make_time(*dates, concatenate_masks(masks, kept_rows), scale, formats.pop())
 
 
 def check_shapes(what: str, shapes: Sequence[tuple[str, tuple[int, ...]]]) -> None:
@@ -99,14 +103,16 @@ class Span(NamedTuple):
     def of(cls, time: Time) -> Self:
         """Return the span of the times that are not missing. That of none meets no other."""
         keys = instant_keys(row_stamps(time))
-        return cls(keys.min(initial=NEVER), keys.max(initial=-NEVER, where=np.isfinite(keys)))
+        return cls(
+            keys.min(initial=INFINITE_KEY), keys.max(initial=-INFINITE_KEY, where=np.isfinite(keys))
+        )
 
     def meets(self, other: "Span") -> bool:
         """Tell whether two spans have an instant in common."""
         return bool(self.first <= other.last and other.first <= self.last)
 
 
-class Timeline(NamedTuple):
+class FileTimes(NamedTuple):
     """The times of one file."""
 
     name: str
@@ -126,20 +132,24 @@ class Timeline(NamedTuple):
         return rows, keys[rows]
 
 
-def rows_to_keep(files: Sequence[Timeline], are_alike: AreAlike | None = None) -> Keeps:
+def rows_to_keep(files: Sequence[FileTimes], are_equal: RowComparer | None = None) -> KeptRows:
     """Mark the rows, in each of these ordered files, that repeat none of an earlier file."""
-    keeps: list[Array | None] = []
-    still_open: list[int] = []
+    kept_rows: list[Array | None] = []
+    overlapping: list[int] = []
     for index, file in enumerate(files):
-        still_open = [earlier for earlier in still_open if files[earlier].span.meets(file.span)]
-        shared = {earlier: file.rows_within(files[earlier].span) for earlier in still_open}
+        overlapping = [earlier for earlier in overlapping if files[earlier].span.meets(file.span)]
+        rows_in_overlap = {
+            earlier: file.rows_within(files[earlier].span) for earlier in overlapping
+        }
         keep = np.ones(len(file.time), bool)
-        for earlier, (rows, keys) in shared.items():
-            ours, theirs = _same_times(rows, keys, *files[earlier].rows_within(file.span))
-            if are_alike is not None:
-                ours = ours[are_alike(index, ours, earlier, theirs)]
-            keep[ours] = False
-        for earlier, (rows, _) in shared.items():
+        for earlier, (rows, keys) in rows_in_overlap.items():
+            repeated, earlier_rows = _pair_equal_times(
+                rows, keys, *files[earlier].rows_within(file.span)
+            )
+            if are_equal is not None:
+                repeated = repeated[are_equal(index, repeated, earlier, earlier_rows)]
+            keep[repeated] = False
+        for earlier, (rows, _) in rows_in_overlap.items():
             if (extra := rows[keep[rows]]).size:
                 first, last = encode(row_stamps(file.time)[extra[[0, -1]]])
                 warn(
@@ -149,15 +159,17 @@ def rows_to_keep(files: Sequence[Timeline], are_alike: AreAlike | None = None) -
                     "step back. If one is an older version, leave it out.",
                     DoubtfulTimeWarning,
                 )
-        keeps.append(None if keep.all() else keep)
-        still_open.append(index)
-    return keeps
+        kept_rows.append(None if keep.all() else keep)
+        overlapping.append(index)
+    return kept_rows
 
 
-def _same_times(rows: Ints, keys: Array, other_rows: Ints, other_keys: Array) -> tuple[Ints, Ints]:
+def _pair_equal_times(
+    rows: Ints, keys: Array, other_rows: Ints, other_keys: Array
+) -> tuple[Ints, Ints]:
     """Pair rows with those of an earlier file. Repeats of one time are paired in turn."""
-    theirs = np.append(other_keys, NEVER)
+    padded_keys = np.append(other_keys, INFINITE_KEY)
     repeat = np.arange(len(keys)) - keys.searchsorted(keys)
-    partner = np.minimum(theirs.searchsorted(keys) + repeat, len(other_rows))
-    paired = theirs[partner] == keys
+    partner = np.minimum(padded_keys.searchsorted(keys) + repeat, len(other_rows))
+    paired = padded_keys[partner] == keys
     return rows[paired], other_rows[partner[paired]]

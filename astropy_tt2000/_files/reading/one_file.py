@@ -38,7 +38,7 @@ from ..istp.fill_values import read_masked
 from ..istp.time_axes import Axes, Axis, read_rows
 from ..istp.time_variables import Selection
 from ..istp.units_of_0_1 import unit_written_by_0_1
-from ..istp.variable_roles import Roles
+from ..istp.variable_roles import VariableRoles
 from .constants import Constant
 
 BIN_HALVES = ("\0before", "\0after")
@@ -69,11 +69,11 @@ class FileData:
     columns: dict[str, VariableData | Time] = field(default_factory=dict)
     constants: dict[str, Constant] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
-    lost: list[str] = field(default_factory=list)
+    left_out_with_data: list[str] = field(default_factory=list)
     """Those of ``left_out`` that hold values which belong in the table."""
 
 
-def fit_floats(values: Array, mask: Array | None) -> bool:
+def fits_in_float64(values: Array, mask: Array | None) -> bool:
     """Tell whether float64 holds every value that is not masked."""
     if values.dtype != np.int64:
         return True
@@ -98,99 +98,107 @@ class FileReader:
 
     def read(self, wanted: list[Variable] | None, binned: bool) -> FileData:
         """Read these variables, of which none may fail, or else all that can be read."""
-        file, axis, roles = self._file, self._axis, Roles(self._axes, self._axis)
-        part = FileData(file.name, axis.variable.name, self._described(self._time, axis))
+        file, axis, roles = self._file, self._axis, VariableRoles(self._axes, self._axis)
+        data = FileData(file.name, axis.variable.name, self._time_with_attributes(self._time, axis))
         if wanted is None:
-            columns, constants, part.left_out = roles.of_all()
-            left_out = (v for v in file.variables if v.name in part.left_out)
-            part.lost = [variable.name for variable in left_out if roles.holds_data(variable)]
+            columns, constants, data.left_out = roles.classify_variables()
+            left_out = (v for v in file.variables if v.name in data.left_out)
+            data.left_out_with_data = [
+                variable.name for variable in left_out if roles.holds_data(variable)
+            ]
         else:
-            columns, constants = self._check(roles, wanted)
+            columns, constants = self._classify_wanted(roles, wanted)
 
         def add(found: dict[str, Any], variable: Variable, read: Callable[[Variable], Any]) -> None:
             try:
                 found[variable.name] = read(variable)
-                part.left_out.pop(variable.name, None)
+                data.left_out.pop(variable.name, None)
             except ValueError as error:
                 if variable in (wanted or ()) or not is_refusal(error, file.name):
                     raise
                 cause = str(error).removeprefix(f"{variable.place}: ")
-                part.left_out[variable.name] = f"cannot be read: {cause}"
-                part.lost.append(variable.name)
+                data.left_out[variable.name] = f"cannot be read: {cause}"
+                data.left_out_with_data.append(variable.name)
 
         for variable in columns:
-            add(part.columns, variable, self._column)
-        present = [axis.variable, *constants, *(v for v in columns if v.name in part.columns)]
-        for variable in dict.fromkeys([*constants, *roles.pointed_at_by(present)]):
+            add(data.columns, variable, self._read_column)
+        present = [axis.variable, *constants, *(v for v in columns if v.name in data.columns)]
+        for variable in dict.fromkeys([*constants, *roles.constants_named_by(present)]):
             if variable not in columns:
-                add(part.constants, variable, self._constant)
+                add(data.constants, variable, self._read_constant)
         if binned:
             halves = zip(BIN_HALVES, bin_halves(file, axis, self.rows), strict=True)
-            part.columns |= {name: VariableData(half, unit=u.s) for name, half in halves}
-            _stamp_starts(part)
+            data.columns |= {name: VariableData(seconds, unit=u.s) for name, seconds in halves}
+            _describe_as_bin_starts(data)
 
         attrs = file.global_attrs()
         for name, entries in attrs.items():
             values = [entry.value for entry in entries]
-            part.attrs[name] = values[0] if len(values) == 1 else values
-        part.attrs |= _time_types(attrs)
-        return part
+            data.attrs[name] = values[0] if len(values) == 1 else values
+        data.attrs |= _time_entry_types(attrs)
+        return data
 
-    def _check(self, roles: Roles, wanted: list[Variable]) -> tuple[list[Variable], list[Variable]]:
+    def _classify_wanted(
+        self, roles: VariableRoles, wanted: list[Variable]
+    ) -> tuple[list[Variable], list[Variable]]:
         columns, constants = [], []
         for variable in wanted:
             if variable is self._axis.variable:
                 continue
-            if not (misfit := roles.misfit(variable)):
+            if not (reason := roles.why_not_a_column(variable)):
                 columns.append(variable)
             elif variable.length is None and variable.is_written:
                 constants.append(variable)
             else:
-                raise ValueError(f"{self._file.name}: {quote(variable.name)} {misfit}")
+                raise ValueError(f"{self._file.name}: {quote(variable.name)} {reason}")
         return columns, constants
 
-    def _column(self, variable: Variable) -> VariableData | Time:
-        own = self._axes.of_time(variable)
-        if own and variable.kind and variable not in self._widths:  # A width is no instant.
-            time = self._selection.read_rows(self._file, own, self._axis, self.rows)
-            return self._described(time, own)
-        piece = self._piece(variable, *read_rows(variable, self._axis, self.rows))
-        piece.meta |= self._constancy(variable)
-        return piece
+    def _read_column(self, variable: Variable) -> VariableData | Time:
+        as_time = self._axes.of_time(variable)
+        if as_time and variable.kind and variable not in self._widths:  # A width is no instant.
+            time = self._selection.read_rows(self._file, as_time, self._axis, self.rows)
+            return self._time_with_attributes(time, as_time)
+        column = self._with_attributes(variable, *read_rows(variable, self._axis, self.rows))
+        column.meta |= self._constant_flag(variable)
+        return column
 
-    def _constant(self, variable: Variable) -> Constant:
-        piece = self._piece(variable, *read_masked(variable, range(1)))
-        values, mask = piece.values, piece.mask
-        has_gaps = mask is not None and values.dtype.kind in "iu" and not variable.kind
-        if has_gaps and fit_floats(values, mask):  # A constant has no mask, so it needs NaN.
-            values, piece.meta[OWN_TYPE] = with_nan(values.astype(float), mask), variable.cdf_type
-        about = {"name": variable.name, "unit": piece.unit, "description": piece.description}
-        constant = Constant(values[0, ...], **about)
-        constant.meta = piece.meta
+    def _read_constant(self, variable: Variable) -> Constant:
+        column = self._with_attributes(variable, *read_masked(variable, range(1)))
+        values, mask = column.values, column.mask
+        is_masked_integer = mask is not None and values.dtype.kind in "iu" and not variable.kind
+        if is_masked_integer and fits_in_float64(
+            values, mask
+        ):  # A constant has no mask, so it needs NaN.
+            values, column.meta[OWN_TYPE] = with_nan(values.astype(float), mask), variable.cdf_type
+        properties = {"name": variable.name, "unit": column.unit, "description": column.description}
+        constant = Constant(values[0, ...], **properties)
+        constant.meta = column.meta
         return constant
 
-    def _piece(self, variable: Variable, values: Array, mask: Array | None) -> VariableData:
-        meta, unit = self._meta(variable), None
+    def _with_attributes(
+        self, variable: Variable, values: Array, mask: Array | None
+    ) -> VariableData:
+        meta, unit = self._column_meta(variable), None
         if variable in self._widths:
             unit = width_unit(self._axis, variable)
         elif not variable.is_text:
             if (text := spellings.scalar(variable.attr("UNITS"))) is None and (
-                text := self._common_unit(variable)
+                text := self._unit_from_unit_ptr(variable)
             ):
                 meta["UNITS"] = text
             if isinstance(text, str) and (unit := unit_from(text)) is None:
                 unit = unit_written_by_0_1(variable, self._axis.variable)
         if not isinstance(unit, u.UnitBase | u.FunctionUnitBase) or variable.is_text:
             unit = None
-        elif not fit_floats(values, mask):
+        elif not fits_in_float64(values, mask):
             unit = None  # A QTable would round them.
-        usual = variable.cdf_type in (*NUMBER_TYPES.values(), TEXT_TYPE)
-        if not usual or (unit is not None and values.dtype.kind in "iu"):
+        is_usual_type = variable.cdf_type in (*NUMBER_TYPES.values(), TEXT_TYPE)
+        if not is_usual_type or (unit is not None and values.dtype.kind in "iu"):
             meta[OWN_TYPE] = variable.cdf_type
         fill = None if mask is None else values.flat[mask.argmax()]
         return VariableData(with_nan(values, mask), mask, unit, _description(variable), meta, fill)
 
-    def _common_unit(self, variable: Variable) -> str | None:
+    def _unit_from_unit_ptr(self, variable: Variable) -> str | None:
         """Return the text that ``UNIT_PTR`` gives to every component, if it gives one."""
         units = self._axes.target(variable, "UNIT_PTR")
         if units and units.is_text and units.length is None and units.is_written:
@@ -199,9 +207,9 @@ class FileReader:
                 return str(text)
         return None
 
-    def _described(self, time: Time, axis: Axis) -> Time:
+    def _time_with_attributes(self, time: Time, axis: Axis) -> Time:
         variable, time = axis.variable, time.replicate("isot")
-        meta = self._meta(variable) | self._constancy(variable)
+        meta = self._column_meta(variable) | self._constant_flag(variable)
         for name, (value, cdf_type, *_) in variable.typed_attrs.items():
             # As text, limits keep their meaning if the times are written as another type.
             if variable.kind and matches(LIMITS, name) and np.ndim(value) == 0:
@@ -212,7 +220,7 @@ class FileReader:
         time.info.meta, time.info.description = meta, _description(variable)
         return time
 
-    def _meta(self, variable: Variable) -> dict[str, Any]:
+    def _column_meta(self, variable: Variable) -> dict[str, Any]:
         """Return the attributes, with each pointer spelled as its target's name is."""
         meta = variable.attrs
         for name, value in meta.items():
@@ -224,9 +232,9 @@ class FileReader:
             for name, entry in variable.typed_attrs.items()
             if not matches(f"FILLVAL|{LIMITS}", name)
         }
-        return meta | _time_types(others)
+        return meta | _time_entry_types(others)
 
-    def _constancy(self, variable: Variable) -> dict[str, bool]:
+    def _constant_flag(self, variable: Variable) -> dict[str, bool]:
         return {WAS_CONSTANT: True} if variable.length is None and self._axis.length == 1 else {}
 
 
@@ -239,19 +247,19 @@ def _limit_as_text(kind: CdfType, limit: Any, table: LeapSecondTable) -> Any:
     return limit
 
 
-def _stamp_starts(part: FileData) -> None:
+def _describe_as_bin_starts(data: FileData) -> None:
     """Say that the times will be the starts of bins. The old widths would move them again."""
-    attrs = Attributes.of(part.time)
+    attrs = Attributes.of(data.time)
     for name in set(width_pointers(attrs).values()).intersection(OUR_WIDTHS):  # They hold no data.
-        part.columns.pop(name, None)
-        part.constants.pop(name, None)
+        data.columns.pop(name, None)
+        data.constants.pop(name, None)
     attrs.drop(DEPENDS_ON["bins"])
     attrs.meta.pop(DELTA_UNIT, None)
     # No BIN_LOCATION: time_bin_center and time_bin_end would inherit it.
-    part.time.info.meta = attrs.meta | {"DELTA_PLUS_VAR": BIN_SIZE}
+    data.time.info.meta = attrs.meta | {"DELTA_PLUS_VAR": BIN_SIZE}
 
 
-def _time_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:
+def _time_entry_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:
     """Return the note of which entries are times, if any is. vstack would double a list."""
     types: dict[str, dict[int, str]] = {}
     for name, entries in attrs.items():

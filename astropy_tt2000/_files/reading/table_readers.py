@@ -23,10 +23,10 @@ from ..istp.time_axes import Axes, Axis, UnclearAxis, hint_for
 from ..istp.time_range import range_between
 from ..istp.time_variables import Selection
 from .file_lists import FileList, Source
-from .joined_files import stacked
+from .joined_files import join_files
 from .one_file import BIN_HALVES, FileData, FileReader, VariableData, with_nan
 
-_DROP_THEM = "Read with drop_missing=True to leave them out"
+_DROP_MISSING_HINT = "Read with drop_missing=True to leave them out"
 _KEYWORDS = (
     "time",
     "variables",
@@ -41,33 +41,33 @@ _KEYWORDS = (
 
 def read_table(cls: type[Table], path: Any, *args: Any, **kwargs: Any) -> Table:
     """Return the files as a ``Table`` or a ``QTable``. The arguments are those of `_read`."""
-    part = _read(False, path, *args, **kwargs)
-    return filled_from(part, cls({part.axis: part.time}, copy=False))
+    data = _read(False, path, *args, **kwargs)
+    return _fill_table(data, cls({data.axis: data.time}, copy=False))
 
 
 def read_time_series(path: Any, *args: Any, **kwargs: Any) -> TimeSeries:
     """Return the files as a series, with a warning if rows lack a time."""
-    part = _read(False, path, *args, **kwargs)
-    _one_time_a_row(part)
-    warn_of_missing(part.time, "a time", _DROP_THEM)
-    return filled_from(part, series_on(part.time))
+    data = _read(False, path, *args, **kwargs)
+    _flatten_time(data)
+    warn_of_missing(data.time, "a time", _DROP_MISSING_HINT)
+    return _fill_table(data, series_on(data.time))
 
 
 def read_binned(path: Any, *args: Any, **kwargs: Any) -> BinnedTimeSeries:
     """Return the files as a series of the bins that they state."""
-    part = _read(True, path, *args, **kwargs)
-    _one_time_a_row(part)
-    before, after = (np.array(part.columns.pop(name).values) for name in BIN_HALVES)
+    data = _read(True, path, *args, **kwargs)
+    _flatten_time(data)
+    before, after = (np.array(data.columns.pop(name).values) for name in BIN_HALVES)
     # Astropy reads a masked size as days, so a bin of unknown width has its start masked instead.
     unknown = np.isnan(before + after)
     before[unknown] = after[unknown] = 0
-    starts = shifted(part.time, -np.rint(before * 1e9).astype(np.int64))
+    starts = shifted(data.time, -np.rint(before * 1e9).astype(np.int64))
     must_drop = unknown.any() and kwargs.get("drop_missing")
     if unknown.any() and not must_drop:
         starts[unknown] = np.ma.masked
-    warn_of_missing(starts, "a time or a bin width", _DROP_THEM)
+    warn_of_missing(starts, "a time or a bin width", _DROP_MISSING_HINT)
     bins = BinnedTimeSeries(time_bin_start=starts, time_bin_size=(before + after) * u.s)
-    filled_from(part, bins)
+    _fill_table(data, bins)
     return bins[~unknown] if must_drop else bins
 
 
@@ -93,23 +93,25 @@ def _read(
     variables = [variables] if isinstance(variables, str) else variables
     names = None if variables is None else list(variables)
     with FileList(path, errors, master) as files:
-        parts = _read_files(files, time, names, selection, binned)
-    if selection.span and names is None:
-        parts = [part for part in parts if len(part.time)] or parts
-    _warn_of_lost_variables(parts)
-    return stacked(parts)
+        file_data = _read_files(files, time, names, selection, binned)
+    if selection.time_range and names is None:
+        file_data = [data for data in file_data if len(data.time)] or file_data
+    _warn_of_left_out_data(file_data)
+    return join_files(file_data)
 
 
-def _warn_of_lost_variables(parts: list[FileData]) -> None:
+def _warn_of_left_out_data(file_data: list[FileData]) -> None:
     """Warn once of the variables with data that are left out for their length or for damage."""
-    if not (affected := [part for part in parts if part.lost]):
+    affected = [data for data in file_data if data.left_out_with_data]
+    if not affected:
         return
-    names = dict.fromkeys(name for part in affected for name in part.lost)
+    names = dict.fromkeys(name for data in affected for name in data.left_out_with_data)
     first, *others = affected
     files = first.name + (f" and {plural(len(others), 'other file')}" if others else "")
+    example = first.left_out_with_data[0]
     warn(
-        f"Left out {', '.join(map(quote, names))} of {files}: {quote(first.lost[0])} "
-        f"{first.left_out[first.lost[0]]}. The table's meta[{LEFT_OUT!r}] has the reason for each. "
+        f"Left out {', '.join(map(quote, names))} of {files}: {quote(example)} "
+        f"{first.left_out[example]}. The table's meta[{LEFT_OUT!r}] has the reason for each. "
         "To read other variables without this warning, name them in variables=."
     )
 
@@ -125,44 +127,54 @@ def _read_files(
     3. A name that no file has is an error.
     4. The files that waited are read, on the axis that later files have shown.
     """
-    parts: list[FileData] = []
-    waiting: list[Source] = []
-    asked = unseen = names or []
+    file_data: list[FileData] = []
+    postponed: list[Source] = []
+    asked = not_found = names or []
     known_names, last_axis = set[str](), None
 
     for source in files:
         with files.skipping_if_unreadable(source), files.open(source) as file:
             axes = Axes(file)
             known_names.update(variable.name for variable in file.variables)
-            found = _find_all(axes, asked, must_have=not files.is_many)
-            if found or not asked:
-                axis = _axis_of(axes, time, list(found.values()))
+            present = _find_all(axes, asked, must_have=not files.is_many)
+            if present or not asked:
+                axis = _axis_of(axes, time, list(present.values()))
                 last_axis = axis.variable.name
-            elif _must_wait(source, axes, time, last_axis):
-                waiting.append(source)
+            elif _must_be_read_later(source, axes, time, last_axis):
+                postponed.append(source)
                 continue
             else:
-                axis = _borrowed_axis(axes, time, last_axis, asked[0])
+                axis = _axis_from_other_files(axes, time, last_axis, asked[0])
             reader = FileReader(axes, axis, selection)
             # Outside the range, a file is read further only to learn what the columns are.
-            if len(reader.rows) or not (selection.span and parts) or set(unseen) & set(found):
-                parts.append(reader.read(None if names is None else [*found.values()], binned))
-            unseen = [name for name in unseen if name not in found]
+            if (
+                len(reader.rows)
+                or not (selection.time_range and file_data)
+                or set(not_found) & set(present)
+            ):
+                file_data.append(
+                    reader.read(None if names is None else [*present.values()], binned)
+                )
+            not_found = [name for name in not_found if name not in present]
 
-    if unseen:
-        hint = hint_for(unseen[0], sorted(known_names))
-        raise ValueError(f"none of these files has a variable {quote(unseen[0])}. {hint}")
+    if not_found:
+        hint = hint_for(not_found[0], sorted(known_names))
+        raise ValueError(f"none of these files has a variable {quote(not_found[0])}. {hint}")
 
-    for source in waiting:
+    for source in postponed:
         with files.skipping_if_unreadable(source), files.open(source) as file:
             axes = Axes(file)
-            reader = FileReader(axes, _borrowed_axis(axes, time, last_axis, asked[0]), selection)
-            if len(reader.rows) or not selection.span:
-                parts.append(reader.read([], binned))
-    return parts
+            reader = FileReader(
+                axes, _axis_from_other_files(axes, time, last_axis, asked[0]), selection
+            )
+            if len(reader.rows) or not selection.time_range:
+                file_data.append(reader.read([], binned))
+    return file_data
 
 
-def _must_wait(source: Source, axes: Axes, time: str | None, last_axis: str | None) -> bool:
+def _must_be_read_later(
+    source: Source, axes: Axes, time: str | None, last_axis: str | None
+) -> bool:
     """Tell whether only later files can show which of a file's axes is meant.
 
     A stream cannot wait, since only a path is sure to open a second time.
@@ -186,52 +198,56 @@ def _axis_of(axes: Axes, time: str | None, wanted: list[Variable]) -> Axis:
     return axes.choose(time, "time")
 
 
-def _borrowed_axis(axes: Axes, time: str | None, other_files_axis: str | None, wanted: str) -> Axis:
+def _axis_from_other_files(
+    axes: Axes, time: str | None, other_files_axis: str | None, wanted: str
+) -> Axis:
     """Return the axis of a file that has none of the wanted variables, such as ``wanted``.
 
     It is the one that ``time`` names, or else the one that other files have, or else the only one.
     """
-    borrowed = other_files_axis if axes.file.find(other_files_axis) else None
+    shared_axis = other_files_axis if axes.file.find(other_files_axis) else None
     try:
-        return axes.choose(time or borrowed, "time")
+        return axes.choose(time or shared_axis, "time")
     except UnclearAxis as error:
         raise ValueError(f"{axes.file.name} has no variable {quote(wanted)}, and {error}") from None
 
 
-def _one_time_a_row(part: FileData) -> None:
-    if set(part.time.shape[1:]) - {1}:
+def _flatten_time(data: FileData) -> None:
+    if set(data.time.shape[1:]) - {1}:
         raise ValueError(
-            f"{part.name}: {quote(part.axis)} has several times in each record, and a time series "
+            f"{data.name}: {quote(data.axis)} has several times in each record, and a time series "
             "needs one: read it with QTable.read"
         )
-    if part.time.ndim > 1:
-        part.time = part.time[(slice(None),) + (0,) * (part.time.ndim - 1)]
+    if data.time.ndim > 1:
+        data.time = data.time[(slice(None),) + (0,) * (data.time.ndim - 1)]
 
 
-def filled_from(part: FileData, table: Table) -> Any:
+def _fill_table(data: FileData, table: Table) -> Any:
     """Give a table that has only its axis the columns, constants and attributes of a part."""
     axis = table.colnames[0]
-    _describe(table[axis], part.axis, part.time)
-    for variable in list(part.columns):
-        piece = part.columns.pop(variable)
+    _set_attributes(table[axis], data.axis, data.time)
+    for variable in list(data.columns):
+        variable_data = data.columns.pop(variable)
         name = variable
         if name in table.columns:  # A time series keeps some names.
-            name = unused(name, [*table.colnames, *part.columns])
-        table.add_column(_bare_column(piece, isinstance(table, QTable)), name=name, copy=False)
-        _describe(table.columns[name], variable, piece)
-    for name, constant in part.constants.items():
+            name = unused(name, [*table.colnames, *data.columns])
+        table.add_column(
+            _make_column(variable_data, isinstance(table, QTable)), name=name, copy=False
+        )
+        _set_attributes(table.columns[name], variable, variable_data)
+    for name, constant in data.constants.items():
         note_as_read(constant, name, constant.shape)
-    notes = {CONSTANTS: part.constants, LEFT_OUT: part.left_out}
-    table.meta = part.attrs | {key: found for key, found in notes.items() if found}
+    extras = {CONSTANTS: data.constants, LEFT_OUT: data.left_out}
+    table.meta = data.attrs | {key: value for key, value in extras.items() if value}
     return table
 
 
-def _bare_column(piece: VariableData | Time, as_quantity: bool) -> Any:
-    if isinstance(piece, Time):
-        return piece
-    values, mask = piece.values, piece.mask
-    if as_quantity and piece.unit is not None:
-        quantity = values << piece.unit  # This turns integers into floats.
+def _make_column(variable_data: VariableData | Time, as_quantity: bool) -> Any:
+    if isinstance(variable_data, Time):
+        return variable_data
+    values, mask = variable_data.values, variable_data.mask
+    if as_quantity and variable_data.unit is not None:
+        quantity = values << variable_data.unit  # This turns integers into floats.
         with_nan(np.asarray(quantity), mask)
         return quantity if mask is None else Masked(quantity, mask=mask, copy=False)
     if mask is None:
@@ -239,22 +255,26 @@ def _bare_column(piece: VariableData | Time, as_quantity: bool) -> Any:
     # FITS has the fill value in place of a mask, and knows only these for floats and text.
     fill: Any = {"f": np.nan, "c": np.nan, "U": ""}.get(values.dtype.kind)
     if fill is None:
-        fill = free_number(values[~mask], piece.fill, needed=True)
+        fill = free_number(values[~mask], variable_data.fill, needed=True)
     # Arithmetic on a masked column passes on only what it was made with.
-    about = {"unit": piece.unit, "description": piece.description, "fill_value": fill}
-    return MaskedColumn(np.ma.MaskedArray(values, mask), copy=False, **about)
+    properties = {
+        "unit": variable_data.unit,
+        "description": variable_data.description,
+        "fill_value": fill,
+    }
+    return MaskedColumn(np.ma.MaskedArray(values, mask), copy=False, **properties)
 
 
-def _describe(column: Any, variable: str, piece: VariableData | Time) -> None:
+def _set_attributes(column: Any, variable: str, variable_data: VariableData | Time) -> None:
     """Give a column its attributes once it is in its table, which spares a deep copy of them."""
-    about = piece.info if isinstance(piece, Time) else piece
+    source = variable_data.info if isinstance(variable_data, Time) else variable_data
     info = column.info
-    info.description = about.description
+    info.description = source.description
     if isinstance(column, Column):
-        column.unit = about.unit
-        column.meta.update(about.meta)
+        column.unit = source.unit
+        column.meta.update(source.meta)
     else:
-        info.meta = dict(about.meta)
+        info.meta = dict(source.meta)
     if info.name != variable:
         info.meta[OWN_NAME] = variable
     note_as_read(column, variable, column.shape[1:])
