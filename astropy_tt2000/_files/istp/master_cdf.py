@@ -126,12 +126,7 @@ class _Overlay:
 
     def __init__(self, master: CdfFile, data: CdfFile) -> None:
         self._master, self._data = master, data
-        self.pairs = {
-            in_file: in_master
-            for in_master in master.variables
-            if (in_file := data.find(in_master.name)) and master.find(in_file.name) is in_master
-            if in_file.is_described and in_master.is_described
-        }
+        self.pairs = dict(self._shared_variables())
         """Each variable of the data file that the master has too, and the master's."""
         self._file_variables = {in_master: in_file for in_file, in_master in self.pairs.items()}
         self._retyped_widths = dict(self._widths_of_retyped_times())
@@ -157,6 +152,14 @@ class _Overlay:
             if not self._data.find(in_master.name) and self._can_supply(in_master)
         ]
         return [*map(self._corrected, self._data.variables), *supplied]
+
+    def _shared_variables(self) -> Iterator[tuple[Variable, Variable]]:
+        for in_master in self._master.variables:
+            in_file = self._data.find(in_master.name)
+            if in_file is None or self._master.find(in_file.name) is not in_master:
+                continue
+            if in_file.is_described and in_master.is_described:
+                yield in_file, in_master
 
     def _corrected(self, in_file: Variable) -> Variable:
         """Return a variable of the data file with the master's attributes.

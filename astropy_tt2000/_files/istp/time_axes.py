@@ -224,7 +224,8 @@ def _holds_dates(variable: Variable) -> bool:
     with passing_over_refusals(variable.place):
         for rows in variable.slabs():
             text, mask = read_times(variable, rows)
-            if (present := text.ravel() if mask is None else text[~mask]).size:
+            present = text.ravel() if mask is None else text[~mask]
+            if present.size:
                 try:
                     return bool(np.size(parse(present[0])))
                 except ValueError:

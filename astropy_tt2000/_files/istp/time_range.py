@@ -38,7 +38,9 @@ class TimeRange:
             self._raw_bounds[kind] = self._raw_bound(0, kind), self._raw_bound(1, kind)
         low, high = self._raw_bounds[kind]
         numbers = values.real
-        if numbers.max() < low if numbers.flat[0] < low else numbers.min() > high:
+        # The first value tells on which side of the range all of them could lie.
+        all_outside = numbers.max() < low if numbers.flat[0] < low else numbers.min() > high
+        if all_outside:
             return np.empty(0, np.int64)
         inside = (numbers >= low) & (numbers <= high)
         return np.flatnonzero(inside.any(tuple(range(1, inside.ndim))))

@@ -26,11 +26,11 @@ class VariableRoles:
         for variable in self._axes.file.variables:
             if variable is self._axis.variable or self._belongs_to_other_axis(variable):
                 continue
-            if not (reason := self._why_unrelated(variable) or self.why_not_a_column(variable)):
+            reason = self._why_unrelated(variable) or self.why_not_a_column(variable)
+            is_constant = variable.length is None and variable.is_written
+            if not reason:
                 columns.append(variable)
-            elif (
-                self._depends_on_axis(variable) and variable.length is None and variable.is_written
-            ):
+            elif is_constant and self._depends_on_axis(variable):
                 constants.append(variable)
             else:
                 left_out[variable.name] = reason
@@ -49,29 +49,23 @@ class VariableRoles:
 
     def why_not_a_column(self, variable: Variable) -> str | None:
         """Say why a variable cannot be a column, if it cannot."""
-        axis, declared_axis, as_time = (
-            self._axis,
-            self._axes.of_data(variable),
-            self._axes.of_time(variable),
-        )
+        axis = self._axis
+        declared_axis, as_time = self._axes.of_data(variable), self._axes.of_time(variable)
         if not variable.is_described:
             return "cannot be read: its description is damaged"
         if declared_axis and declared_axis not in (axis, as_time):
             return f"depends on {quote(declared_axis.variable.name)}, not on {self._name}"
         stored = as_time.counts if as_time and variable.kind else variable
         if stored.length is not None:
-            ends_early = (
-                stored.is_sparse and stored.length < axis.length and self._depends_on_axis(variable)
-            )
-            fits, has = ends_early or stored.length == axis.length, plural(stored.length, "record")
+            ends_early = stored.is_sparse and stored.length < axis.length
+            fits = stored.length == axis.length or (ends_early and self._depends_on_axis(variable))
+            has = plural(stored.length, "record")
         elif not stored.is_written:
             fits, has = False, "no value"
         else:  # Files with one row, and those whose axis is marked constant, mark data so too.
             fits = axis.length == 1 or (axis.is_folded and stored.shape[:1] == (axis.length,))
-            fits, has = (
-                fits and variable not in self._all_pointer_targets,
-                "one value for all records",
-            )
+            fits = fits and variable not in self._all_pointer_targets
+            has = "one value for all records"
         return None if fits else f"has {has}, and {self._name} has {plural(axis.length, 'record')}"
 
     def constants_named_by(self, variables: Iterable[Variable]) -> list[Variable]:

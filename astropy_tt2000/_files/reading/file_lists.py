@@ -47,61 +47,6 @@ class Source(NamedTuple):
 Opener = Callable[[Source], AbstractContextManager[CdfFile]]
 
 
-class VersionedName(NamedTuple):
-    """A name such as ``mag_20200101_v3.1.cdf``."""
-
-    stem: str
-    """All but the suffix."""
-    base: str
-    """All before the version."""
-    version: tuple[int, ...]
-
-
-def split_version(name: str) -> VersionedName | None:
-    """Return the parts of a file's name, if it ends in a version."""
-    if not (match := _VERSIONED.fullmatch(name)):
-        return None
-    numbers = re.sub(r"(\.0+)+$", "", match["version"]).split(".")  # 1.0 is 1.
-    return VersionedName(match["stem"], match["base"], tuple(map(int, numbers)))
-
-
-def newest_versions(sources: list[Source], open_file: Opener) -> list[Source]:
-    """Leave out, with one warning, each file that a later version of it overlaps."""
-    versions_by_base: dict[str, dict[int, tuple[int, ...]]] = defaultdict(dict)
-    for index, source in enumerate(sources):
-        name = split_version(os.path.basename(name_of(source.file)))
-        if name and source.can_be_reopened:
-            versions_by_base[name.base][index] = name.version
-
-    outdated = set()
-    for versions in versions_by_base.values():
-        if len(set(versions.values())) == 1:
-            continue
-        spans = {index: _time_spans(sources[index], open_file) for index in versions}
-        for index, version in versions.items():
-            newer = [span for other in spans if versions[other] > version for span in spans[other]]
-            if any(span.meets(other) for span in spans[index] for other in newer):
-                outdated.add(index)
-    if outdated:
-        names = ", ".join(sources[index].name for index in sorted(outdated))
-        warn(
-            f"Left out {plural(len(outdated), 'file')} that a newer version overlaps: {names}",
-            DoubtfulTimeWarning,
-        )
-    return [source for index, source in enumerate(sources) if index not in outdated]
-
-
-def _time_spans(source: Source, open_file: Opener) -> list[Span]:
-    """Return the span of each axis of a whole file: in a range, the newer may have no rows left.
-
-    A file that cannot be read has none. The read itself will say what is wrong with it.
-    """
-    everything = Selection(correct_leap_seconds=True)
-    with suppress(OSError), passing_over_refusals(source.name), open_file(source) as file:
-        return [Span.of(everything.read(file, axis)[0]) for axis in Axes(file).candidates]
-    return []
-
-
 class FileList(ExitStack):
     """The files of one read, less stray masters and outdated versions. It is used like this::
 
@@ -180,6 +125,43 @@ def master_source(master: Any) -> Source:
     return Source(file, name if path_in(file) else f"{name} (master)")
 
 
+def _named_sources(path: Any) -> Iterator[Source]:
+    """Yield each file once, with what messages call it."""
+    seen = set()
+    for index, item in enumerate(path) if _is_list(path) else [(None, path)]:
+        for source in _glob_files(path_in(item) or "") if _is_pattern(item) else [item]:
+            text, name = path_in(source), name_of(source)
+            if text is None and index is not None:
+                yield Source(source, f"{name} (item {index})")
+            elif (real := _real_path(source)) not in seen:
+                seen.add(real)
+                yield Source(source, name)
+
+
+def _is_list(path: Any) -> bool:
+    is_one = isinstance(path, str | bytes | bytearray | memoryview) or hasattr(path, "read")
+    return isinstance(path, Iterable) and not is_one
+
+
+def _is_pattern(source: Any) -> bool:
+    path = path_in(source)
+    if path is None or is_url(path) or not set(path) & set("*?["):
+        return False
+    return not os.path.lexists(os.path.expanduser(path))  # A file may have [1] in its name.
+
+
+def _glob_files(pattern: str) -> list[str]:
+    paths = glob.glob(os.path.expanduser(pattern), recursive=True)
+    if files := sorted(path for path in paths if not os.path.isdir(path)):
+        return files
+    raise FileNotFoundError(errno.ENOENT, "No file matches this pattern", pattern)
+
+
+def _real_path(file: Any) -> str | None:
+    path = path_in(file)
+    return path and os.path.realpath(os.path.expanduser(path))
+
+
 def _without_masters(sources: list[Source], in_use: Source | None) -> list[Source]:
     """Leave out the master CDFs that lie among data files, with a warning for each but ``in_use``.
 
@@ -205,38 +187,56 @@ def _is_a_master(source: Source) -> bool:
     return False
 
 
-def _real_path(file: Any) -> str | None:
-    path = path_in(file)
-    return path and os.path.realpath(os.path.expanduser(path))
+class VersionedName(NamedTuple):
+    """A name such as ``mag_20200101_v3.1.cdf``."""
+
+    stem: str
+    """All but the suffix."""
+    base: str
+    """All before the version."""
+    version: tuple[int, ...]
 
 
-def _named_sources(path: Any) -> Iterator[Source]:
-    """Yield each file once, with what messages call it."""
-    seen = set()
-    for index, item in enumerate(path) if _is_list(path) else [(None, path)]:
-        for source in _glob_files(path_in(item) or "") if _is_pattern(item) else [item]:
-            text, name = path_in(source), name_of(source)
-            if text is None and index is not None:
-                yield Source(source, f"{name} (item {index})")
-            elif (real := _real_path(source)) not in seen:
-                seen.add(real)
-                yield Source(source, name)
+def split_version(name: str) -> VersionedName | None:
+    """Return the parts of a file's name, if it ends in a version."""
+    if not (match := _VERSIONED.fullmatch(name)):
+        return None
+    numbers = re.sub(r"(\.0+)+$", "", match["version"]).split(".")  # 1.0 is 1.
+    return VersionedName(match["stem"], match["base"], tuple(map(int, numbers)))
 
 
-def _glob_files(pattern: str) -> list[str]:
-    paths = glob.glob(os.path.expanduser(pattern), recursive=True)
-    if files := sorted(path for path in paths if not os.path.isdir(path)):
-        return files
-    raise FileNotFoundError(errno.ENOENT, "No file matches this pattern", pattern)
+def newest_versions(sources: list[Source], open_file: Opener) -> list[Source]:
+    """Leave out, with one warning, each file that a later version of it overlaps."""
+    versions_by_base: dict[str, dict[int, tuple[int, ...]]] = defaultdict(dict)
+    for index, source in enumerate(sources):
+        name = split_version(os.path.basename(name_of(source.file)))
+        if name and source.can_be_reopened:
+            versions_by_base[name.base][index] = name.version
+
+    outdated = set()
+    for versions in versions_by_base.values():
+        if len(set(versions.values())) == 1:
+            continue
+        spans = {index: _time_spans(sources[index], open_file) for index in versions}
+        for index, version in versions.items():
+            newer = [span for other in spans if versions[other] > version for span in spans[other]]
+            if any(span.meets(other) for span in spans[index] for other in newer):
+                outdated.add(index)
+    if outdated:
+        names = ", ".join(sources[index].name for index in sorted(outdated))
+        warn(
+            f"Left out {plural(len(outdated), 'file')} that a newer version overlaps: {names}",
+            DoubtfulTimeWarning,
+        )
+    return [source for index, source in enumerate(sources) if index not in outdated]
 
 
-def _is_list(path: Any) -> bool:
-    is_one = isinstance(path, str | bytes | bytearray | memoryview) or hasattr(path, "read")
-    return isinstance(path, Iterable) and not is_one
+def _time_spans(source: Source, open_file: Opener) -> list[Span]:
+    """Return the span of each axis of a whole file: in a range, the newer may have no rows left.
 
-
-def _is_pattern(source: Any) -> bool:
-    path = path_in(source)
-    if path is None or is_url(path) or not set(path) & set("*?["):
-        return False
-    return not os.path.lexists(os.path.expanduser(path))  # A file may have [1] in its name.
+    A file that cannot be read has none. The read itself will say what is wrong with it.
+    """
+    everything = Selection(correct_leap_seconds=True)
+    with suppress(OSError), passing_over_refusals(source.name), open_file(source) as file:
+        return [Span.of(everything.read(file, axis)[0]) for axis in Axes(file).candidates]
+    return []

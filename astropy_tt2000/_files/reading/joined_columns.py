@@ -35,7 +35,7 @@ _MUST_AGREE = f"LOGICAL_SOURCE|COORDINATE_SYSTEM|BIN_LOCATION|{DEPENDS_ON['caden
 
 NamedColumns = list[tuple[str, Any]]
 """The name of each file that has the variable, and its rows there."""
-ColumnsOrLengths = list[Any]
+ColumnOrLengthPerFile = list[Any]
 """For each file with rows: the variable, or the number of rows if the file lacks it."""
 
 
@@ -46,112 +46,25 @@ class FileAttributes(NamedTuple):
     attrs: Attributes
 
 
-def merge_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attributes:
-    """Return each attribute as the earliest file has it, and limits that take in all files."""
-    merged = Attributes(file_attrs[0].attrs.meta)
-    known = set(map(standard_name, merged.meta))
-    for _, attrs in file_attrs[1:]:
-        for key, value in attrs.as_dict().items():
-            if standard_name(key) not in known:
-                known.add(standard_name(key))
-                merged.meta[key] = value
-                if types := attrs.meta.get(TIME_ATTRIBUTES, {}).get(key):
-                    merged.meta[TIME_ATTRIBUTES] = merged.meta.get(TIME_ATTRIBUTES, {}) | {
-                        key: types
-                    }
-    for key in merged.meta:
-        if matches(LIMITS, key):
-            merged.meta[key] = _widest_limit(standard_name(key), file_attrs)
-    for key in [key for key in merged.meta if matches(_MUST_AGREE, key)]:
-        if conflict := _conflict(standard_name(key), file_attrs):
-            merged.drop(standard_name(key))
-            if not matches(DEPENDS_ON["cadence"], key):
-                warn(
-                    f"The {key.strip()} of {what} is {conflict}. "
-                    "The rows are joined as they stand, with none."
-                )
-    return merged
-
-
-def merge_time_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attributes:
-    """As `merge_attributes`, for a time. Files may differ in its type and its bins."""
-    disagreeing = _files_with_other_widths(file_attrs)
-    for other in file_attrs[1:]:
-        other.attrs.drop(DEPENDS_ON["time storage"], DEPENDS_ON["time unit"], "RESOLUTION")
-    merged = merge_attributes(what, file_attrs)
-    if disagreeing:
-        merged.drop(*SIDES, *WIDTHS)
-        warn(
-            f"{' and '.join(disagreeing)} state their bin widths differently (DELTA_MINUS, "
-            "DELTA_PLUS or their _VAR), so the table has none. BinnedTimeSeries.read keeps each "
-            "file's bins."
-        )
-    return merged
-
-
-def _files_with_other_widths(file_attrs: Sequence[FileAttributes]) -> list[str]:
-    """Return two files whose bin widths no single set of attributes can state, if there are any.
-
-    A file with no widths can join one with variables of widths, which are masked in its rows.
-    """
-    files: dict[tuple[str | float, ...], str] = {}
-    for file, attrs in file_attrs:
-        files.setdefault(tuple(stated_sides(attrs)), file)
-    if not any(isinstance(side, float) and side for sides in files for side in sides):
-        files.pop((0.0, 0.0), None)
-    return list(files.values())[:2] if len(files) > 1 else []
-
-
-def _widest_limit(name: str, file_attrs: Sequence[FileAttributes]) -> Any:
-    limits = [attrs[name] for _, attrs in file_attrs if attrs[name] is not None]
-    is_low = name.endswith("MIN")
-    if all(isinstance(limit, str) for limit in limits):  # The limits of a time are ISO text.
-        return min(limits) if is_low else max(limits)
-    with suppress(TypeError, ValueError):  # They are of different kinds or lengths.
-        return reduce(np.fmin if is_low else np.fmax, limits)
-    return limits[0]
-
-
-def _conflict(name: str, file_attrs: Sequence[FileAttributes]) -> str | None:
-    """Name the first two files that differ in an attribute, and their values."""
-    descriptions: dict[str, str] = {}
-    for file, attrs in file_attrs:
-        if attrs[name] is not None and (short_form := _short_form(attrs[name])):
-            descriptions.setdefault(short_form, f"{quote(attrs[name])} in {file}")
-    return ", and ".join([*descriptions.values()][:2]) if len(descriptions) > 1 else None
-
-
-def _short_form(value: Any) -> str:
-    """'gse>Geocentric Solar Ecliptic' is 'GSE'."""
-    return str(spellings.number(value)).partition(">")[0].strip().upper()
-
-
 def joiner_for(
-    what: str, columns: NamedColumns, columns_or_lengths: ColumnsOrLengths
+    what: str, columns: NamedColumns, per_file: ColumnOrLengthPerFile
 ) -> "ColumnJoiner | TimeJoiner":
-    """Return a variable's pieces, ready to be joined, if they can be."""
     first_file, first_column = columns[0]
-    arrays = [
-        (file, column if isinstance(column, Time) else column.values) for file, column in columns
-    ]
+    arrays = [(file, c if isinstance(c, Time) else c.values) for file, c in columns]
     check_shapes(what, [(file, array.shape[1:]) for file, array in arrays])
+    first_kind = _kind_of_values(first_column)
     for file, column in columns:
-        if _kind_of_values(column) != _kind_of_values(first_column):
-            raise ValueError(
-                f"{what} is {_kind_of_values(first_column)} in {first_file}, "
-                f"{_kind_of_values(column)} in {file}"
-            )
-    return (TimeJoiner if isinstance(first_column, Time) else ColumnJoiner)(
-        what, columns, columns_or_lengths
-    )
+        kind = _kind_of_values(column)
+        if kind != first_kind:
+            raise ValueError(f"{what} is {first_kind} in {first_file}, {kind} in {file}")
+    joiner = TimeJoiner if isinstance(first_column, Time) else ColumnJoiner
+    return joiner(what, columns, per_file)
 
 
 class ColumnJoiner:
     """Numbers or text, masked in the rows of a file that lacks them."""
 
-    def __init__(
-        self, what: str, columns: NamedColumns, columns_or_lengths: ColumnsOrLengths
-    ) -> None:
+    def __init__(self, what: str, columns: NamedColumns, per_file: ColumnOrLengthPerFile) -> None:
         first_file, first_column = columns[0]
         self._description, row_shape = first_column.description, first_column.values.shape[1:]
         old_dtype = first_column.values.dtype
@@ -162,9 +75,8 @@ class ColumnJoiner:
         self._dtype = np.result_type(*(column.values.dtype for _, column in columns))
         for file, column in columns:
             if self._dtype.kind == "f" and not fits_in_float64(column.values, column.mask):
-                floats = next(
-                    (name for name, c in columns if c.values.dtype.kind == "f"), first_file
-                )
+                files_with_floats = (name for name, c in columns if c.values.dtype.kind == "f")
+                floats = next(files_with_floats, first_file)
                 raise ValueError(f"{what} is floats in {floats}, and too large for them in {file}")
         if self._dtype != old_dtype:
             self._attrs.meta.pop(OWN_TYPE, None)
@@ -172,26 +84,21 @@ class ColumnJoiner:
         self._fill = next(fills, None)
 
         self._values, self._masks = [], []
-        for column_or_length in columns_or_lengths:
-            is_absent = isinstance(column_or_length, int)
-            shape = (column_or_length, *row_shape) if is_absent else column_or_length.values.shape
-            values = np.zeros((), self._dtype) if is_absent else column_or_length.values
-            mask = (
-                True
-                if is_absent
-                else False
-                if column_or_length.mask is None
-                else column_or_length.mask
-            )
+        for entry in per_file:
+            if isinstance(entry, int):  # The file lacks the variable, so its rows are all masked.
+                values, mask, shape = np.zeros((), self._dtype), True, (entry, *row_shape)
+            else:
+                values, shape = entry.values, entry.values.shape
+                mask = False if entry.mask is None else entry.mask
             self._values.append(np.broadcast_to(values, shape))
             self._masks.append(np.broadcast_to(mask, shape))
 
     def are_equal(self, one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
         """Compare rows of one file with as many of another."""
         x, y = self._values[one][rows], self._values[other][other_rows]
-        absent = self._masks[one][rows]
-        same = absent | (x == y) | ((x != x) & (y != y))
-        return same & (absent == self._masks[other][other_rows])
+        masked = self._masks[one][rows]
+        same = masked | (x == y) | ((x != x) & (y != y))
+        return same & (masked == self._masks[other][other_rows])
 
     def joined(self, kept_rows: KeptRows) -> VariableData:
         """Return all the rows. This uses the stack up."""
@@ -204,19 +111,14 @@ class ColumnJoiner:
 class TimeJoiner:
     """Times, masked in the rows of a file that lacks them."""
 
-    def __init__(
-        self, what: str, columns: NamedColumns, columns_or_lengths: ColumnsOrLengths
-    ) -> None:
+    def __init__(self, what: str, columns: NamedColumns, per_file: ColumnOrLengthPerFile) -> None:
         first_column = columns[0][1]
         self._description = first_column.info.description
-        self._attrs = merge_time_attributes(
-            what, [FileAttributes(f, Attributes.of(time)) for f, time in columns]
-        )
+        file_attrs = [FileAttributes(file, Attributes.of(time)) for file, time in columns]
+        self._attrs = merge_time_attributes(what, file_attrs)
         self._times = [
-            _masked_times((column_or_length, *first_column.shape[1:]))
-            if isinstance(column_or_length, int)
-            else column_or_length
-            for column_or_length in columns_or_lengths
+            _masked_times((entry, *first_column.shape[1:])) if isinstance(entry, int) else entry
+            for entry in per_file
         ]
 
     def are_equal(self, one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
@@ -228,6 +130,16 @@ class TimeJoiner:
         time = concatenate_times(self._times, kept_rows)
         time.info.meta, time.info.description = self._attrs.meta, self._description
         return time
+
+
+def _kind_of_values(column: VariableData | Time) -> str:
+    if isinstance(column, Time):
+        return "a time"
+    return "text" if column.values.dtype.kind == "U" else "numbers"
+
+
+def _masked_times(shape: tuple[int, ...]) -> Time:
+    return make_time(np.full(shape, J2000_JD), np.zeros(shape), np.ones(shape, bool), "utc", "isot")
 
 
 def _unit_and_attributes(what: str, columns: NamedColumns) -> tuple[Any, Attributes]:
@@ -262,11 +174,82 @@ def _convert_limits(attrs: Attributes, old: Any, new: Any) -> None:
             attrs.meta[key] = old.to(new, limit, u.temperature())
 
 
-def _kind_of_values(column: VariableData | Time) -> str:
-    if isinstance(column, Time):
-        return "a time"
-    return "text" if column.values.dtype.kind == "U" else "numbers"
+def merge_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attributes:
+    """Return each attribute as the earliest file has it, and limits that take in all files."""
+    merged = Attributes(file_attrs[0].attrs.meta)
+    known = set(map(standard_name, merged.meta))
+    for _, attrs in file_attrs[1:]:
+        for key, value in attrs.as_dict().items():
+            if standard_name(key) not in known:
+                known.add(standard_name(key))
+                merged.meta[key] = value
+                if types := attrs.meta.get(TIME_ATTRIBUTES, {}).get(key):
+                    earlier_types = merged.meta.get(TIME_ATTRIBUTES, {})
+                    merged.meta[TIME_ATTRIBUTES] = earlier_types | {key: types}
+    for key in merged.meta:
+        if matches(LIMITS, key):
+            merged.meta[key] = _widest_limit(standard_name(key), file_attrs)
+    for key in [key for key in merged.meta if matches(_MUST_AGREE, key)]:
+        if conflict := _conflict(standard_name(key), file_attrs):
+            merged.drop(standard_name(key))
+            if not matches(DEPENDS_ON["cadence"], key):
+                warn(
+                    f"The {key.strip()} of {what} is {conflict}. "
+                    "The rows are joined as they stand, with none."
+                )
+    return merged
 
 
-def _masked_times(shape: tuple[int, ...]) -> Time:
-    return make_time(np.full(shape, J2000_JD), np.zeros(shape), np.ones(shape, bool), "utc", "isot")
+def merge_time_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attributes:
+    """As `merge_attributes`, for a time. Files may differ in its type and its bins."""
+    disagreeing = _files_with_other_widths(file_attrs)
+    for other in file_attrs[1:]:
+        other.attrs.drop(DEPENDS_ON["time storage"], DEPENDS_ON["time unit"], "RESOLUTION")
+    merged = merge_attributes(what, file_attrs)
+    if disagreeing:
+        merged.drop(*SIDES, *WIDTHS)
+        warn(
+            f"{' and '.join(disagreeing)} state their bin widths differently (DELTA_MINUS, "
+            "DELTA_PLUS or their _VAR), so the table has none. BinnedTimeSeries.read keeps each "
+            "file's bins."
+        )
+    return merged
+
+
+def _widest_limit(name: str, file_attrs: Sequence[FileAttributes]) -> Any:
+    limits = [attrs[name] for _, attrs in file_attrs if attrs[name] is not None]
+    is_low = name.endswith("MIN")
+    if all(isinstance(limit, str) for limit in limits):  # The limits of a time are ISO text.
+        return min(limits) if is_low else max(limits)
+    with suppress(TypeError, ValueError):  # They are of different kinds or lengths.
+        return reduce(np.fmin if is_low else np.fmax, limits)
+    return limits[0]
+
+
+def _conflict(name: str, file_attrs: Sequence[FileAttributes]) -> str | None:
+    """Name the first two files that differ in an attribute, and their values."""
+    descriptions: dict[str, str] = {}
+    for file, attrs in file_attrs:
+        short_form = "" if attrs[name] is None else _short_form(attrs[name])
+        if short_form:
+            descriptions.setdefault(short_form, f"{quote(attrs[name])} in {file}")
+    return ", and ".join([*descriptions.values()][:2]) if len(descriptions) > 1 else None
+
+
+def _short_form(value: Any) -> str:
+    """'gse>Geocentric Solar Ecliptic' is 'GSE'."""
+    return str(spellings.number(value)).partition(">")[0].strip().upper()
+
+
+def _files_with_other_widths(file_attrs: Sequence[FileAttributes]) -> list[str]:
+    """Return two files whose bin widths no single set of attributes can state, if there are any.
+
+    A file with no widths can join one with variables of widths, which are masked in its rows.
+    """
+    files: dict[tuple[str | float, ...], str] = {}
+    for file, attrs in file_attrs:
+        files.setdefault(tuple(stated_sides(attrs)), file)
+    has_plain_width = any(isinstance(side, float) and side for sides in files for side in sides)
+    if not has_plain_width:
+        files.pop((0.0, 0.0), None)
+    return list(files.values())[:2] if len(files) > 1 else []

@@ -40,7 +40,7 @@ def join_files(files: list[FileData]) -> FileData:
         name: _joiner_of_variable(name, with_rows, without_rows) for name in dict.fromkeys(names)
     }
     axis = TimeJoiner(
-        "the time", [(file.name, file.time) for file in with_rows], [p.time for p in with_rows]
+        "the time", [(file.name, file.time) for file in with_rows], [f.time for f in with_rows]
     )
     kept_rows = _rows_to_keep(with_rows, spans, [axis, *joiners.values()])
 
@@ -67,6 +67,18 @@ def _in_order_of_time(files: list[FileData]) -> tuple[list[FileData], list[Span]
     return with_rows, [spans[id(file)] for file in with_rows], without_rows
 
 
+def _widths_that_vary(files: list[FileData]) -> list[str]:
+    """Return the constant bin widths that some files lack or differ in. They become columns."""
+    named = (width_pointers(Attributes.of(file.time)).values() for file in files)
+    varying = []
+    for name in dict.fromkeys(name for names in named for name in names):
+        widths = [file.constants[name] for file in files if name in file.constants]
+        is_in_all_files = len(widths) == len(files)
+        if widths and not (is_in_all_files and all(same_values(widths[0], w) for w in widths)):
+            varying.append(name)
+    return varying
+
+
 def _joined_constants(
     with_rows: list[FileData], without_rows: list[FileData], column_names: list[str]
 ) -> dict[str, Constant]:
@@ -77,87 +89,6 @@ def _joined_constants(
         for name in names
         if name not in column_names
     }
-
-
-def _still_left_out(
-    files: list[FileData], columns: Container[str], constants: Container[str]
-) -> dict[str, str]:
-    """Return the first reason for each variable that a file left out.
-
-    If other files have it as a column, the reason says where that column is masked.
-    """
-    left_out: dict[str, str] = {}
-    for file in files:
-        for name, reason in file.left_out.items():
-            if name in columns:
-                left_out.setdefault(name, f"is masked in the rows of {file.name}: it {reason}")
-            elif name not in constants:
-                left_out.setdefault(name, reason)
-    return left_out
-
-
-def _widths_that_vary(files: list[FileData]) -> list[str]:
-    """Return the constant bin widths that some files lack or differ in. They become columns."""
-    named = (width_pointers(Attributes.of(file.time)).values() for file in files)
-    varying = []
-    for name in dict.fromkeys(name for names in named for name in names):
-        widths = [file.constants[name] for file in files if name in file.constants]
-        if widths and (
-            len(widths) < len(files) or not all(same_values(widths[0], c) for c in widths)
-        ):
-            varying.append(name)
-    return varying
-
-
-def _files_with_variable(
-    name: str, with_rows: list[FileData], without_rows: list[FileData]
-) -> list[FileData]:
-    """Return the parts with rows that have a variable, or else the first without."""
-
-    def having(files: list[FileData]) -> list[FileData]:
-        return [file for file in files if name in file.columns or name in file.constants]
-
-    return having(with_rows) or having(without_rows)[:1]
-
-
-def _joiner_of_variable(
-    name: str, with_rows: list[FileData], without_rows: list[FileData]
-) -> ColumnJoiner | TimeJoiner:
-    columns = {
-        id(file): (file.name, _as_column(name, file))
-        for file in _files_with_variable(name, with_rows, without_rows)
-    }
-    columns_or_lengths = [
-        columns[id(file)][1] if id(file) in columns else len(file.time) for file in with_rows
-    ]
-    return joiner_for(quote(name), list(columns.values()), columns_or_lengths)
-
-
-def _as_column(name: str, file: FileData) -> VariableData | Time:
-    """Return a part's column. What varies in other files may be a constant in this one."""
-    if name in file.columns:
-        return file.columns[name]
-    constant = file.constants[name]
-    values = np.broadcast_to(np.asarray(constant), (len(file.time), *constant.shape))
-    return VariableData(
-        values, values != values, constant.unit, constant.description, constant.meta
-    )
-
-
-def _rows_to_keep(
-    files: list[FileData], spans: list[Span], joiners: list[ColumnJoiner | TimeJoiner]
-) -> KeptRows:
-    def are_equal(one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
-        alike = np.ones(len(rows), bool)
-        for joiner in joiners:
-            same = joiner.are_equal(one, rows, other, other_rows)
-            alike &= same.all(tuple(range(1, same.ndim)))
-        return alike
-
-    file_times = [
-        FileTimes(file.name, file.time, span) for file, span in zip(files, spans, strict=True)
-    ]
-    return rows_to_keep(file_times, are_equal)
 
 
 def _joined_constant(name: str, files: list[FileData]) -> Constant:
@@ -177,6 +108,17 @@ def _joined_constant(name: str, files: list[FileData]) -> Constant:
     return constant
 
 
+def _files_with_variable(
+    name: str, with_rows: list[FileData], without_rows: list[FileData]
+) -> list[FileData]:
+    """Return the parts with rows that have a variable, or else the first without."""
+
+    def having(files: list[FileData]) -> list[FileData]:
+        return [file for file in files if name in file.columns or name in file.constants]
+
+    return having(with_rows) or having(without_rows)[:1]
+
+
 def _check_pointers(files: list[FileData]) -> None:
     """Refuse a column whose energies, say, are constants that differ under different names."""
     seen: dict[tuple[str | None, str], tuple[FileData, str]] = {}
@@ -187,14 +129,71 @@ def _check_pointers(files: list[FileData]) -> None:
                 if target not in file.constants:
                     continue
                 first, first_target = seen.setdefault((name, key), (file, target))
-                if first_target != target and not same_values(
-                    first.constants[first_target], file.constants[target]
-                ):
+                if first_target == target:
+                    continue
+                if not same_values(first.constants[first_target], file.constants[target]):
                     raise ValueError(
                         f"the {quote(key)} of {quote(name or file.axis)} is the constant "
                         f"{quote(first_target)} in {first.name}, and {quote(target)}, "
                         f"which differs, in {file.name}: read these files apart"
                     )
+
+
+def _joiner_of_variable(
+    name: str, with_rows: list[FileData], without_rows: list[FileData]
+) -> ColumnJoiner | TimeJoiner:
+    columns = {
+        id(file): (file.name, _as_column(name, file))
+        for file in _files_with_variable(name, with_rows, without_rows)
+    }
+    per_file = [
+        columns[id(file)][1] if id(file) in columns else len(file.time) for file in with_rows
+    ]
+    return joiner_for(quote(name), list(columns.values()), per_file)
+
+
+def _as_column(name: str, file: FileData) -> VariableData | Time:
+    """Return a part's column. What varies in other files may be a constant in this one."""
+    if name in file.columns:
+        return file.columns[name]
+    constant = file.constants[name]
+    values = np.broadcast_to(np.asarray(constant), (len(file.time), *constant.shape))
+    return VariableData(
+        values, values != values, constant.unit, constant.description, constant.meta
+    )
+
+
+def _rows_to_keep(
+    files: list[FileData], spans: list[Span], joiners: list[ColumnJoiner | TimeJoiner]
+) -> KeptRows:
+    def are_equal(one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
+        equal = np.ones(len(rows), bool)
+        for joiner in joiners:
+            same = joiner.are_equal(one, rows, other, other_rows)
+            equal &= same.all(tuple(range(1, same.ndim)))
+        return equal
+
+    file_times = [
+        FileTimes(file.name, file.time, span) for file, span in zip(files, spans, strict=True)
+    ]
+    return rows_to_keep(file_times, are_equal)
+
+
+def _still_left_out(
+    files: list[FileData], columns: Container[str], constants: Container[str]
+) -> dict[str, str]:
+    """Return the first reason for each variable that a file left out.
+
+    If other files have it as a column, the reason says where that column is masked.
+    """
+    left_out: dict[str, str] = {}
+    for file in files:
+        for name, reason in file.left_out.items():
+            if name in columns:
+                left_out.setdefault(name, f"is masked in the rows of {file.name}: it {reason}")
+            elif name not in constants:
+                left_out.setdefault(name, reason)
+    return left_out
 
 
 def read_times_of(

@@ -19,78 +19,12 @@ from ..istp.instants import INFINITE_KEY, instant_keys, row_stamps
 KeptRows = Sequence[Array | None]
 """For each file, which rows to keep. None is all."""
 
-_GROWTH_STEPS = 8
-_WORTH_RETURNING_BYTES = 2**20
-
 
 RowComparer = Callable[[int, Ints, int, Ints], Array]
 """Given a file and rows of it, and another and as many of its, marks the pairs of equal rows."""
 
-
-def concatenate_rows(arrays: list[Array], kept_rows: KeptRows, dtype: Any) -> Array:
-    """Join arrays, and empty their list on the way, so that each can be freed once it is copied."""
-    counts = [
-        len(a) if keep is None else int(keep.sum())
-        for a, keep in zip(arrays, kept_rows, strict=True)
-    ]
-    total, row_shape = sum(counts), arrays[0].shape[1:]
-    joined, start = np.empty((0, *row_shape), dtype), 0
-    row_bytes = joined.itemsize * math.prod(row_shape)
-    for count, keep in zip(counts, kept_rows, strict=True):
-        if start + count > len(joined):
-            rows = min(max(start + count, len(joined) + total // _GROWTH_STEPS), total)
-            if (rows - len(joined)) * row_bytes >= _WORTH_RETURNING_BYTES:
-                _return_freed_memory()
-            joined.resize((rows, *row_shape), refcheck=False)
-        joined[start : start + count] = arrays.pop(0)[slice(None) if keep is None else keep]
-        start += count
-    return joined
-
-
-def _return_freed_memory() -> None:
-    """Have glibc's allocator give the blocks that have been freed back to the system.
-
-    It keeps freed blocks of up to 32 MB, such as one file's share of a column, and cannot use them
-    for the larger joined array. The process would then hold much of the table twice.
-    """
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(ctypes.c_size_t(0))
-
-
-def concatenate_masks(masks: list[Array], kept_rows: KeptRows) -> Array | None:
-    """Join masks, or return None if they hide nothing."""
-    if not any(mask.any() for mask in masks):
-        return None
-    joined = concatenate_rows(masks, kept_rows, bool)
-    return joined if joined.any() else None
-
-
-def concatenate_times(times: list[Time], kept_rows: KeptRows) -> Time:
-    """Join times of one scale with their masks, which older Astropy drops, and empty their list."""
-    formats, scale = {time.format for time in times}, times[0].scale
-    if len(formats) > 1:
-        formats = {TT2000.name if TT2000.name in formats else EPOCH16.name}
-    jd1, jd2, masks = (
-        [np.broadcast_to(np.asarray(getattr(time, attribute)), time.shape) for time in times]
-        for attribute in ("jd1", "jd2", "mask")
-    )
-    times.clear()
-    dates = (
-        concatenate_rows(jd1, kept_rows, np.float64),
-        concatenate_rows(jd2, kept_rows, np.float64),
-    )
-    return make_time(*dates, concatenate_masks(masks, kept_rows), scale, formats.pop())
-
-
-def check_shapes(what: str, shapes: Sequence[tuple[str, tuple[int, ...]]]) -> None:
-    """Refuse to join rows of different shapes, given each file's name and its shape."""
-    (first, expected), *others = shapes
-    for name, shape in others:
-        if shape != expected:
-            raise ValueError(
-                f"{what} has rows of shape {expected} in {first}, and {shape} in {name}: "
-                "read these files apart, or leave it out with variables="
-            )
+_GROWTH_STEPS = 8
+_WORTH_RETURNING_BYTES = 2**20
 
 
 class Span(NamedTuple):
@@ -150,7 +84,8 @@ def rows_to_keep(files: Sequence[FileTimes], are_equal: RowComparer | None = Non
                 repeated = repeated[are_equal(index, repeated, earlier, earlier_rows)]
             keep[repeated] = False
         for earlier, (rows, _) in rows_in_overlap.items():
-            if (extra := rows[keep[rows]]).size:
+            extra = rows[keep[rows]]
+            if extra.size:
                 first, last = encode(row_stamps(file.time)[extra[[0, -1]]])
                 warn(
                     f"{files[earlier].name} and {file.name} overlap, and the second has "
@@ -173,3 +108,69 @@ def _pair_equal_times(
     partner = np.minimum(padded_keys.searchsorted(keys) + repeat, len(other_rows))
     paired = padded_keys[partner] == keys
     return rows[paired], other_rows[partner[paired]]
+
+
+def check_shapes(what: str, shapes: Sequence[tuple[str, tuple[int, ...]]]) -> None:
+    """Refuse to join rows of different shapes, given each file's name and its shape."""
+    (first, expected), *others = shapes
+    for name, shape in others:
+        if shape != expected:
+            raise ValueError(
+                f"{what} has rows of shape {expected} in {first}, and {shape} in {name}: "
+                "read these files apart, or leave it out with variables="
+            )
+
+
+def concatenate_rows(arrays: list[Array], kept_rows: KeptRows, dtype: Any) -> Array:
+    """Join arrays, and empty their list on the way, so that each can be freed once it is copied."""
+    counts = [
+        len(a) if keep is None else int(keep.sum())
+        for a, keep in zip(arrays, kept_rows, strict=True)
+    ]
+    total, row_shape = sum(counts), arrays[0].shape[1:]
+    joined, start = np.empty((0, *row_shape), dtype), 0
+    row_bytes = joined.itemsize * math.prod(row_shape)
+    for count, keep in zip(counts, kept_rows, strict=True):
+        if start + count > len(joined):
+            rows = min(max(start + count, len(joined) + total // _GROWTH_STEPS), total)
+            if (rows - len(joined)) * row_bytes >= _WORTH_RETURNING_BYTES:
+                _return_freed_memory()
+            joined.resize((rows, *row_shape), refcheck=False)
+        joined[start : start + count] = arrays.pop(0)[slice(None) if keep is None else keep]
+        start += count
+    return joined
+
+
+def concatenate_masks(masks: list[Array], kept_rows: KeptRows) -> Array | None:
+    """Join masks, or return None if they hide nothing."""
+    if not any(mask.any() for mask in masks):
+        return None
+    joined = concatenate_rows(masks, kept_rows, bool)
+    return joined if joined.any() else None
+
+
+def concatenate_times(times: list[Time], kept_rows: KeptRows) -> Time:
+    """Join times of one scale with their masks, which older Astropy drops, and empty their list."""
+    formats, scale = {time.format for time in times}, times[0].scale
+    if len(formats) > 1:
+        formats = {TT2000.name if TT2000.name in formats else EPOCH16.name}
+    jd1, jd2, masks = (
+        [np.broadcast_to(np.asarray(getattr(time, attribute)), time.shape) for time in times]
+        for attribute in ("jd1", "jd2", "mask")
+    )
+    times.clear()
+    dates = (
+        concatenate_rows(jd1, kept_rows, np.float64),
+        concatenate_rows(jd2, kept_rows, np.float64),
+    )
+    return make_time(*dates, concatenate_masks(masks, kept_rows), scale, formats.pop())
+
+
+def _return_freed_memory() -> None:
+    """Have glibc's allocator give the blocks that have been freed back to the system.
+
+    It keeps freed blocks of up to 32 MB, such as one file's share of a column, and cannot use them
+    for the larger joined array. The process would then hold much of the table twice.
+    """
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(ctypes.c_size_t(0))

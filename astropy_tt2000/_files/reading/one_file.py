@@ -73,21 +73,6 @@ class FileData:
     """Those of ``left_out`` that hold values which belong in the table."""
 
 
-def fits_in_float64(values: Array, mask: Array | None) -> bool:
-    """Tell whether float64 holds every value that is not masked."""
-    if values.dtype != np.int64:
-        return True
-    present = values if mask is None else values[~mask]
-    return max(int(present.max(initial=0)), -int(present.min(initial=0))) <= 2**53
-
-
-def with_nan(values: Array, mask: Array | None) -> Array:
-    """Put NaN under the mask of floats, since SciPy and much of NumPy ignore masks."""
-    if mask is not None and values.dtype.kind == "f":
-        np.putmask(values, mask, np.nan)
-    return values
-
-
 class FileReader:
     """Reads the variables of one file at some rows of an axis."""
 
@@ -97,45 +82,34 @@ class FileReader:
         self._time, self.rows = selection.read(axes.file, axis)
 
     def read(self, wanted: list[Variable] | None, binned: bool) -> FileData:
-        """Read these variables, of which none may fail, or else all that can be read."""
         file, axis, roles = self._file, self._axis, VariableRoles(self._axes, self._axis)
-        data = FileData(file.name, axis.variable.name, self._time_with_attributes(self._time, axis))
+        time = self._time_with_attributes(self._time, axis)
         if wanted is None:
-            columns, constants, data.left_out = roles.classify_variables()
-            left_out = (v for v in file.variables if v.name in data.left_out)
-            data.left_out_with_data = [
-                variable.name for variable in left_out if roles.holds_data(variable)
-            ]
+            column_variables, constant_variables, left_out = roles.classify_variables()
         else:
-            columns, constants = self._classify_wanted(roles, wanted)
+            column_variables, constant_variables = self._classify_wanted(roles, wanted)
+            left_out = {}
+        with_data = [v.name for v in file.variables if v.name in left_out and roles.holds_data(v)]
 
-        def add(found: dict[str, Any], variable: Variable, read: Callable[[Variable], Any]) -> None:
-            try:
-                found[variable.name] = read(variable)
-                data.left_out.pop(variable.name, None)
-            except ValueError as error:
-                if variable in (wanted or ()) or not is_refusal(error, file.name):
-                    raise
-                cause = str(error).removeprefix(f"{variable.place}: ")
-                data.left_out[variable.name] = f"cannot be read: {cause}"
-                data.left_out_with_data.append(variable.name)
+        columns, bad_columns = self._read_each(column_variables, self._read_column, wanted)
 
-        for variable in columns:
-            add(data.columns, variable, self._read_column)
-        present = [axis.variable, *constants, *(v for v in columns if v.name in data.columns)]
-        for variable in dict.fromkeys([*constants, *roles.constants_named_by(present)]):
-            if variable not in columns:
-                add(data.constants, variable, self._read_constant)
+        read_well = [variable for variable in column_variables if variable.name in columns]
+        named = roles.constants_named_by([axis.variable, *constant_variables, *read_well])
+        needed = [v for v in dict.fromkeys(constant_variables + named) if v not in column_variables]
+        constants, bad_constants = self._read_each(needed, self._read_constant, wanted)
+
+        in_table = columns.keys() | constants.keys()
+        left_out = {name: reason for name, reason in left_out.items() if name not in in_table}
+        left_out |= bad_columns | bad_constants
+        with_data += [*bad_columns, *bad_constants]
+
+        data = FileData(file.name, axis.variable.name, time, {}, columns, constants)
+        data.left_out, data.left_out_with_data = left_out, with_data
         if binned:
             halves = zip(BIN_HALVES, bin_halves(file, axis, self.rows), strict=True)
             data.columns |= {name: VariableData(seconds, unit=u.s) for name, seconds in halves}
             _describe_as_bin_starts(data)
-
-        attrs = file.global_attrs()
-        for name, entries in attrs.items():
-            values = [entry.value for entry in entries]
-            data.attrs[name] = values[0] if len(values) == 1 else values
-        data.attrs |= _time_entry_types(attrs)
+        data.attrs = self._table_meta()
         return data
 
     def _classify_wanted(
@@ -145,13 +119,31 @@ class FileReader:
         for variable in wanted:
             if variable is self._axis.variable:
                 continue
-            if not (reason := roles.why_not_a_column(variable)):
+            reason = roles.why_not_a_column(variable)
+            if not reason:
                 columns.append(variable)
             elif variable.length is None and variable.is_written:
                 constants.append(variable)
             else:
                 raise ValueError(f"{self._file.name}: {quote(variable.name)} {reason}")
         return columns, constants
+
+    def _read_each(
+        self,
+        variables: list[Variable],
+        read: Callable[[Variable], Any],
+        required: list[Variable] | None,
+    ) -> tuple[dict[str, Any], dict[str, str]]:
+        results, unreadable = {}, {}
+        for variable in variables:
+            try:
+                results[variable.name] = read(variable)
+            except ValueError as error:
+                if variable in (required or ()) or not is_refusal(error, self._file.name):
+                    raise
+                cause = str(error).removeprefix(f"{variable.place}: ")
+                unreadable[variable.name] = f"cannot be read: {cause}"
+        return results, unreadable
 
     def _read_column(self, variable: Variable) -> VariableData | Time:
         as_time = self._axes.of_time(variable)
@@ -166,9 +158,7 @@ class FileReader:
         column = self._with_attributes(variable, *read_masked(variable, range(1)))
         values, mask = column.values, column.mask
         is_masked_integer = mask is not None and values.dtype.kind in "iu" and not variable.kind
-        if is_masked_integer and fits_in_float64(
-            values, mask
-        ):  # A constant has no mask, so it needs NaN.
+        if is_masked_integer and fits_in_float64(values, mask):
             values, column.meta[OWN_TYPE] = with_nan(values.astype(float), mask), variable.cdf_type
         properties = {"name": variable.name, "unit": column.unit, "description": column.description}
         constant = Constant(values[0, ...], **properties)
@@ -182,12 +172,15 @@ class FileReader:
         if variable in self._widths:
             unit = width_unit(self._axis, variable)
         elif not variable.is_text:
-            if (text := spellings.scalar(variable.attr("UNITS"))) is None and (
-                text := self._unit_from_unit_ptr(variable)
-            ):
-                meta["UNITS"] = text
-            if isinstance(text, str) and (unit := unit_from(text)) is None:
-                unit = unit_written_by_0_1(variable, self._axis.variable)
+            text = spellings.scalar(variable.attr("UNITS"))
+            if text is None:
+                text = self._unit_from_unit_ptr(variable)
+                if text:
+                    meta["UNITS"] = text
+            if isinstance(text, str):
+                unit = unit_from(text)
+                if unit is None:
+                    unit = unit_written_by_0_1(variable, self._axis.variable)
         if not isinstance(unit, u.UnitBase | u.FunctionUnitBase) or variable.is_text:
             unit = None
         elif not fits_in_float64(values, mask):
@@ -234,8 +227,30 @@ class FileReader:
         }
         return meta | _time_entry_types(others)
 
+    def _table_meta(self) -> dict[str, Any]:
+        attrs, meta = self._file.global_attrs(), {}
+        for name, entries in attrs.items():
+            values = [entry.value for entry in entries]
+            meta[name] = values[0] if len(values) == 1 else values
+        return meta | _time_entry_types(attrs)
+
     def _constant_flag(self, variable: Variable) -> dict[str, bool]:
         return {WAS_CONSTANT: True} if variable.length is None and self._axis.length == 1 else {}
+
+
+def _description(variable: Variable) -> str | None:
+    texts = map(variable.attr, ("CATDESC", "DESCRIPTION", "FIELDNAM"))
+    return next((text.strip() for text in texts if isinstance(text, str) and text.strip()), None)
+
+
+def _time_entry_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:
+    """Return the note of which entries are times, if any is. vstack would double a list."""
+    types: dict[str, dict[int, str]] = {}
+    for name, entries in attrs.items():
+        for position, entry in enumerate(entries):
+            if entry.cdf_type in TIME_TYPES:
+                types.setdefault(name, {})[position] = entry.cdf_type
+    return {TIME_ATTRIBUTES: types} if types else {}
 
 
 @lru_cache(maxsize=256, typed=True)  # The files of a mission share their limits.
@@ -259,16 +274,16 @@ def _describe_as_bin_starts(data: FileData) -> None:
     data.time.info.meta = attrs.meta | {"DELTA_PLUS_VAR": BIN_SIZE}
 
 
-def _time_entry_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:
-    """Return the note of which entries are times, if any is. vstack would double a list."""
-    types: dict[str, dict[int, str]] = {}
-    for name, entries in attrs.items():
-        for position, entry in enumerate(entries):
-            if entry.cdf_type in TIME_TYPES:
-                types.setdefault(name, {})[position] = entry.cdf_type
-    return {TIME_ATTRIBUTES: types} if types else {}
+def fits_in_float64(values: Array, mask: Array | None) -> bool:
+    """Tell whether float64 holds every value that is not masked."""
+    if values.dtype != np.int64:
+        return True
+    present = values if mask is None else values[~mask]
+    return max(int(present.max(initial=0)), -int(present.min(initial=0))) <= 2**53
 
 
-def _description(variable: Variable) -> str | None:
-    texts = map(variable.attr, ("CATDESC", "DESCRIPTION", "FIELDNAM"))
-    return next((text.strip() for text in texts if isinstance(text, str) and text.strip()), None)
+def with_nan(values: Array, mask: Array | None) -> Array:
+    """Put NaN under the mask of floats, since SciPy and much of NumPy ignore masks."""
+    if mask is not None and values.dtype.kind == "f":
+        np.putmask(values, mask, np.nan)
+    return values

@@ -100,22 +100,6 @@ def _read(
     return join_files(file_data)
 
 
-def _warn_of_left_out_data(file_data: list[FileData]) -> None:
-    """Warn once of the variables with data that are left out for their length or for damage."""
-    affected = [data for data in file_data if data.left_out_with_data]
-    if not affected:
-        return
-    names = dict.fromkeys(name for data in affected for name in data.left_out_with_data)
-    first, *others = affected
-    files = first.name + (f" and {plural(len(others), 'other file')}" if others else "")
-    example = first.left_out_with_data[0]
-    warn(
-        f"Left out {', '.join(map(quote, names))} of {files}: {quote(example)} "
-        f"{first.left_out[example]}. The table's meta[{LEFT_OUT!r}] has the reason for each. "
-        "To read other variables without this warning, name them in variables=."
-    )
-
-
 def _read_files(
     files: FileList, time: str | None, names: list[str] | None, selection: Selection, binned: bool
 ) -> list[FileData]:
@@ -147,14 +131,11 @@ def _read_files(
                 axis = _axis_from_other_files(axes, time, last_axis, asked[0])
             reader = FileReader(axes, axis, selection)
             # Outside the range, a file is read further only to learn what the columns are.
-            if (
-                len(reader.rows)
-                or not (selection.time_range and file_data)
-                or set(not_found) & set(present)
-            ):
-                file_data.append(
-                    reader.read(None if names is None else [*present.values()], binned)
-                )
+            may_be_skipped = selection.time_range and file_data
+            has_new_variable = set(not_found) & set(present)
+            if len(reader.rows) or has_new_variable or not may_be_skipped:
+                wanted = None if names is None else list(present.values())
+                file_data.append(reader.read(wanted, binned))
             not_found = [name for name in not_found if name not in present]
 
     if not_found:
@@ -164,12 +145,27 @@ def _read_files(
     for source in postponed:
         with files.skipping_if_unreadable(source), files.open(source) as file:
             axes = Axes(file)
-            reader = FileReader(
-                axes, _axis_from_other_files(axes, time, last_axis, asked[0]), selection
-            )
+            axis = _axis_from_other_files(axes, time, last_axis, asked[0])
+            reader = FileReader(axes, axis, selection)
             if len(reader.rows) or not selection.time_range:
                 file_data.append(reader.read([], binned))
     return file_data
+
+
+def _find_all(axes: Axes, names: list[str], must_have: bool) -> dict[str, Variable]:
+    """Return those of the named variables that a file has. ``must_have`` makes a lack an error."""
+    lookup = axes.named if must_have else axes.file.find
+    variables = {name: lookup(name) for name in names}
+    return {name: variable for name, variable in variables.items() if variable}
+
+
+def _axis_of(axes: Axes, time: str | None, wanted: list[Variable]) -> Axis:
+    """Return the axis that ``time`` names, or that of the wanted variables, or the only one."""
+    if time is None and wanted:
+        declared = (axes.of_data(variable) or axes.of_time(variable) for variable in wanted)
+        varying = (variable.name for variable in wanted if variable.length is not None)
+        time = next((axis.variable.name for axis in declared if axis), next(varying, None))
+    return axes.choose(time, "time")
 
 
 def _must_be_read_later(
@@ -181,21 +177,6 @@ def _must_be_read_later(
     """
     is_named = time or axes.file.find(last_axis)
     return axes.are_several and not is_named and path_in(source.file) is not None
-
-
-def _find_all(axes: Axes, names: list[str], must_have: bool) -> dict[str, Variable]:
-    """Return those of the named variables that a file has. ``must_have`` makes a lack an error."""
-    lookup = axes.named if must_have else axes.file.find
-    return {name: variable for name in names if (variable := lookup(name))}
-
-
-def _axis_of(axes: Axes, time: str | None, wanted: list[Variable]) -> Axis:
-    """Return the axis that ``time`` names, or that of the wanted variables, or the only one."""
-    if time is None and wanted:
-        declared = (axes.of_data(variable) or axes.of_time(variable) for variable in wanted)
-        varying = (variable.name for variable in wanted if variable.length is not None)
-        time = next((axis.variable.name for axis in declared if axis), next(varying, None))
-    return axes.choose(time, "time")
 
 
 def _axis_from_other_files(
@@ -210,6 +191,22 @@ def _axis_from_other_files(
         return axes.choose(time or shared_axis, "time")
     except UnclearAxis as error:
         raise ValueError(f"{axes.file.name} has no variable {quote(wanted)}, and {error}") from None
+
+
+def _warn_of_left_out_data(file_data: list[FileData]) -> None:
+    """Warn once of the variables with data that are left out for their length or for damage."""
+    affected = [data for data in file_data if data.left_out_with_data]
+    if not affected:
+        return
+    names = dict.fromkeys(name for data in affected for name in data.left_out_with_data)
+    first, *others = affected
+    files = first.name + (f" and {plural(len(others), 'other file')}" if others else "")
+    example = first.left_out_with_data[0]
+    warn(
+        f"Left out {', '.join(map(quote, names))} of {files}: {quote(example)} "
+        f"{first.left_out[example]}. The table's meta[{LEFT_OUT!r}] has the reason for each. "
+        "To read other variables without this warning, name them in variables=."
+    )
 
 
 def _flatten_time(data: FileData) -> None:
