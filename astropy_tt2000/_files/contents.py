@@ -26,7 +26,10 @@ class Item(NamedTuple):
 
 
 def inventory(file: CdfFile) -> tuple[list[Item], list[Axis]]:
-    """Return an item for every variable, and the axes that the items name."""
+    """Return an `Item` for every variable of a file, and the time axes that they are on.
+
+    If damage hides the axes, there is a warning and the items have none.
+    """
     try:
         axis_by_variable = _axis_of_each(Axes(file))
     except ValueError as error:
@@ -39,7 +42,7 @@ def inventory(file: CdfFile) -> tuple[list[Item], list[Axis]]:
 
 
 def as_table(items: list[Item]) -> Table:
-    """Return the items as rows."""
+    """Return the table that `contents` gives, with a row for each item."""
     table = Table(
         {key: np.array([str(getattr(i, key)) for i in items], str) for key in Item._fields}
     )
@@ -50,7 +53,13 @@ def as_table(items: list[Item]) -> Table:
 
 
 def _axis_of_each(axes: Axes) -> dict[Variable, Axis]:
-    """Return the axis that each variable is or names, or else the one whose table takes it in."""
+    """Return the time axis to list for each variable that has one. The first rule that fits wins:
+
+    1. A time that can be chosen as the axis of a table is on its own axis.
+    2. A variable that names an axis, as with ``DEPEND_0``, is on that one.
+    3. A variable is on the first axis whose table would have it as a column or as its times.
+    4. Any other time that varies by record is on its own axis.
+    """
     axis_by_variable = {axis.variable: axis for axis in axes.candidates}
     for variable in axes.file.variables:
         if axis := axes.of_data(variable):
@@ -66,6 +75,7 @@ def _axis_of_each(axes: Axes) -> dict[Variable, Axis]:
 
 
 def _item(variable: Variable, axis: Axis | None) -> Item:
+    """Describe one variable. ``axis`` is its time axis, if it has one."""
     return Item(
         name=variable.name,
         type=variable.cdf_type,
@@ -79,7 +89,7 @@ def _item(variable: Variable, axis: Axis | None) -> Item:
 
 
 def _text(variable: Variable, *names: str) -> str:
-    """Return the first of these attributes that says something."""
+    """Return the text of the first of these attributes that is readable and not blank, or ''."""
     for name in names:
         with passing_over_refusals(variable.place):
             value = variable.attr(name)

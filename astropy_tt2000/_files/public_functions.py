@@ -1,6 +1,6 @@
 """`read_time`, `contents` and `upgrade`.
 
-Their work is imported at first use, which keeps importing the package quick.
+The modules that do the work are imported at first use, which keeps importing the package quick.
 """
 
 from contextlib import ExitStack
@@ -41,7 +41,8 @@ def read_time(
     start, stop : str, datetime, datetime64, Time or raw CDF value, optional
         Read only the times from ``start`` up to, and not including, ``stop``.
     drop_missing : bool
-        Whether to leave out fill and pad, as a range does. Otherwise they are masked.
+        Whether to leave out fill and pad values, as ``start`` and ``stop`` always do. Otherwise
+        they are masked.
     errors : {"raise", "warn"}
         Whether a file that cannot be read is an error, or is skipped with a warning.
     master : path-like, bytes or binary file object, optional
@@ -84,7 +85,6 @@ def read_time(
     >>> read_time("2020-*.cdf", start="2020-01-01T12", stop="2020-01-02T12").isot.tolist()
     ['2020-01-01T18:00:00.000000000', '2020-01-02T06:00:00.000000000']
     """
-    # These wait for the first file, which keeps importing the package quick.
     from .istp.time_range import range_between
     from .istp.time_variables import Selection
     from .reading.joined_files import read_times_of
@@ -157,16 +157,16 @@ def upgrade(
 ) -> None:
     """Copy a whole CDF file, with its EPOCH and EPOCH16 times turned into TT2000.
 
-    Every variable and attribute is kept, and so are compression and sparse records. What depends
-    on a time's type follows it, and bin widths become INT8 nanoseconds. A virtual time and its
-    components stay as they are.
+    Every variable and attribute is kept, and so are compression and sparse records. Attributes
+    that depend on a time's type, such as ``FILLVAL`` and ``VALIDMIN``, are converted with it, and
+    bin widths become INT8 nanoseconds. A virtual time and its components stay as they are.
 
     Parameters
     ----------
     old : path-like, bytes or binary file object
         The file, which is never changed. It may be gzipped.
     new : path-like
-        Where the copy appears, once it is whole. A name that ends in ``.gz`` is gzipped.
+        The copy, which appears only once it is complete. A name that ends in ``.gz`` is gzipped.
     overwrite : bool
         Whether to replace a file that is there.
     correct_leap_seconds : bool
@@ -176,7 +176,8 @@ def upgrade(
     Raises
     ------
     ValueError
-        If the old file is damaged, has a time that TT2000 cannot hold, or is the new file too.
+        If the old file is damaged, has a time that TT2000 cannot hold, or is the same file as
+        ``new``.
     FileExistsError
         If the new file exists, and ``overwrite`` is false.
 

@@ -39,7 +39,7 @@ def _read(cls: type, path: Any, *args: Any, **kwargs: Any) -> Table:
     start, stop : str, datetime, datetime64, Time or raw CDF value, optional
         Read only the rows from ``start`` up to, and not including, ``stop``.
     drop_missing : bool, default False
-        Whether to leave out rows without a time, as a range does.
+        Whether to leave out rows without a time, as ``start`` and ``stop`` always do.
     errors : {"raise", "warn"}
         Whether a file that cannot be read is an error, or is skipped with a warning.
     correct_leap_seconds : bool, default False
@@ -147,6 +147,13 @@ def _write(
 
 
 def _is_cdf(origin: str, path: Any, file: Any, /, *args: Any, **kwargs: Any) -> bool:
+    """Tell Astropy's registry whether a file is a CDF, when the user gives no ``format``.
+
+    - Reading: it starts with CDF's magic number or has a CDF suffix. In a list, one is enough.
+    - Writing: its name ends in ``.cdf``.
+
+    ``origin`` is "read" or "write". ``file`` is the open file, if Astropy could open one.
+    """
     if origin == "read" and file is not None:
         position = file.tell()
         head = file.read(4)
@@ -160,6 +167,7 @@ def _is_cdf(origin: str, path: Any, file: Any, /, *args: Any, **kwargs: Any) -> 
 
 
 def _looks_like_cdf(source: Any) -> bool:
+    """Tell whether a path has a CDF suffix, or bytes start with CDF's magic number."""
     if (path := path_in(source)) is not None:
         return path.lower().endswith(SUFFIXES)
     return isinstance(source, bytes | bytearray | memoryview) and bytes(source[:4]) in MAGIC_NUMBERS

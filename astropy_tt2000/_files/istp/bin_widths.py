@@ -24,7 +24,7 @@ def width_variables(file: CdfFile, axis: Axis) -> list[Variable]:
 
 
 def absent_widths(file: CdfFile, axis: Axis) -> list[str]:
-    """Return a sentence for each attribute that names a bin width which the file lacks."""
+    """Return a sentence for each ``DELTA_MINUS_VAR`` or the like whose variable the file lacks."""
     attrs = Attributes(axis.variable.attrs)
     return [
         f"{key} names {quote(name)}, which is not in the file"
@@ -34,7 +34,11 @@ def absent_widths(file: CdfFile, axis: Axis) -> list[str]:
 
 
 def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
-    """Return the seconds that each bin reaches before and after its timestamp. NaN is missing."""
+    """Return two arrays: the seconds that each bin reaches before its timestamp, and after it.
+
+    A width that is fill gives NaN. If the variable for one side is not in the file, that side is 0,
+    with a warning. An axis with no usable widths is a `ValueError`.
+    """
     place = axis.variable.place
 
     def find(name: str) -> stated_bins.Width | None:
@@ -64,7 +68,11 @@ def width_unit(axis: Axis, width: Variable) -> Any:
 
 
 def own_unit(variable: Variable) -> Any:
-    """Return the unit that a variable's numbers count, or its ``UNITS`` if that is no time."""
+    """Return the unit of a time variable's numbers.
+
+    - A CDF time type has its own unit, such as ms for EPOCH.
+    - Otherwise it is ``UNITS``, which is returned as text if it is no unit of time.
+    """
     if variable.kind:  # A type outranks UNITS.
         return TimeAttributes.for_type(variable.kind.name).units
     return spellings.units(variable.attr("UNITS"))

@@ -1,4 +1,4 @@
-"""Masks from ``FILLVAL``, however it was written."""
+"""Reading a variable with a mask for its fill values, however ``FILLVAL`` was written."""
 
 from functools import reduce
 from typing import Any
@@ -19,7 +19,14 @@ _USUAL_FLOAT_FILLS = (ISTP_FILL, -ISTP_FILL, -1e30)  # The last is the pad of NA
 
 
 def read_masked(variable: Variable, rows: Rows, pad: Any = None) -> tuple[Array, Array | None]:
-    """Return records of a variable, and their mask if any is fill, never written, or ``pad``."""
+    """Return these records of a variable, and their mask, or None if nothing is masked.
+
+    These are masked:
+
+    - records that were never written;
+    - values equal to ``FILLVAL``, or to ``pad`` if that is given;
+    - in floats, 1e31, -1e31 and -1e30, whatever ``FILLVAL`` says.
+    """
     values, unwritten = variable.read(rows)
     masks = [] if unwritten is None else [unwritten.reshape(-1, *[1] * len(variable.shape))]
     # Most fill lies below all real values, so one minimum rules it out.
@@ -36,7 +43,11 @@ def read_masked(variable: Variable, rows: Rows, pad: Any = None) -> tuple[Array,
 
 
 def read_times(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
-    """As `read_masked`, but skipped records are masked too: their pad value is no time."""
+    """Return records of a time variable and their mask, as `read_masked` does.
+
+    Blank text and the variable's pad value are masked too, since they are no times. The exception
+    is a pad of 0 in plain numbers.
+    """
     if variable.is_text:
         text, mask = read_masked(variable, rows)
         return text, _union_of_masks(
@@ -48,15 +59,30 @@ def read_times(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
 
 
 def _union_of_masks(masks: list[Array], shape: tuple[int, ...]) -> Array | None:
+    """Return the logical OR of masks, broadcast to ``shape``, or None if nothing is masked."""
     masks = [mask for mask in masks if mask.any()]
     return reduce(np.logical_or, masks, np.zeros(shape, bool)) if masks else None
 
 
 def _is_below(marker: Any, minimum: Any) -> bool:
+    """Tell whether a fill or pad value is less than the data's minimum, and so is not in the data.
+
+    The answer is False if the minimum is None or of another type.
+    """
     return minimum is not None and type(marker) is type(minimum) and bool(marker < minimum)
 
 
 def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
+    """Mark the values that equal ``fill``, a ``FILLVAL`` that may be of another type than they.
+
+    ``kind`` is the variable's CDF time type, if it has one.
+
+    - Text is compared without trailing blanks.
+    - For numbers, a ``FILLVAL`` that is text is parsed as a number or a date.
+    - A ``FILLVAL`` with several values matches each, and NaN matches NaN.
+    - An integer of the other signedness matches the value with the same bits.
+    - A float of the other precision matches the nearest value, and the one with the same digits.
+    """
     nothing = np.zeros(values.shape, bool)
     if values.dtype.kind == "U":
         return np.char.rstrip(values) == fill.rstrip() if isinstance(fill, str) else nothing
@@ -83,6 +109,10 @@ def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
 
 
 def _parse_fill(text: str, kind: CdfType | None) -> Any:
+    """Parse a ``FILLVAL`` that is text as an integer, a float, or a date of the type ``kind``.
+
+    Return None if it is none of those.
+    """
     try:
         return np.int64(text)
     except (ValueError, OverflowError):

@@ -14,7 +14,11 @@ INFINITE_KEY = complex(np.inf)
 
 
 def instant_keys(time: Time) -> Array:
-    """Return the TAI day plus 1j times its nanosecond, which NumPy orders. Missing is infinite."""
+    """Return complex numbers that sort and compare exactly as the times do.
+
+    The real part is the TAI day, and the imaginary part is the nanosecond in that day. NumPy orders
+    complex numbers by real part first. A missing time gives `INFINITE_KEY`, which sorts last.
+    """
     dates, scales = dates_of(time), current_scales()
 
     def keys(jd1: Array, jd2: Array) -> Array:
@@ -25,7 +29,7 @@ def instant_keys(time: Time) -> Array:
 
 
 def without_empty_mask(time: Time) -> Time:
-    """Drop a mask that hides nothing, with which Astropy would still treat the time as masked."""
+    """Return the time without a mask if nothing is masked, so that ``Time.masked`` is False."""
     if not time.masked or time.mask.any():
         return time
     return make_time(np.asarray(time.jd1), np.asarray(time.jd2), None, time.scale, time.format)

@@ -56,10 +56,11 @@ class Master:
                 self._check_units_and_fill(in_file, corrected)
 
     def _check_units_and_fill(self, in_file: Variable, corrected: Variable) -> None:
-        """Warn where the master gives a variable's numbers another meaning than its file does.
+        """Warn if the master changes a variable's unit, or unmasks values that were its fill.
 
-        That may be the very correction that the master is for. But it may also be a file that was
-        made with other units or another fill value, such as one that the user wrote.
+        ``corrected`` is the variable with the master's attributes. The change may be the very
+        correction that the master is for. But the file may also have been made with other units or
+        another fill value, as when the user wrote it.
         """
         if in_file.kind or in_file.is_text:
             return
@@ -84,8 +85,8 @@ class Master:
     def _check_data_set(self, data: CdfFile) -> None:
         """Warn if the master seems to be that of another data set.
 
-        ``Logical_source`` tells, if both files have one. Otherwise the sign is that they share no
-        variable apart from times.
+        If both files have a ``Logical_source``, those are compared. Otherwise the warning is given
+        if the files share no variable apart from times.
         """
         source, expected = _logical_source(data), _logical_source(self.file)
         names = [variable.name for variable in data.variables if not variable.kind]
@@ -105,7 +106,10 @@ class Master:
             )
 
     def _warn_once(self, mismatch: object, message: str) -> None:
-        """Warn of a mismatch in the first file that has it, and not in a year of daily files."""
+        """Give a warning, unless an earlier file of this read had the same ``mismatch``.
+
+        ``mismatch`` is any hashable key that identifies the problem.
+        """
         if mismatch not in self._mismatches:
             self._mismatches.add(mismatch)
             warn(message)
@@ -122,17 +126,24 @@ def has_no_records(file: CdfFile) -> bool:
 
 
 class _Overlay:
-    """The variables and global attributes that one data file has with a master laid over it."""
+    """Works out the variables and global attributes that one data file has under a master.
+
+    In this class ``in_file`` is a variable as the data file has it, and ``in_master`` is the
+    master's variable of the same name.
+    """
 
     def __init__(self, master: CdfFile, data: CdfFile) -> None:
         self._master, self._data = master, data
         self.pairs = dict(self._shared_variables())
-        """Each variable of the data file that the master has too, and the master's."""
+        """Maps each variable of the data file to the master's variable of the same name."""
         self._file_variables = {in_master: in_file for in_file, in_master in self.pairs.items()}
         self._retyped_widths = dict(self._widths_of_retyped_times())
 
     def global_attrs(self) -> dict[str, list[Value]]:
-        """Return the master's, less those that identify a file, and the data file's others."""
+        """Return the global attributes of both files. Where both have one, the master's wins.
+
+        Those that identify a file, such as ``Logical_file_id``, never come from the master.
+        """
         from_master = {
             name: entries
             for name, entries in self._master.global_attrs().items()
@@ -145,7 +156,7 @@ class _Overlay:
         }
 
     def variables(self) -> list[Variable]:
-        """Return the data file's variables with their new attributes, then those that it lacks."""
+        """Return the file's variables with their new attributes, then any that the master adds."""
         supplied = [
             in_master.with_attrs(self._attrs_of_supplied(in_master))
             for in_master in self._master.variables
@@ -154,6 +165,7 @@ class _Overlay:
         return [*map(self._corrected, self._data.variables), *supplied]
 
     def _shared_variables(self) -> Iterator[tuple[Variable, Variable]]:
+        """Yield (in the file, in the master) for each variable that both have undamaged."""
         for in_master in self._master.variables:
             in_file = self._data.find(in_master.name)
             if in_file is None or self._master.find(in_file.name) is not in_master:
@@ -189,7 +201,11 @@ class _Overlay:
         return bool(has_origin and seconds and not seconds.kind)
 
     def _attrs_of_supplied(self, in_master: Variable) -> Attrs:
-        """Return the attributes for a variable whose value, if it has one, is the master's."""
+        """Return the attributes for a variable that is taken from the master, value and all.
+
+        Its pointers are mended by `_with_usable_pointers`. If it is a bin width without a unit, and
+        the data file stores the time in another type, it gets the unit of the master's time.
+        """
         attrs = self._with_usable_pointers(in_master.typed_attrs, in_master)
         time = self._retyped_widths.get(in_master)
         if time and time.kind and not (in_master.kind or _has_unit(in_master)):
@@ -199,12 +215,13 @@ class _Overlay:
         return attrs
 
     def _attrs_that_fit(self, in_master: Variable, in_file: Variable) -> Attrs:
-        """Return the master's attributes, less those that are false of the stored variable.
+        """Return the master's attributes for a variable, without those that do not fit the file's.
 
-        - Records of another shape: not the coordinates, labels and limits.
-        - Another type of time: see `_for_another_time_type`.
-        - The bin width of such a time: not its unit, if the data file stores it in its own way.
-        - Another type of number: not the fill value and format, if the data file has its own.
+        - The records have another shape: coordinates, labels and limits are left out.
+        - It is the bin width of a time whose type differs, and the file gives it another type or a
+          unit: its unit, limits, fill value and format are left out.
+        - It is a time of another type: see `_for_another_time_type`.
+        - It has another type of number and its own ``FILLVAL``: fill value and format are left out.
         """
         attrs = in_master.typed_attrs
         if not _same_shape(in_file, in_master):
@@ -219,7 +236,7 @@ class _Overlay:
         return attrs
 
     def _widths_of_retyped_times(self) -> Iterator[tuple[Variable, Variable]]:
-        """Yield each bin width of the master and its time, if the data file's has another type."""
+        """Yield the master's (bin width, time) for each time that has another type in the file."""
         for in_file, time in self.pairs.items():
             if in_file.kind is not time.kind:
                 names = [
@@ -228,10 +245,12 @@ class _Overlay:
                 yield from ((width, time) for width in map(self._master.find, names) if width)
 
     def _with_usable_pointers(self, attrs: Attrs, in_master: Variable) -> Attrs:
-        """Mend the pointers of a master's variable whose targets have no values.
+        """Return a master variable's ``attrs``, with pointers to variables without values mended.
 
-        - A pointer to a virtual variable goes to the stored variable that can stand in for it.
-        - Otherwise the data file's own pointer stays, if that names one of its variables.
+        - A pointer to a virtual variable is changed to name its `_stored_substitute`, if it has
+          one.
+        - Otherwise it is dropped if the data file's own pointer names one of its variables, so that
+          the file's pointer stays in force.
         """
         mended, in_file = dict(attrs), self._file_variables.get(in_master)
         for name, entry in attrs.items():
@@ -254,9 +273,10 @@ class _Overlay:
         return in_master is not None and self._can_supply(in_master)
 
     def _stored_substitute(self, virtual: Variable | None) -> Variable | None:
-        """Return the ``COMPONENT_0`` of a virtual variable, if it has the same shape and ``UNITS``.
+        """Return a stored variable that can replace a virtual one, or None.
 
-        A component that is virtual itself is followed in turn.
+        That is its ``COMPONENT_0``, if it has the same shape and ``UNITS``. A component that is
+        virtual itself is followed in turn.
         """
         seen = set()
         while virtual and _is_virtual(virtual) and virtual not in seen:
@@ -301,15 +321,18 @@ def _unmasks_values(in_file: Variable, corrected: Variable) -> bool:
 
 
 def _without(attrs: Attrs, *patterns: str) -> Attrs:
+    """Return the attributes whose names match none of these regular expressions."""
     return {name: entry for name, entry in attrs.items() if not matches("|".join(patterns), name)}
 
 
 def _text(variable: Variable, attribute: str) -> str:
+    """Return an attribute's text without surrounding blanks, or '' if it is absent or not text."""
     value = variable.attr(attribute)
     return value.strip() if isinstance(value, str) else ""
 
 
 def _logical_source(file: CdfFile) -> str:
+    """Return a file's global attribute ``Logical_source``, or '' if it has none."""
     matching = (one for name, one in file.global_attrs().items() if matches("LOGICAL_SOURCE", name))
     return next((str(entries[0].value).strip() for entries in matching), "")
 
@@ -319,7 +342,7 @@ def _is_virtual(variable: Variable) -> bool:
 
 
 def _is_constant(variable: Variable) -> bool:
-    """Tell whether a variable has one value for all records. That of a virtual one is a dummy."""
+    """Tell whether a variable stores one value for all records. A virtual variable does not."""
     return variable.length is None and variable.is_written and not _is_virtual(variable)
 
 
@@ -328,7 +351,7 @@ def _has_unit(variable: Variable) -> bool:
 
 
 def _layout_and_units(variable: Variable) -> tuple[object, ...]:
-    """Return what a virtual variable and its stand-in must have in common."""
+    """Return what a virtual variable and its stored substitute must have in common."""
     return variable.shape, variable.length is None, variable.kind, _text(variable, "UNITS")
 
 

@@ -14,9 +14,10 @@ from ..._core.times.gregorian import day_of
 
 
 class Header:
-    """The last leap second that a file's writer knew, set against a table.
+    """Compares the leap seconds that a file's writer knew with those of a leap-second table.
 
-    A writer that lacked later ones turned UTC into TT2000 values that are too small.
+    ``date`` is the last leap second that the writer knew, from the file's header. None is taken to
+    mean that it knew all. A writer that lacked later ones made TT2000 values that are too small.
     """
 
     def __init__(self, date: datetime.date | None, table: LeapSecondTable) -> None:
@@ -30,7 +31,12 @@ class Header:
         self._starts = (TT2000.write(DayTime(days, 0 * days), offsets) - self._missed_ns)[1:]
 
     def complaint(self, values: Array, correcting: bool = False) -> str | None:
-        """Say what is likely wrong with these values, or will be even after `corrected`."""
+        """Return the text of a warning about these TT2000 values, or None if none is needed.
+
+        - The writer knew a later leap second than the table: there is always a warning.
+        - Some values come after a leap second that the writer lacked: there is one, unless
+          ``correcting`` says that the caller will apply `corrected`.
+        """
         if self._date and self._date > self._table.last_updated:
             return (
                 f"the writer knew a leap second of {self._date}, and our table ends on "
@@ -59,6 +65,7 @@ class Header:
         return blockwise(correct, [values], [np.int64])[0] if self._starts.size else values
 
     def _missed_ns_at(self, values: Ints) -> Ints:
+        """Return the nanoseconds by which each value is too small, for the missed leap seconds."""
         return self._missed_ns[self._starts.searchsorted(values, "right")]
 
 

@@ -31,10 +31,14 @@ class UnclearAxis(ValueError):
 
 @dataclass(frozen=True)
 class Axis:
-    """A series of times."""
+    """A time axis: the variable, or for THEMIS the three variables, that give a series of times.
+
+    THEMIS files have an empty time variable as a placeholder. Its attributes name a variable of
+    seconds and the epoch from which those count.
+    """
 
     variable: Variable
-    """The variable that names it, and has its attributes."""
+    """The variable that gives the axis its name and its attributes."""
     counts: Variable
     """The variable that has its numbers: the same one, unless that is a THEMIS placeholder."""
     origin: Variable | None = None
@@ -42,7 +46,10 @@ class Axis:
 
     @property
     def is_folded(self) -> bool:
-        """Whether its rows lie along the first dimension of a variable marked constant."""
+        """Whether the times are an array in the one record of a variable marked constant.
+
+        The first dimension of that array then gives the rows.
+        """
         return self.counts.length is None and bool(self.counts.shape)
 
     @property
@@ -54,22 +61,26 @@ class Axis:
 
 
 class Axes:
-    """The time axes of one file."""
+    """The time axes of one file, and the axis that each of its variables depends on."""
 
     def __init__(self, file: CdfFile) -> None:
         self.file = file
 
     def named(self, name: Any) -> Variable:
-        """Return a variable that the user asked for."""
+        """Return the variable of this name, or raise a `ValueError` that suggests near names."""
         if (variable := self.file.find(name)) is None:
             hint = hint_for(name, [known.name for known in self.file.variables])
             raise ValueError(f"{self.file.name} has no variable {quote(name)}. {hint}")
         return variable
 
     def choose(self, name: str | None, argument: str) -> Axis:
-        """Return the axis that a variable is or depends on, or else the only one that can be meant.
+        """Return the time axis that the user means by ``name``.
 
-        ``argument`` is the keyword with which an error tells the user to choose.
+        - The name of a time: that axis.
+        - The name of another variable: the axis that it depends on, or else the only one as long.
+        - None: the file's only axis. If there are several, `UnclearAxis` is raised.
+
+        ``argument`` is the keyword, such as "time", with which that error tells the user to choose.
         """
         variable = None if name is None else self.named(name)
         if variable and (axis := self.of_time(variable) or self.of_data(variable)):
@@ -100,10 +111,10 @@ class Axes:
         return len(self._likeliest_axes(None)) > 1
 
     def _likeliest_axes(self, variable: Variable | None) -> list[Axis]:
-        """Narrow down the axes, for a variable that names none or for the file as a whole.
+        """Return the axes that may be meant for a variable that names none, or for the file.
 
         1. A variable's axis has as many records as the variable.
-        2. Times that are numbers outrank times that are text.
+        2. Times that are numbers are preferred to times that are text.
         3. If no variable names an axis and all are equally long, one called epoch or time wins.
         """
         choices = self.candidates
@@ -119,7 +130,7 @@ class Axes:
         return self._times.get(variable)
 
     def of_data(self, variable: Variable) -> Axis | None:
-        """Return the axis that a variable says it depends on."""
+        """Return the axis that a variable's ``DEPEND_0`` or ``DEPEND_TIME`` names, if any."""
         return self._axis_of_data[variable]
 
     def target(self, variable: Variable, pointer: str) -> Variable | None:
@@ -138,7 +149,13 @@ class Axes:
 
     @cached_property
     def candidates(self) -> list[Axis]:
-        """The times that others depend on; else those with records; else all."""
+        """The axes that a table may be read on. They are the first of these groups that has any:
+
+        1. times that other variables depend on;
+        2. times of a CDF time type that vary by record;
+        3. any times that vary by record;
+        4. all times.
+        """
         return (
             [axis for axis in self.all if axis in self.used]
             or [axis for axis in self.all if axis.counts.length is not None and axis.variable.kind]
@@ -148,6 +165,11 @@ class Axes:
 
     @cached_property
     def _times(self) -> dict[Variable | None, Axis]:
+        """The axis of each variable that is a time.
+
+        Numbers are judged by `_as_time`. Text is a time if it holds dates and a ``DEPEND_0`` or
+        ``DEPEND_TIME`` names it, or if it is called epoch or time in a file with no numeric time.
+        """
         variables = self.file.variables
         named = {self.target(v, key) for v in variables for key in ("DEPEND_0", "DEPEND_TIME")}
         times = {variable: self._as_time(variable) for variable in variables}
@@ -161,13 +183,20 @@ class Axes:
         return {variable: axis for variable, axis in times.items() if axis}
 
     def _as_time(self, variable: Variable) -> Axis | None:
+        """Return a numeric variable as an axis, if it is a time. It is one in these cases:
+
+        - It has a CDF time type. It may then be a THEMIS placeholder.
+        - It has a ``TIME_BASE``. If its ``DEPEND_0`` names another variable, it also needs a unit
+          of time, and a digit in that ``TIME_BASE``.
+        - It is the variable of seconds of a THEMIS axis.
+        """
         if variable.kind:
             return self._themis_axis(variable, "COMPONENT_1", "COMPONENT_0") or Axis(
                 variable, variable
             )
         if not variable.is_text and any("BASE" in name for name in variable.attr_names):
             clock = TimeAttributes.from_dict(variable.attrs)
-            # Data can have a stray TIME_BASE, copied along with the attributes of its time.
+            # A data variable can have a TIME_BASE that was copied from its time by mistake.
             is_data = self.target(variable, "DEPEND_0") not in (None, variable)
             dated = isinstance(clock.units, u.UnitBase) and re.search(r"\d", str(clock.time_base))
             if clock.time_base is not None and (dated or not is_data):
@@ -176,6 +205,12 @@ class Axes:
 
     @cached_property
     def _axis_of_data(self) -> dict[Variable, Axis | None]:
+        """The axis that each variable names in its attributes, or None.
+
+        THEMIS's pair of ``DEPEND_TIME`` and ``DEPEND_EPOCH0`` is tried first, then ``DEPEND_0``,
+        then ``DEPEND_TIME`` alone.
+        """
+
         def declared(variable: Variable) -> Axis | None:
             if axis := self._themis_axis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
                 return self._themis_axes[axis.counts]
@@ -186,7 +221,7 @@ class Axes:
 
     @cached_property
     def _themis_axes(self) -> dict[Variable, Axis]:
-        """The THEMIS axis of each variable of seconds, under its placeholder's name if any."""
+        """The axis of each THEMIS variable of seconds. It is named by its placeholder, if any."""
         axes: dict[Variable, Axis] = {}
         for variable in self.file.variables:
             if axis := self._themis_axis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
@@ -198,12 +233,18 @@ class Axes:
         return axes
 
     def _themis_axis(self, variable: Variable, counts_key: str, origin_key: str) -> Axis | None:
+        """Return the THEMIS axis that two attributes of a variable describe, or None.
+
+        The attribute ``counts_key`` must name a variable of plain numbers, and ``origin_key`` one
+        of a CDF time type.
+        """
         counts, origin = self.target(variable, counts_key), self.target(variable, origin_key)
         if counts and origin and origin.kind and not (counts.kind or counts.is_text):
             return Axis(variable, counts, origin)
         return None
 
     def _describe(self, axis: Axis) -> str:
+        """Return text for a message, such as "'Epoch' has 8 rows, with 'B', 'V'"."""
         on_axis = [variable for variable, its in self._axis_of_data.items() if its == axis]
         dependents = [variable for variable in on_axis if variable is not axis.variable]
         text = f"{quote(axis.variable.name)} has {plural(axis.length, 'row')}"
@@ -220,7 +261,11 @@ def hint_for(name: Any, known: Iterable[str]) -> str:
 
 
 def _holds_dates(variable: Variable) -> bool:
-    """Judge by the first text. A bad one further on is then an error that gives its place."""
+    """Tell whether a text variable holds dates, by parsing its first value that is not missing.
+
+    A variable without records counts as dates, and a damaged one does not. A bad date further on
+    becomes an error when the times are read.
+    """
     with passing_over_refusals(variable.place):
         for rows in variable.slabs():
             text, mask = read_times(variable, rows)
@@ -235,13 +280,20 @@ def _holds_dates(variable: Variable) -> bool:
 
 
 def _listing(variables: Iterable[Variable]) -> str:
+    """Return the quoted names of variables with commas between them, or 'none'."""
     return ", ".join(quote(variable.name) for variable in variables) or "none"
 
 
 def read_rows(
     variable: Variable, axis: Axis, rows: Rows, read: Reader = read_masked
 ) -> tuple[Array, Array | None]:
-    """Return the values and the mask at these rows. A constant is the same in every row."""
+    """Return a variable's values and mask at these rows of an axis, as ``read`` gives them.
+
+    - A variable that varies by record gives those records.
+    - A constant gives slices along its first dimension, if the axis is stored in that way too (see
+      `Axis.is_folded`) and is as long.
+    - Any other constant is repeated in every row.
+    """
     if variable.length is not None:
         return read(variable, rows)
     values, mask = read(variable, range(int(variable.is_written)))

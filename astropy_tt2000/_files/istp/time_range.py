@@ -33,7 +33,10 @@ class TimeRange:
         self._raw_bounds: dict[CdfType, tuple[float, float]] = {}
 
     def rows_near(self, values: Array, kind: CdfType) -> Ints:
-        """Return the rows whose raw values are in the range or near it, at little cost."""
+        """Return the rows whose raw values, of the type ``kind``, are in the range or near it.
+
+        This is a quick first cut that converts no times. `holds` makes the exact one.
+        """
         if kind not in self._raw_bounds:
             self._raw_bounds[kind] = self._raw_bound(0, kind), self._raw_bound(1, kind)
         low, high = self._raw_bounds[kind]
@@ -46,7 +49,11 @@ class TimeRange:
         return np.flatnonzero(inside.any(tuple(range(1, inside.ndim))))
 
     def holds(self, time: Time, epoch16: Array | None = None) -> Array:
-        """Mark the times in the range. Where they were EPOCH16, its picoseconds count too."""
+        """Mark the times that are in the range. A missing time is not.
+
+        ``epoch16`` has the same times as raw values, if the file has that type. They are compared
+        instead where possible, since a ``Time`` loses their picoseconds.
+        """
         keys = instant_keys(time)
         reached = [keys >= key for key in self._keys]
         for side, (given, bound) in enumerate(zip(self._given, self._times, strict=True)):
@@ -56,7 +63,11 @@ class TimeRange:
         return reached[0] & ~reached[1] & (keys != INFINITE_KEY)
 
     def _raw_bound(self, side: int, kind: CdfType) -> float:
-        """Return the raw value of the start or the stop, or one a little further out."""
+        """Return the start (``side`` 0) or the stop (1) as a raw value of the type ``kind``.
+
+        It is infinite if that side is open. For EPOCH and EPOCH16 it lies 2 s outside the range,
+        and for EPOCH16 it is only the seconds.
+        """
         key = complex(self._keys[side])
         if math.isinf(key.real):
             return key.real
@@ -68,18 +79,23 @@ class TimeRange:
 
 
 def range_between(start: Any, stop: Any) -> TimeRange | None:
-    """Return the range that two arguments give, if either is given."""
+    """Return the range from ``start`` to ``stop``, or None if both are None."""
     return None if start is None and stop is None else TimeRange(start, stop)
 
 
 def _one_time(value: Any, name: str) -> Time | None:
+    """Convert the user's ``start`` or ``stop``, as ``name`` says, to a scalar ``Time``.
+
+    None stays None. An array or a missing time is an error. An integer that looks like a date, such
+    as 20200102, is taken as TT2000 with a warning.
+    """
     if value is None:
         return None
     try:
         time = to_time(value, scale=value.scale if isinstance(value, Time) else "utc")
     except (TypeError, ValueError) as error:
         raise type(error)(f"{name}{str(error).removeprefix('times')}") from None
-    if isinstance(value, int | np.integer) and 1000 <= value < 10**8:  # The routines doubt larger.
+    if isinstance(value, int | np.integer) and 1000 <= value < 10**8:  # to_time warns of larger.
         warn(
             f"{name} = {value} was taken as CDF_TIME_TT2000, which is {encode(time)}. "
             f"If it is a date, give it as text: {name}='{value}'.",

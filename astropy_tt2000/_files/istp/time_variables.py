@@ -39,7 +39,11 @@ class Selection:
     correct_leap_seconds: bool = False
 
     def read(self, file: CdfFile, axis: Axis) -> tuple[Time, Rows]:
-        """Return the times of the wanted rows, and which rows those are."""
+        """Return the times of the wanted rows of an axis, and the numbers of those rows.
+
+        With a time range, those are the rows in it. Otherwise they are all rows, or with
+        ``drop_missing`` all that have a time.
+        """
         rows = self._rows_near_range(file, axis)
         time = self.read_rows(file, axis, axis, rows)
         if self.time_range is not None:
@@ -56,7 +60,12 @@ class Selection:
         return without_empty_mask(time[keep]), np.asarray(rows, np.int64)[keep]
 
     def read_rows(self, file: CdfFile, source: Axis, row_axis: Axis, rows: Rows) -> Time:
-        """Read a time at the rows of an axis, with warnings about its header date and scale."""
+        """Read the times of ``source`` at these rows of ``row_axis``.
+
+        The two are the same axis, unless ``source`` is a further time column of the table. There is
+        a warning if TT2000 values were written with another leap-second table than ours, or if an
+        EPOCH or EPOCH16 variable has a ``TIME_SCALE`` other than UTC.
+        """
         place, kind = source.variable.place, source.counts.kind
         if kind is None:
             return untyped_time(file, source, self.scale, row_axis, rows)
@@ -76,7 +85,11 @@ class Selection:
         return typed_time(source, kind, values, self.scale)
 
     def _rows_near_range(self, file: CdfFile, axis: Axis) -> Rows:
-        """Rule out most rows by their raw values, where those mean just what their type says."""
+        """Return the rows in or near the time range, found from raw values without converting them.
+
+        All rows are returned if there is no range, or the raw values cannot be compared with it:
+        for a constant, text, plain numbers, or an EPOCH with its own ``LEAP_SECONDS_INCLUDED``.
+        """
         counts, kind = axis.counts, axis.counts.kind
         if not (self.time_range and kind and counts.length) or (
             kind is not TT2000 and own_steps(counts)
@@ -96,12 +109,15 @@ class Selection:
 
 
 def raw_values(variable: Variable, kind: CdfType, axis: Axis, rows: Rows) -> Array:
-    """Return a time variable's values, with the standard fill in place of its own."""
+    """Return a time variable's raw values at rows of an axis. Missing ones are CDF's usual fill."""
     return filled(*read_rows(variable, axis, rows, read_times), kind.fill)
 
 
 def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
-    """Return raw values as a ``Time``, minding the steps that an EPOCH clock says it took."""
+    """Convert raw values of the CDF time type ``kind`` to a ``Time`` in ``scale``.
+
+    EPOCH and EPOCH16 follow the variable's ``LEAP_SECONDS_INCLUDED``, if `own_steps` accepts it.
+    """
     with naming(axis.counts.place, ValueError):
         if kind is TT2000 or (steps := own_steps(axis.counts)) is None:
             return raw_to_dates(Raw(kind, values), scale, "values").as_time(kind.name)
@@ -110,7 +126,14 @@ def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
 
 
 def untyped_time(file: CdfFile, source: Axis, scale: str, row_axis: Axis, rows: Rows) -> Time:
-    """Return text or plain numbers, at the rows of an axis, as a ``Time``."""
+    """Read a time that has no CDF time type, at rows of ``row_axis``, as a ``Time`` in ``scale``.
+
+    - Text is parsed.
+    - THEMIS's numbers count from the axis's origin, in seconds unless ``UNITS`` says otherwise.
+    - Other numbers follow ``TIME_BASE``, ``UNITS`` and the other time attributes.
+
+    The result has the format ``cdf_tt2000``, so a time outside that type's range is an error.
+    """
     data, mask = read_rows(source.counts, row_axis, rows, read_times)
     values = data if mask is None else np.ma.array(data, mask=mask)
     clock = TimeAttributes.from_dict(source.counts.attrs)
@@ -141,7 +164,14 @@ def stated_scale(variable: Variable) -> str | None:
 
 
 def own_steps(variable: Variable) -> str | None:
-    """Return a variable's ``LEAP_SECONDS_INCLUDED``, if it is a whole list and not the standard."""
+    """Return a variable's ``LEAP_SECONDS_INCLUDED``, or None if its times are to be taken as UTC.
+
+    The result is None if the attribute:
+
+    - is absent, or is a word such as "yes";
+    - is the standard list of leap seconds;
+    - cannot be parsed, or adds up to less than the 10 s of 1972. This gives a warning.
+    """
     if not any("LEAP" in name for name in variable.attr_names):
         return None
     listed = TimeAttributes.from_dict(variable.attrs).leap_seconds_included

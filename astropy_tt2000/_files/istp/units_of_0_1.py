@@ -1,4 +1,4 @@
-"""Units in files that version 0.1 wrote, which are in Astropy's words and not only our list's."""
+"""Units in files of version 0.1, which wrote any Astropy unit, even one that `unit_from` lacks."""
 
 import re
 from contextlib import suppress
@@ -12,7 +12,11 @@ _COLUMN_ATTRIBUTES = {"DEPEND_0", "UNITS", "FILLVAL", "VAR_TYPE", "FIELDNAM"}
 
 
 def unit_written_by_0_1(variable: Variable, time: Variable) -> u.UnitBase | None:
-    """Return the unit of a variable that has just the attributes that 0.1 gave a new column."""
+    """Parse ``UNITS`` with Astropy if version 0.1 wrote this variable. Otherwise return None.
+
+    Such a variable has exactly the attributes that 0.1 gave a new column, its time axis ``time``
+    has those that 0.1 gave a time, and ``UNITS`` is spelled just as Astropy prints that unit.
+    """
     text = variable.attr("UNITS")
     if (
         variable.attr_names - {"CATDESC"} == _COLUMN_ATTRIBUTES

@@ -10,17 +10,19 @@ from .time_axes import Axes, Axis
 
 
 class VariableRoles:
-    """The variables of a file, as seen from one of its axes."""
+    """Decides which variables of a file are columns or constants in the table of one time axis."""
 
     def __init__(self, axes: Axes, axis: Axis) -> None:
         self._axes, self._axis, self._name = axes, axis, quote(axis.variable.name)
         same_length = [a for a in axes.candidates if a.length == axis.length]
         self._is_default_axis = axis not in axes.used or same_length == [axis]
+        """Whether a variable of this length that names no axis is taken to be on this one."""
 
     def classify_variables(self) -> tuple[list[Variable], list[Variable], dict[str, str]]:
-        """Return the columns, the constants that claim the axis, and why the rest are left out.
+        """Return the columns, the constants, and the reason for each variable that is left out.
 
-        Variables of other axes are in none of these.
+        The constants are only those that name this axis as their ``DEPEND_0``. `constants_named_by`
+        finds the others. The axis itself and the variables of other axes are in none of the three.
         """
         columns, constants, left_out = [], [], {}
         for variable in self._axes.file.variables:
@@ -37,9 +39,10 @@ class VariableRoles:
         return columns, constants, left_out
 
     def holds_data(self, variable: Variable) -> bool:
-        """Tell whether a variable has records that belong to the axis, whatever their number.
+        """Tell whether a variable has records on this axis, so that leaving it out loses data.
 
-        One whose description is damaged may have. The records of a virtual one are dummies.
+        Their number does not matter. A variable whose description is damaged counts, since it may
+        have some. A virtual variable does not, since its records are dummies.
         """
         if not variable.is_described:
             return True
@@ -48,7 +51,16 @@ class VariableRoles:
         return belongs and bool(variable.length) and not is_virtual
 
     def why_not_a_column(self, variable: Variable) -> str | None:
-        """Say why a variable cannot be a column, if it cannot."""
+        """Return the reason why a variable cannot be a column, or None if it can be one.
+
+        It must be undamaged, depend on no other axis, and have a value for each row. It has that
+        if:
+
+        - it has as many records as the axis;
+        - it has fewer, but is sparse and names this axis;
+        - it is a constant that no pointer names, and the axis has one row, or is a constant too
+          (see `Axis.is_folded`) with the same first dimension.
+        """
         axis = self._axis
         declared_axis, as_time = self._axes.of_data(variable), self._axes.of_time(variable)
         if not variable.is_described:
@@ -62,14 +74,17 @@ class VariableRoles:
             has = plural(stored.length, "record")
         elif not stored.is_written:
             fits, has = False, "no value"
-        else:  # Files with one row, and those whose axis is marked constant, mark data so too.
+        else:  # A file with one row, or with a constant axis, may mark its data constant too.
             fits = axis.length == 1 or (axis.is_folded and stored.shape[:1] == (axis.length,))
             fits = fits and variable not in self._all_pointer_targets
             has = "one value for all records"
         return None if fits else f"has {has}, and {self._name} has {plural(axis.length, 'record')}"
 
     def constants_named_by(self, variables: Iterable[Variable]) -> list[Variable]:
-        """Return the constants that these variables point to, directly or through others."""
+        """Return the constants that these variables name in pointers such as ``DEPEND_1``.
+
+        The pointers of those constants are followed in turn. The axis's own variables are left out.
+        """
         constants: dict[Variable, None] = {}
         pending = list(variables)
         for variable in pending:
@@ -81,19 +96,26 @@ class VariableRoles:
         return [v for v in constants if v not in (axis.variable, axis.counts, axis.origin)]
 
     def _pointer_targets(self, variable: Variable) -> Iterator[Variable]:
+        """Yield the variables of the file that this one's attributes name, such as its labels."""
         names = Attributes(variable.attrs).pointers().values()
         return filter(None, map(self._axes.file.find, names))
 
     @cached_property
     def _all_pointer_targets(self) -> set[Variable]:
+        """The variables that an attribute of any variable in the file names."""
         variables = self._axes.file.variables
         return {target for v in variables for target in self._pointer_targets(v)}
 
     def _depends_on_axis(self, variable: Variable) -> bool:
+        """Tell whether a variable's ``DEPEND_0`` or ``DEPEND_TIME`` names this axis."""
         return self._axes.of_data(variable) == self._axis
 
     def _belongs_to_other_axis(self, variable: Variable) -> bool:
-        """Tell whether a variable is on another axis, or is one that others depend on."""
+        """Tell whether a variable belongs to the table of another time axis.
+
+        It does if it depends on another axis, or if it is an axis that other variables depend on
+        and cannot be a column here.
+        """
         if self._depends_on_axis(variable):
             return False
         if self._axes.of_data(variable):
@@ -105,7 +127,15 @@ class VariableRoles:
         return is_axis and bool(self._why_unrelated(variable) or self.why_not_a_column(variable))
 
     def _why_unrelated(self, variable: Variable) -> str | None:
-        """Say why a variable is not taken to belong to the axis, if it is not."""
+        """Return the reason why a variable does not belong to this axis, or None if it may.
+
+        The reasons are:
+
+        - It is the seconds or the origin of a THEMIS time, and so is read as part of that time.
+        - Its ``DEPEND_0`` names a variable that is not a time.
+        - It is a constant that does not name the axis.
+        - It names no axis, and other axes have as many records as this one.
+        """
         axis = self._axis
         for time in axis, self._axes.of_time(variable):
             if time and time.variable is not variable and variable in (time.counts, time.origin):

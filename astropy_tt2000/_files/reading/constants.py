@@ -27,7 +27,10 @@ class Constant(Column):
 
 
 class _KeepOne(MergeStrategy):
-    """Astropy would put the arrays of two tables' ``meta`` end to end, in vstack or join."""
+    """Makes ``vstack`` and ``join`` keep one copy of a constant that both tables have.
+
+    Astropy would otherwise concatenate the two arrays. Constants that differ are a merge conflict.
+    """
 
     types: ClassVar = [(Constant, np.ndarray), (np.ndarray, Constant)]
     enabled = True

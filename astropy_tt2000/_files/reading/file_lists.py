@@ -1,4 +1,4 @@
-"""The files that a path, a pattern or a list names, less those that a newer version outdates."""
+"""The files that a path, a pattern or a list names, without old versions and master CDFs."""
 
 import errno
 import glob
@@ -40,7 +40,7 @@ class Source(NamedTuple):
 
     @property
     def can_be_reopened(self) -> bool:
-        """Whether it is a path or a stream that can seek, so that we may look at it first."""
+        """Whether it is a path or a stream that can seek, and so can be inspected in advance."""
         return path_in(self.file) is not None or bool(getattr(self.file, "seekable", bool)())
 
 
@@ -48,12 +48,14 @@ Opener = Callable[[Source], AbstractContextManager[CdfFile]]
 
 
 class FileList(ExitStack):
-    """The files of one read, less stray masters and outdated versions. It is used like this::
+    """The files of one read, without master CDFs and without outdated versions.
 
-    with FileList(path, errors, master) as files:
-        for source in files:
-            with files.skipping_if_unreadable(source), files.open(source) as file:
-                ...
+    ``path``, ``errors`` and ``master`` are the user's arguments to the reader. Use it like this::
+
+        with FileList(path, errors, master) as files:
+            for source in files:
+                with files.skipping_if_unreadable(source), files.open(source) as file:
+                    ...
     """
 
     def __init__(self, path: Any, errors: str, master: Any) -> None:
@@ -91,7 +93,7 @@ class FileList(ExitStack):
 
     @contextmanager
     def open(self, source: Source) -> Iterator[CdfFile]:
-        """Open one of the files, and lay the master over it."""
+        """Open one of the files, with the master's attributes applied if there is a master."""
         with open_cdf(*source) as file:
             if self._master:
                 self._master.apply_to(file)
@@ -126,7 +128,11 @@ def master_source(master: Any) -> Source:
 
 
 def _named_sources(path: Any) -> Iterator[Source]:
-    """Yield each file once, with what messages call it."""
+    """Yield the files that the user's ``path`` names, with lists and glob patterns expanded.
+
+    A path that occurs twice is yielded once. Bytes and streams in a list get their position added
+    to their name, so that messages can tell them apart.
+    """
     seen = set()
     for index, item in enumerate(path) if _is_list(path) else [(None, path)]:
         for source in _glob_files(path_in(item) or "") if _is_pattern(item) else [item]:
@@ -139,11 +145,13 @@ def _named_sources(path: Any) -> Iterator[Source]:
 
 
 def _is_list(path: Any) -> bool:
+    """Tell whether ``path`` is an iterable of files. Text, bytes and a file object are not."""
     is_one = isinstance(path, str | bytes | bytearray | memoryview) or hasattr(path, "read")
     return isinstance(path, Iterable) and not is_one
 
 
 def _is_pattern(source: Any) -> bool:
+    """Tell whether ``source`` is a glob pattern: it has a wildcard, and is no URL or real path."""
     path = path_in(source)
     if path is None or is_url(path) or not set(path) & set("*?["):
         return False
@@ -151,6 +159,7 @@ def _is_pattern(source: Any) -> bool:
 
 
 def _glob_files(pattern: str) -> list[str]:
+    """Return the sorted files that a pattern matches. No match is a `FileNotFoundError`."""
     paths = glob.glob(os.path.expanduser(pattern), recursive=True)
     if files := sorted(path for path in paths if not os.path.isdir(path)):
         return files
@@ -158,14 +167,16 @@ def _glob_files(pattern: str) -> list[str]:
 
 
 def _real_path(file: Any) -> str | None:
+    """Return a file's absolute path with links resolved, or None for bytes or a stream."""
     path = path_in(file)
     return path and os.path.realpath(os.path.expanduser(path))
 
 
 def _without_masters(sources: list[Source], in_use: Source | None) -> list[Source]:
-    """Leave out the master CDFs that lie among data files, with a warning for each but ``in_use``.
+    """Return ``sources`` without the master CDFs among them.
 
-    If there are only masters, the user means to look at them, and they all stay.
+    Each gives a warning, apart from ``in_use``, the one passed as ``master=``. If all the files are
+    masters, the user means to look at them, and they all stay.
     """
     masters = [index for index, source in enumerate(sources) if _is_a_master(source)]
     if len(masters) == len(sources):
@@ -180,7 +191,10 @@ def _without_masters(sources: list[Source], in_use: Source | None) -> list[Sourc
 
 
 def _is_a_master(source: Source) -> bool:
-    """Tell a master by its name and its lack of records. The read itself reports a bad file."""
+    """Tell whether a file is a master CDF: it is named like one, and has no records.
+
+    A file that cannot be opened is not one. Its error is reported when it is read.
+    """
     if is_named_like_a_master(source.name) and source.can_be_reopened:
         with suppress(OSError), passing_over_refusals(source.name), open_cdf(*source) as file:
             return has_no_records(file)
@@ -198,7 +212,7 @@ class VersionedName(NamedTuple):
 
 
 def split_version(name: str) -> VersionedName | None:
-    """Return the parts of a file's name, if it ends in a version."""
+    """Split a file's name at its version, such as ``_v3.1``. Return None if it has none."""
     if not (match := _VERSIONED.fullmatch(name)):
         return None
     numbers = re.sub(r"(\.0+)+$", "", match["version"]).split(".")  # 1.0 is 1.
@@ -206,7 +220,10 @@ def split_version(name: str) -> VersionedName | None:
 
 
 def newest_versions(sources: list[Source], open_file: Opener) -> list[Source]:
-    """Leave out, with one warning, each file that a later version of it overlaps."""
+    """Return ``sources`` without the files that a newer version overlaps in time, and warn once.
+
+    Files are versions of each other if their names differ only in a final ``_v1.2.3``.
+    """
     versions_by_base: dict[str, dict[int, tuple[int, ...]]] = defaultdict(dict)
     for index, source in enumerate(sources):
         name = split_version(os.path.basename(name_of(source.file)))
@@ -232,9 +249,10 @@ def newest_versions(sources: list[Source], open_file: Opener) -> list[Source]:
 
 
 def _time_spans(source: Source, open_file: Opener) -> list[Span]:
-    """Return the span of each axis of a whole file: in a range, the newer may have no rows left.
+    """Return the first and last time of each time axis of a file.
 
-    A file that cannot be read has none. The read itself will say what is wrong with it.
+    ``start`` and ``stop`` are ignored, since a newer version replaces an older one even if it has
+    no rows in that range. A file that cannot be read gives []: the read will report its error.
     """
     everything = Selection(correct_leap_seconds=True)
     with suppress(OSError), passing_over_refusals(source.name), open_file(source) as file:

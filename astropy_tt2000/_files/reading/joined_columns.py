@@ -1,4 +1,4 @@
-"""One variable of several files: its values in one unit, and the attributes true of them all."""
+"""Joining one variable across files: its values in one unit, and attributes true of all rows."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -29,18 +29,18 @@ from .joined_rows import (
 )
 from .one_file import VariableData, fits_in_float64, with_nan
 
-# If files differ in one of these, the value of any one would be false of the others' rows.
+# If files differ in one of these attributes, no value of it is true of all the joined rows.
 _MUST_AGREE = f"LOGICAL_SOURCE|COORDINATE_SYSTEM|BIN_LOCATION|{DEPENDS_ON['cadence']}"
 
 
 NamedColumns = list[tuple[str, Any]]
-"""The name of each file that has the variable, and its rows there."""
+"""The name of each file that has the variable, and its `VariableData` or ``Time`` there."""
 ColumnOrLengthPerFile = list[Any]
-"""For each file with rows: the variable, or the number of rows if the file lacks it."""
+"""For each file with rows: the variable's data, or the file's number of rows if it lacks them."""
 
 
 class FileAttributes(NamedTuple):
-    """What one file says of itself, or of a variable."""
+    """A file's name, with its global attributes or those of one of its variables."""
 
     file: str
     attrs: Attributes
@@ -49,6 +49,11 @@ class FileAttributes(NamedTuple):
 def joiner_for(
     what: str, columns: NamedColumns, per_file: ColumnOrLengthPerFile
 ) -> "ColumnJoiner | TimeJoiner":
+    """Return a `TimeJoiner` for a time variable, and a `ColumnJoiner` for any other.
+
+    ``what`` is what messages call the variable. It is a `ValueError` if the files differ in the
+    shape of its records, or in whether it holds times, text or numbers.
+    """
     first_file, first_column = columns[0]
     arrays = [(file, c if isinstance(c, Time) else c.values) for file, c in columns]
     check_shapes(what, [(file, array.shape[1:]) for file, array in arrays])
@@ -62,7 +67,11 @@ def joiner_for(
 
 
 class ColumnJoiner:
-    """Numbers or text, masked in the rows of a file that lacks them."""
+    """Joins one variable of numbers or text across files.
+
+    Making one converts the values to the unit of the first file, chooses a dtype for all, and
+    merges the attributes. The rows of a file that lacks the variable are masked.
+    """
 
     def __init__(self, what: str, columns: NamedColumns, per_file: ColumnOrLengthPerFile) -> None:
         first_file, first_column = columns[0]
@@ -94,14 +103,17 @@ class ColumnJoiner:
             self._masks.append(np.broadcast_to(mask, shape))
 
     def are_equal(self, one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
-        """Compare rows of one file with as many of another."""
+        """Compare ``rows`` of file number ``one`` with ``other_rows`` of file number ``other``.
+
+        The result has an element for each value. Two NaNs are equal, and so are two masked values.
+        """
         x, y = self._values[one][rows], self._values[other][other_rows]
         masked = self._masks[one][rows]
         same = masked | (x == y) | ((x != x) & (y != y))
         return same & (masked == self._masks[other][other_rows])
 
     def joined(self, kept_rows: KeptRows) -> VariableData:
-        """Return all the rows. This uses the stack up."""
+        """Return the kept rows of all files. It frees their arrays, so call it only once."""
         values = concatenate_rows(self._values, kept_rows, self._dtype)
         mask = concatenate_masks(self._masks, kept_rows)
         properties = self._unit, self._description, self._attrs.meta, self._fill
@@ -109,7 +121,7 @@ class ColumnJoiner:
 
 
 class TimeJoiner:
-    """Times, masked in the rows of a file that lacks them."""
+    """Joins one time variable across files. The rows of a file that lacks it are masked."""
 
     def __init__(self, what: str, columns: NamedColumns, per_file: ColumnOrLengthPerFile) -> None:
         first_column = columns[0][1]
@@ -122,28 +134,38 @@ class TimeJoiner:
         ]
 
     def are_equal(self, one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
-        """Compare rows of one file with as many of another."""
+        """Mark where ``rows`` of file number ``one`` equal ``other_rows`` of number ``other``."""
         return instant_keys(self._times[one][rows]) == instant_keys(self._times[other][other_rows])
 
     def joined(self, kept_rows: KeptRows) -> Time:
-        """Return all the rows. This uses the stack up."""
+        """Return the kept rows of all files. It frees their times, so call it only once."""
         time = concatenate_times(self._times, kept_rows)
         time.info.meta, time.info.description = self._attrs.meta, self._description
         return time
 
 
 def _kind_of_values(column: VariableData | Time) -> str:
+    """Return 'a time', 'text' or 'numbers', for comparing files and for messages."""
     if isinstance(column, Time):
         return "a time"
     return "text" if column.values.dtype.kind == "U" else "numbers"
 
 
 def _masked_times(shape: tuple[int, ...]) -> Time:
+    """Return a ``Time`` of this shape in which every element is masked."""
     return make_time(np.full(shape, J2000_JD), np.zeros(shape), np.ones(shape, bool), "utc", "isot")
 
 
 def _unit_and_attributes(what: str, columns: NamedColumns) -> tuple[Any, Attributes]:
-    """Return the unit of the first file if all can be given in it, and the attributes that hold."""
+    """Return the unit for a joined variable, or None, and its merged attributes.
+
+    Each file is compared with the first:
+
+    - Both units are recognised and convertible: the first is used, and limits are converted to it.
+    - Both are recognised and not convertible: `ValueError`.
+    - One is not recognised, and ``UNITS`` has the same text or the values are text: no unit.
+    - Otherwise: a warning, no unit, and none of the attributes that depend on a unit.
+    """
     file_attrs = [FileAttributes(file, Attributes(column.meta)) for file, column in columns]
     first_file, first_column = columns[0]
     unit, first_text = first_column.unit, units_text(file_attrs[0].attrs, first_column.unit)
@@ -166,7 +188,10 @@ def _unit_and_attributes(what: str, columns: NamedColumns) -> tuple[Any, Attribu
 
 
 def _convert_limits(attrs: Attributes, old: Any, new: Any) -> None:
-    """Give a file's limits in another unit, and drop all else that was in its own."""
+    """Convert limits such as ``VALIDMIN`` to the unit ``new``, in place.
+
+    The other attributes that depend on the unit, such as ``UNITS`` itself, are dropped.
+    """
     limits = {key: value for key, value in attrs.meta.items() if matches(LIMITS, key)}
     attrs.drop(DEPENDS_ON["unit"])
     for key, limit in limits.items():
@@ -175,7 +200,15 @@ def _convert_limits(attrs: Attributes, old: Any, new: Any) -> None:
 
 
 def merge_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attributes:
-    """Return each attribute as the earliest file has it, and limits that take in all files."""
+    """Merge the attributes of several files, which are given in order of time.
+
+    - Limits such as ``VALIDMIN`` and ``VALIDMAX`` widen to cover all files.
+    - ``Logical_source``, ``COORDINATE_SYSTEM`` and ``BIN_LOCATION`` are dropped with a warning if
+      the files differ in them. ``Time_resolution`` is then dropped without one.
+    - Any other attribute has its value from the earliest file that has it.
+
+    ``what`` is what the warning calls the owner of the attributes.
+    """
     merged = Attributes(file_attrs[0].attrs.meta)
     known = set(map(standard_name, merged.meta))
     for _, attrs in file_attrs[1:]:
@@ -201,7 +234,12 @@ def merge_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attribu
 
 
 def merge_time_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attributes:
-    """As `merge_attributes`, for a time. Files may differ in its type and its bins."""
+    """Merge the attributes of a time variable, as `merge_attributes` does, with two more rules.
+
+    - Attributes that depend on how the time is stored, such as ``UNITS`` and ``FILLVAL``, come from
+      the first file alone, since the files may differ in time type.
+    - If the files give different bin widths, those attributes are dropped with a warning.
+    """
     disagreeing = _files_with_other_widths(file_attrs)
     for other in file_attrs[1:]:
         other.attrs.drop(DEPENDS_ON["time storage"], DEPENDS_ON["time unit"], "RESOLUTION")
@@ -217,6 +255,10 @@ def merge_time_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> At
 
 
 def _widest_limit(name: str, file_attrs: Sequence[FileAttributes]) -> Any:
+    """Return the least value of a limit such as ``VALIDMIN``, or the greatest of a ``VALIDMAX``.
+
+    If the files' values cannot be compared, the first is returned.
+    """
     limits = [attrs[name] for _, attrs in file_attrs if attrs[name] is not None]
     is_low = name.endswith("MIN")
     if all(isinstance(limit, str) for limit in limits):  # The limits of a time are ISO text.
@@ -227,7 +269,10 @@ def _widest_limit(name: str, file_attrs: Sequence[FileAttributes]) -> Any:
 
 
 def _conflict(name: str, file_attrs: Sequence[FileAttributes]) -> str | None:
-    """Name the first two files that differ in an attribute, and their values."""
+    """Return "'GSE' in a.cdf, and 'GSM' in b.cdf" if files differ in an attribute, or else None.
+
+    Values are compared by `_short_form`. A file in which it is absent or blank does not count.
+    """
     descriptions: dict[str, str] = {}
     for file, attrs in file_attrs:
         short_form = "" if attrs[name] is None else _short_form(attrs[name])
@@ -237,14 +282,15 @@ def _conflict(name: str, file_attrs: Sequence[FileAttributes]) -> str | None:
 
 
 def _short_form(value: Any) -> str:
-    """'gse>Geocentric Solar Ecliptic' is 'GSE'."""
+    """Return an ISTP value's abbreviation in upper case: 'GSE' for 'gse>Geocentric Solar ...'."""
     return str(spellings.number(value)).partition(">")[0].strip().upper()
 
 
 def _files_with_other_widths(file_attrs: Sequence[FileAttributes]) -> list[str]:
-    """Return two files whose bin widths no single set of attributes can state, if there are any.
+    """Return the names of two files whose times differ in ``DELTA_MINUS`` or ``DELTA_PLUS``.
 
-    A file with no widths can join one with variables of widths, which are masked in its rows.
+    Their ``_VAR`` forms count too. The list is empty if all agree. A file with no widths agrees
+    with one that has them in variables, since those columns are simply masked in its rows.
     """
     files: dict[tuple[str | float, ...], str] = {}
     for file, attrs in file_attrs:

@@ -22,9 +22,10 @@ from .one_file import FileData, VariableData
 
 
 def join_files(files: list[FileData]) -> FileData:
-    """Join the tables of several files in order of time, and use them up.
+    """Join the data of several files in order of time. The inputs cannot be used afterwards.
 
-    A file without rows only adds its columns, constants and attributes to those of the others.
+    Rows that repeat those of an earlier file are left out. A file without rows only adds its column
+    names, constants and attributes to those of the others.
     """
     if len(files) == 1:
         return files[0]
@@ -49,16 +50,16 @@ def join_files(files: list[FileData]) -> FileData:
     )
     left_out = _still_left_out(all_files, joiners, constants)
     for file in all_files:
-        del file.time, file.columns  # Now the stacks alone hold the rows, and can free them.
+        del file.time, file.columns  # Now only the joiners hold the rows, and can free them.
     time = axis.joined(kept_rows)
     columns = {name: joiner.joined(kept_rows) for name, joiner in joiners.items()}
     return FileData(first.name, first.axis, time, attrs.meta, columns, constants, left_out)
 
 
 def _in_order_of_time(files: list[FileData]) -> tuple[list[FileData], list[Span], list[FileData]]:
-    """Return the files with rows in order of time, their spans, and the files without rows.
+    """Return the files with rows in order of time, their time spans, and the files without rows.
 
-    If no file has rows, the first counts as having them.
+    If no file has rows, the first is put in the first list, so that this is never empty.
     """
     with_rows = [file for file in files if len(file.time)] or files[:1]
     spans = {id(file): Span.of(file.time) for file in with_rows}
@@ -68,7 +69,10 @@ def _in_order_of_time(files: list[FileData]) -> tuple[list[FileData], list[Span]
 
 
 def _widths_that_vary(files: list[FileData]) -> list[str]:
-    """Return the constant bin widths that some files lack or differ in. They become columns."""
+    """Return the names of constant bin widths that some files lack or have another value for.
+
+    No one constant is true of all rows then, so these become columns.
+    """
     named = (width_pointers(Attributes.of(file.time)).values() for file in files)
     varying = []
     for name in dict.fromkeys(name for names in named for name in names):
@@ -92,6 +96,10 @@ def _joined_constants(
 
 
 def _joined_constant(name: str, files: list[FileData]) -> Constant:
+    """Return the constant of this name, with the merged attributes of the files that have it.
+
+    It is a `ValueError` if its value differs between them.
+    """
     first, *others = files
     constant = first.constants[name]
     for other in others:
@@ -111,7 +119,10 @@ def _joined_constant(name: str, files: list[FileData]) -> Constant:
 def _files_with_variable(
     name: str, with_rows: list[FileData], without_rows: list[FileData]
 ) -> list[FileData]:
-    """Return the parts with rows that have a variable, or else the first without."""
+    """Return the files with rows that have a variable as a column or a constant.
+
+    If there are none, return the first file without rows that has it.
+    """
 
     def having(files: list[FileData]) -> list[FileData]:
         return [file for file in files if name in file.columns or name in file.constants]
@@ -120,7 +131,11 @@ def _files_with_variable(
 
 
 def _check_pointers(files: list[FileData]) -> None:
-    """Refuse a column whose energies, say, are constants that differ under different names."""
+    """Raise `ValueError` if a pointer names constants of different names and values in two files.
+
+    An example is a flux whose ``DEPEND_1`` is ``energy_a`` in one file and ``energy_b`` in another.
+    The joined column can name only one, which would be wrong for the other file's rows.
+    """
     seen: dict[tuple[str | None, str], tuple[FileData, str]] = {}
     for file in files:
         for name, column in [(None, file.time), *file.columns.items()]:
@@ -142,6 +157,7 @@ def _check_pointers(files: list[FileData]) -> None:
 def _joiner_of_variable(
     name: str, with_rows: list[FileData], without_rows: list[FileData]
 ) -> ColumnJoiner | TimeJoiner:
+    """Collect one variable from all files, and return the object that joins it."""
     columns = {
         id(file): (file.name, _as_column(name, file))
         for file in _files_with_variable(name, with_rows, without_rows)
@@ -153,7 +169,10 @@ def _joiner_of_variable(
 
 
 def _as_column(name: str, file: FileData) -> VariableData | Time:
-    """Return a part's column. What varies in other files may be a constant in this one."""
+    """Return a file's variable as a column. A constant is repeated in every row, with NaN masked.
+
+    That is needed where other files have the variable as a column, or another value for a width.
+    """
     if name in file.columns:
         return file.columns[name]
     constant = file.constants[name]
@@ -166,6 +185,11 @@ def _as_column(name: str, file: FileData) -> VariableData | Time:
 def _rows_to_keep(
     files: list[FileData], spans: list[Span], joiners: list[ColumnJoiner | TimeJoiner]
 ) -> KeptRows:
+    """Mark the rows of each file to keep: all but those that an earlier file has too.
+
+    A row counts as the same if its time and its value in every one of ``joiners`` are equal.
+    """
+
     def are_equal(one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
         equal = np.ones(len(rows), bool)
         for joiner in joiners:
@@ -199,7 +223,11 @@ def _still_left_out(
 def read_times_of(
     path: Any, variable: str | None, selection: Selection, errors: str, master: Any
 ) -> Time:
-    """Return the selected times. A whole single file keeps the shape of its variable."""
+    """Read and join the times of files, for `read_time`, which documents the arguments.
+
+    The result has a row for each record. Only a single constant time is returned as a scalar, if it
+    comes from one file that was read without a range or ``drop_missing``.
+    """
     with FileList(path, errors, master) as files:
         keeps_shape = not (files.is_many or selection.time_range or selection.drop_missing)
         named_times, is_off_centre = [], False
@@ -218,7 +246,10 @@ def read_times_of(
 
 
 def _join_times(named_times: list[tuple[str, Time]]) -> Time:
-    """Join the times of several files, and empty their list."""
+    """Join the times of files in order of time, leaving out those that an earlier file has too.
+
+    ``named_times`` has each file's name and times. It is emptied on the way, to free memory.
+    """
     named_times[:] = [(name, time) for name, time in named_times if time.size] or named_times[:1]
     if len(named_times) == 1:
         return named_times[0][1]

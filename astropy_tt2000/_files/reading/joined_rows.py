@@ -1,4 +1,4 @@
-"""The rows of several files: their order, those that overlap, and their copy into one array."""
+"""Joining the rows of files: their order in time, rows that repeat, and the copy into one array."""
 
 import ctypes
 import math
@@ -17,11 +17,11 @@ from ..._time.hook import make_time
 from ..istp.instants import INFINITE_KEY, instant_keys, row_stamps
 
 KeptRows = Sequence[Array | None]
-"""For each file, which rows to keep. None is all."""
+"""For each file, a boolean array that marks the rows to keep, or None to keep all."""
 
 
 RowComparer = Callable[[int, Ints, int, Ints], Array]
-"""Given a file and rows of it, and another and as many of its, marks the pairs of equal rows."""
+"""Takes (file number, rows, other file number, as many rows), and marks the equal pairs."""
 
 _GROWTH_STEPS = 8
 _WORTH_RETURNING_BYTES = 2**20
@@ -35,7 +35,7 @@ class Span(NamedTuple):
 
     @classmethod
     def of(cls, time: Time) -> Self:
-        """Return the span of the times that are not missing. That of none meets no other."""
+        """Return the span of the times that are not missing. If all are, it meets no other span."""
         keys = instant_keys(row_stamps(time))
         return cls(
             keys.min(initial=INFINITE_KEY), keys.max(initial=-INFINITE_KEY, where=np.isfinite(keys))
@@ -47,19 +47,19 @@ class Span(NamedTuple):
 
 
 class FileTimes(NamedTuple):
-    """The times of one file."""
+    """The name of one file, its times, and their span."""
 
     name: str
     time: Time
     span: Span
 
     def order(self) -> tuple[Any, ...]:
-        """Return what files are sorted by: the earliest time, the longer file, then the name."""
+        """Return the key that sorts files: by earliest time, then longest span, then name."""
         first, last = self.span
         return first.real, first.imag, -last.real, -last.imag, self.name
 
     def rows_within(self, span: Span) -> tuple[Ints, Array]:
-        """Return the rows that lie in a span, in order of time, and their keys."""
+        """Return the numbers of the rows in a span, in order of time, and their `instant_keys`."""
         keys = instant_keys(row_stamps(self.time))
         rows = np.flatnonzero((keys >= span.first) & (keys <= span.last))
         rows = rows[np.argsort(keys[rows], kind="stable")]
@@ -67,7 +67,12 @@ class FileTimes(NamedTuple):
 
 
 def rows_to_keep(files: Sequence[FileTimes], are_equal: RowComparer | None = None) -> KeptRows:
-    """Mark the rows, in each of these ordered files, that repeat none of an earlier file."""
+    """Mark the rows of each file that do not repeat a row of an earlier file.
+
+    ``files`` are sorted by `FileTimes.order`. A row is a repeat if its time is the same and
+    ``are_equal``, where given, finds the same values. If files overlap in time with rows that are
+    not repeats, those are kept and there is a `DoubtfulTimeWarning`.
+    """
     kept_rows: list[Array | None] = []
     overlapping: list[int] = []
     for index, file in enumerate(files):
@@ -102,7 +107,11 @@ def rows_to_keep(files: Sequence[FileTimes], are_equal: RowComparer | None = Non
 def _pair_equal_times(
     rows: Ints, keys: Array, other_rows: Ints, other_keys: Array
 ) -> tuple[Ints, Ints]:
-    """Pair rows with those of an earlier file. Repeats of one time are paired in turn."""
+    """Return the rows of one file and the rows of another that have the same times, pair by pair.
+
+    The arguments are each file's result of `FileTimes.rows_within`. If a time occurs several times,
+    its first occurrences are paired, then its second, and so on.
+    """
     padded_keys = np.append(other_keys, INFINITE_KEY)
     repeat = np.arange(len(keys)) - keys.searchsorted(keys)
     partner = np.minimum(padded_keys.searchsorted(keys) + repeat, len(other_rows))
@@ -111,7 +120,10 @@ def _pair_equal_times(
 
 
 def check_shapes(what: str, shapes: Sequence[tuple[str, tuple[int, ...]]]) -> None:
-    """Refuse to join rows of different shapes, given each file's name and its shape."""
+    """Raise `ValueError` if the record shapes of the variable ``what`` differ between files.
+
+    ``shapes`` has each file's name and its record shape.
+    """
     (first, expected), *others = shapes
     for name, shape in others:
         if shape != expected:
@@ -122,7 +134,10 @@ def check_shapes(what: str, shapes: Sequence[tuple[str, tuple[int, ...]]]) -> No
 
 
 def concatenate_rows(arrays: list[Array], kept_rows: KeptRows, dtype: Any) -> Array:
-    """Join arrays, and empty their list on the way, so that each can be freed once it is copied."""
+    """Concatenate the kept rows of each array, and empty the list ``arrays``.
+
+    The result grows in steps while the inputs are freed, so the data are never held twice.
+    """
     counts = [
         len(a) if keep is None else int(keep.sum())
         for a, keep in zip(arrays, kept_rows, strict=True)
@@ -142,7 +157,7 @@ def concatenate_rows(arrays: list[Array], kept_rows: KeptRows, dtype: Any) -> Ar
 
 
 def concatenate_masks(masks: list[Array], kept_rows: KeptRows) -> Array | None:
-    """Join masks, or return None if they hide nothing."""
+    """Concatenate the kept rows of masks, or return None if nothing in them is masked."""
     if not any(mask.any() for mask in masks):
         return None
     joined = concatenate_rows(masks, kept_rows, bool)
@@ -150,7 +165,11 @@ def concatenate_masks(masks: list[Array], kept_rows: KeptRows) -> Array | None:
 
 
 def concatenate_times(times: list[Time], kept_rows: KeptRows) -> Time:
-    """Join times of one scale with their masks, which older Astropy drops, and empty their list."""
+    """Concatenate the kept rows of times in one scale, and empty the list ``times``.
+
+    Masks are kept, which older Astropy does not do. If the formats differ, the result is
+    ``cdf_tt2000`` if any of them is, and else ``cdf_epoch16``.
+    """
     formats, scale = {time.format for time in times}, times[0].scale
     if len(formats) > 1:
         formats = {TT2000.name if TT2000.name in formats else EPOCH16.name}

@@ -42,12 +42,16 @@ from ..istp.variable_roles import VariableRoles
 from .constants import Constant
 
 BIN_HALVES = ("\0before", "\0after")
-"""Columns of seconds, on their way to a BinnedTimeSeries. No variable can have these names."""
+"""The names of two temporary columns: the seconds that each bin reaches before and after its
+timestamp. `read_binned` turns them into starts and sizes. No CDF variable can have these names."""
 
 
 @dataclass
 class VariableData:
-    """The rows of one variable. Astropy would copy a column's ``meta`` at every step."""
+    """The values and attributes of one variable, before they become a column of a table.
+
+    A ``Column`` is not used for this, since Astropy would copy its ``meta`` at every step.
+    """
 
     values: Array
     mask: Array | None = None
@@ -60,21 +64,28 @@ class VariableData:
 
 @dataclass
 class FileData:
-    """What one file, or several joined, give to a table."""
+    """The times, columns, constants and attributes read from one file, or from several joined."""
 
     name: str
+    """What messages call the file. For joined files, the earliest."""
     axis: str
+    """The name of the time variable."""
     time: Time
     attrs: dict[str, Any] = field(default_factory=dict)
     columns: dict[str, VariableData | Time] = field(default_factory=dict)
     constants: dict[str, Constant] = field(default_factory=dict)
     left_out: dict[str, str] = field(default_factory=dict)
+    """For each variable that is not in the table, the reason."""
     left_out_with_data: list[str] = field(default_factory=list)
-    """Those of ``left_out`` that hold values which belong in the table."""
+    """The names in ``left_out`` that have records on this axis, and so deserve a warning."""
 
 
 class FileReader:
-    """Reads the variables of one file at some rows of an axis."""
+    """Reads the variables of one file that belong to one time axis.
+
+    Making a reader reads the times, and finds the ``rows`` that ``selection`` asks for. `read` then
+    reads those rows of the other variables.
+    """
 
     def __init__(self, axes: Axes, axis: Axis, selection: Selection) -> None:
         self._file, self._axes, self._axis, self._selection = axes.file, axes, axis, selection
@@ -82,6 +93,15 @@ class FileReader:
         self._time, self.rows = selection.read(axes.file, axis)
 
     def read(self, wanted: list[Variable] | None, binned: bool) -> FileData:
+        """Read the columns, the constants that their attributes name, and the global attributes.
+
+        - If ``wanted`` is None, all variables of the axis are read. One that cannot be read is
+          listed in the result's ``left_out``.
+        - Otherwise only the ``wanted`` variables and their constants are read, and it is an error
+          if a wanted one cannot be.
+
+        With ``binned``, the result also has the two `BIN_HALVES` columns.
+        """
         file, axis, roles = self._file, self._axis, VariableRoles(self._axes, self._axis)
         time = self._time_with_attributes(self._time, axis)
         if wanted is None:
@@ -115,6 +135,10 @@ class FileReader:
     def _classify_wanted(
         self, roles: VariableRoles, wanted: list[Variable]
     ) -> tuple[list[Variable], list[Variable]]:
+        """Divide the variables that the user named into columns and constants.
+
+        The time axis itself is skipped. A variable that can be neither is a `ValueError`.
+        """
         columns, constants = [], []
         for variable in wanted:
             if variable is self._axis.variable:
@@ -134,6 +158,11 @@ class FileReader:
         read: Callable[[Variable], Any],
         required: list[Variable] | None,
     ) -> tuple[dict[str, Any], dict[str, str]]:
+        """Call ``read`` on each variable. Return the results, and the reason for each failure.
+
+        Both are by variable name. An error is raised instead if the variable is in ``required``, or
+        if the error is not about the file.
+        """
         results, unreadable = {}, {}
         for variable in variables:
             try:
@@ -146,8 +175,12 @@ class FileReader:
         return results, unreadable
 
     def _read_column(self, variable: Variable) -> VariableData | Time:
+        """Read the selected rows of a variable: as a ``Time`` if it has a CDF time type.
+
+        The exception is a bin width of such a type, which is a duration and stays numbers.
+        """
         as_time = self._axes.of_time(variable)
-        if as_time and variable.kind and variable not in self._widths:  # A width is no instant.
+        if as_time and variable.kind and variable not in self._widths:
             time = self._selection.read_rows(self._file, as_time, self._axis, self.rows)
             return self._time_with_attributes(time, as_time)
         column = self._with_attributes(variable, *read_rows(variable, self._axis, self.rows))
@@ -155,6 +188,11 @@ class FileReader:
         return column
 
     def _read_constant(self, variable: Variable) -> Constant:
+        """Read a variable that has one value for all records.
+
+        A `Constant` has no mask, so fill becomes NaN. Integers with fill become floats for that,
+        unless they are times or too large for float64.
+        """
         column = self._with_attributes(variable, *read_masked(variable, range(1)))
         values, mask = column.values, column.mask
         is_masked_integer = mask is not None and values.dtype.kind in "iu" and not variable.kind
@@ -168,6 +206,16 @@ class FileReader:
     def _with_attributes(
         self, variable: Variable, values: Array, mask: Array | None
     ) -> VariableData:
+        """Combine a variable's values and mask with its unit, description and attributes.
+
+        The unit is:
+
+        - for a bin width of the axis, what `width_unit` gives;
+        - for other numbers, ``UNITS`` or else ``UNIT_PTR``, if it is recognised;
+        - None for text, and for integers that a ``Quantity`` would round.
+
+        The CDF type is kept in ``meta`` wherever the column's dtype may not show it.
+        """
         meta, unit = self._column_meta(variable), None
         if variable in self._widths:
             unit = width_unit(self._axis, variable)
@@ -201,6 +249,11 @@ class FileReader:
         return None
 
     def _time_with_attributes(self, time: Time, axis: Axis) -> Time:
+        """Return ``time`` in the format isot, with the attributes of the variable of ``axis``.
+
+        Limits such as ``VALIDMIN`` become UTC text. If ``DELTA_MINUS`` or ``DELTA_PLUS`` is a
+        number, its unit is kept in ``meta`` too.
+        """
         variable, time = axis.variable, time.replicate("isot")
         meta = self._column_meta(variable) | self._constant_flag(variable)
         for name, (value, cdf_type, *_) in variable.typed_attrs.items():
@@ -214,7 +267,11 @@ class FileReader:
         return time
 
     def _column_meta(self, variable: Variable) -> dict[str, Any]:
-        """Return the attributes, with each pointer spelled as its target's name is."""
+        """Return a variable's attributes as the ``meta`` of its column.
+
+        A pointer such as ``DEPEND_1`` gets the exact spelling of the variable that it names. The
+        CDF types of attributes that hold times are added, for writing them again.
+        """
         meta = variable.attrs
         for name, value in meta.items():
             if is_pointer(name, value) and (target := self._file.find(value)):
@@ -228,6 +285,7 @@ class FileReader:
         return meta | _time_entry_types(others)
 
     def _table_meta(self) -> dict[str, Any]:
+        """Return the global attributes as a table's ``meta``. Several entries make a list."""
         attrs, meta = self._file.global_attrs(), {}
         for name, entries in attrs.items():
             values = [entry.value for entry in entries]
@@ -235,16 +293,22 @@ class FileReader:
         return meta | _time_entry_types(attrs)
 
     def _constant_flag(self, variable: Variable) -> dict[str, bool]:
+        """Return the ``meta`` entry that marks a constant read as a column of one row, or {}."""
         return {WAS_CONSTANT: True} if variable.length is None and self._axis.length == 1 else {}
 
 
 def _description(variable: Variable) -> str | None:
+    """Return the first of ``CATDESC``, ``DESCRIPTION`` and ``FIELDNAM`` that is not blank."""
     texts = map(variable.attr, ("CATDESC", "DESCRIPTION", "FIELDNAM"))
     return next((text.strip() for text in texts if isinstance(text, str) and text.strip()), None)
 
 
 def _time_entry_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:
-    """Return the note of which entries are times, if any is. vstack would double a list."""
+    """Return the ``meta`` entry that says which attribute entries have a CDF time type, or {}.
+
+    Its value is ``{attribute: {position of the entry: CDF type}}``. It has no lists, since
+    ``vstack`` would concatenate them.
+    """
     types: dict[str, dict[int, str]] = {}
     for name, entries in attrs.items():
         for position, entry in enumerate(entries):
@@ -255,7 +319,7 @@ def _time_entry_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:
 
 @lru_cache(maxsize=256, typed=True)  # The files of a mission share their limits.
 def _limit_as_text(kind: CdfType, limit: Any, table: LeapSecondTable) -> Any:
-    """Return a limit as UTC, or as it is if it is no time of this type."""
+    """Return a limit such as ``VALIDMIN`` as UTC text, or as it is if it is no time of ``kind``."""
     if type_of(np.asarray(limit)) is kind:
         with suppress(ValueError):
             return str(encode(Raw(kind, np.asarray(limit)), table=table))
@@ -263,9 +327,14 @@ def _limit_as_text(kind: CdfType, limit: Any, table: LeapSecondTable) -> Any:
 
 
 def _describe_as_bin_starts(data: FileData) -> None:
-    """Say that the times will be the starts of bins. The old widths would move them again."""
+    """Change the attributes of ``data.time`` to those of a ``time_bin_start`` column.
+
+    The file's bin widths and ``BIN_LOCATION`` are dropped, since applying them again would shift
+    the bins. ``DELTA_PLUS_VAR`` names ``time_bin_size`` instead. Width variables that this
+    package's writer had added to the file are dropped too.
+    """
     attrs = Attributes.of(data.time)
-    for name in set(width_pointers(attrs).values()).intersection(OUR_WIDTHS):  # They hold no data.
+    for name in set(width_pointers(attrs).values()).intersection(OUR_WIDTHS):
         data.columns.pop(name, None)
         data.constants.pop(name, None)
     attrs.drop(DEPENDS_ON["bins"])

@@ -46,7 +46,7 @@ def read_table(cls: type[Table], path: Any, *args: Any, **kwargs: Any) -> Table:
 
 
 def read_time_series(path: Any, *args: Any, **kwargs: Any) -> TimeSeries:
-    """Return the files as a series, with a warning if rows lack a time."""
+    """Return the files as a ``TimeSeries``, with a warning if rows lack a time."""
     data = _read(False, path, *args, **kwargs)
     _flatten_time(data)
     warn_of_missing(data.time, "a time", _DROP_MISSING_HINT)
@@ -54,7 +54,10 @@ def read_time_series(path: Any, *args: Any, **kwargs: Any) -> TimeSeries:
 
 
 def read_binned(path: Any, *args: Any, **kwargs: Any) -> BinnedTimeSeries:
-    """Return the files as a series of the bins that they state."""
+    """Return the files as a ``BinnedTimeSeries``, with the bins that the time's attributes give.
+
+    A bin whose width is fill gets a masked start and a size of 0. ``drop_missing`` leaves it out.
+    """
     data = _read(True, path, *args, **kwargs)
     _flatten_time(data)
     before, after = (np.array(data.columns.pop(name).values) for name in BIN_HALVES)
@@ -85,6 +88,10 @@ def _read(
     master: Any = None,
     **unknown: Any,
 ) -> FileData:
+    """Read and join the files. ``table_format._read`` documents the arguments from ``path`` on.
+
+    With ``binned``, the bin widths are read too, as the `BIN_HALVES` columns.
+    """
     if unknown:
         raise TypeError(
             f"the CDF reader has no keyword {quote(min(unknown))}. It takes: {', '.join(_KEYWORDS)}"
@@ -103,13 +110,13 @@ def _read(
 def _read_files(
     files: FileList, time: str | None, names: list[str] | None, selection: Selection, binned: bool
 ) -> list[FileData]:
-    """Read the variables of these names, or else all, from each file.
+    """Read the variables in ``names`` from each file, or all variables if ``names`` is None.
 
-    1. Each file is read on the time axis that ``time`` or its wanted variables name.
-    2. A file with none of them still gives its times, on the axis that the file before it had.
-       If that does not settle which axis is meant, the file waits.
+    1. Each file is read on the time axis that ``time`` names, or else that of the variables.
+    2. A file with none of the variables still gives its times, on the axis of the file before it.
+       If it lacks that axis and has several others, it is postponed.
     3. A name that no file has is an error.
-    4. The files that waited are read, on the axis that later files have shown.
+    4. The postponed files are read, on the axis that later files turned out to have.
     """
     file_data: list[FileData] = []
     postponed: list[Source] = []
@@ -153,14 +160,20 @@ def _read_files(
 
 
 def _find_all(axes: Axes, names: list[str], must_have: bool) -> dict[str, Variable]:
-    """Return those of the named variables that a file has. ``must_have`` makes a lack an error."""
+    """Return the named variables that a file has. With ``must_have``, a missing one is an error."""
     lookup = axes.named if must_have else axes.file.find
     variables = {name: lookup(name) for name in names}
     return {name: variable for name, variable in variables.items() if variable}
 
 
 def _axis_of(axes: Axes, time: str | None, wanted: list[Variable]) -> Axis:
-    """Return the axis that ``time`` names, or that of the wanted variables, or the only one."""
+    """Return the time axis on which to read a file. It is the first of these that there is:
+
+    1. the axis that ``time`` names;
+    2. that of the first ``wanted`` variable that names an axis or is one;
+    3. the only axis as long as the first ``wanted`` variable that varies by record;
+    4. the file's only axis.
+    """
     if time is None and wanted:
         declared = (axes.of_data(variable) or axes.of_time(variable) for variable in wanted)
         varying = (variable.name for variable in wanted if variable.length is not None)
@@ -171,9 +184,10 @@ def _axis_of(axes: Axes, time: str | None, wanted: list[Variable]) -> Axis:
 def _must_be_read_later(
     source: Source, axes: Axes, time: str | None, last_axis: str | None
 ) -> bool:
-    """Tell whether only later files can show which of a file's axes is meant.
+    """Tell whether to postpone a file that has none of the wanted variables.
 
-    A stream cannot wait, since only a path is sure to open a second time.
+    It is postponed if it has several time axes, and neither ``time`` nor ``last_axis``, the axis of
+    the file before it, chooses one. A stream is not: only a path is sure to open again.
     """
     is_named = time or axes.file.find(last_axis)
     return axes.are_several and not is_named and path_in(source.file) is not None
@@ -194,7 +208,10 @@ def _axis_from_other_files(
 
 
 def _warn_of_left_out_data(file_data: list[FileData]) -> None:
-    """Warn once of the variables with data that are left out for their length or for damage."""
+    """Give one warning for all variables that have records on the axis but were left out.
+
+    These are the ones with another number of records than the axis, and the damaged ones.
+    """
     affected = [data for data in file_data if data.left_out_with_data]
     if not affected:
         return
@@ -210,6 +227,7 @@ def _warn_of_left_out_data(file_data: list[FileData]) -> None:
 
 
 def _flatten_time(data: FileData) -> None:
+    """Reshape ``data.time`` from (n, 1, ...) to (n,). Several times in a record are an error."""
     if set(data.time.shape[1:]) - {1}:
         raise ValueError(
             f"{data.name}: {quote(data.axis)} has several times in each record, and a time series "
@@ -220,13 +238,17 @@ def _flatten_time(data: FileData) -> None:
 
 
 def _fill_table(data: FileData, table: Table) -> Any:
-    """Give a table that has only its axis the columns, constants and attributes of a part."""
+    """Add the columns, constants and attributes of ``data`` to a table that has only its times.
+
+    This empties ``data.columns``. A variable whose name the table already uses, such as ``time`` in
+    a time series, gets an underscore at its end. The table is returned.
+    """
     axis = table.colnames[0]
     _set_attributes(table[axis], data.axis, data.time)
     for variable in list(data.columns):
         variable_data = data.columns.pop(variable)
         name = variable
-        if name in table.columns:  # A time series keeps some names.
+        if name in table.columns:  # A time series reserves some names.
             name = unused(name, [*table.colnames, *data.columns])
         table.add_column(
             _make_column(variable_data, isinstance(table, QTable)), name=name, copy=False
@@ -240,6 +262,12 @@ def _fill_table(data: FileData, table: Table) -> Any:
 
 
 def _make_column(variable_data: VariableData | Time, as_quantity: bool) -> Any:
+    """Return a variable's values in the form in which they are added to a table.
+
+    - A ``Time`` stays as it is.
+    - With ``as_quantity``, values that have a unit become a ``Quantity``, masked if need be.
+    - Other values become a ``MaskedColumn`` if they have a mask, and else stay a plain array.
+    """
     if isinstance(variable_data, Time):
         return variable_data
     values, mask = variable_data.values, variable_data.mask
@@ -249,11 +277,11 @@ def _make_column(variable_data: VariableData | Time, as_quantity: bool) -> Any:
         return quantity if mask is None else Masked(quantity, mask=mask, copy=False)
     if mask is None:
         return values
-    # FITS has the fill value in place of a mask, and knows only these for floats and text.
+    # FITS stores the fill value in place of a mask, and needs NaN for floats and '' for text.
     fill: Any = {"f": np.nan, "c": np.nan, "U": ""}.get(values.dtype.kind)
     if fill is None:
         fill = free_number(values[~mask], variable_data.fill, needed=True)
-    # Arithmetic on a masked column passes on only what it was made with.
+    # These survive arithmetic on a masked column only if they were given to its constructor.
     properties = {
         "unit": variable_data.unit,
         "description": variable_data.description,
@@ -263,7 +291,11 @@ def _make_column(variable_data: VariableData | Time, as_quantity: bool) -> Any:
 
 
 def _set_attributes(column: Any, variable: str, variable_data: VariableData | Time) -> None:
-    """Give a column its attributes once it is in its table, which spares a deep copy of them."""
+    """Give a column the description, unit and ``meta`` of the CDF variable named ``variable``.
+
+    They are also recorded in ``meta["cdf_as_read"]``, so that later changes can be detected. Call
+    this once the column is in its table, which spares Astropy's deep copy of ``meta``.
+    """
     source = variable_data.info if isinstance(variable_data, Time) else variable_data
     info = column.info
     info.description = source.description
