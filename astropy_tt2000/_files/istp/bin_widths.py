@@ -55,7 +55,7 @@ def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
         cause = absent or "it has no DELTA_MINUS_VAR or DELTA_PLUS_VAR"
         raise ValueError(f"{place}: the bins are unknown, since {cause}. Use TimeSeries.read")
     if absent:
-        warn(f"{place}: {absent}, so that side of each bin is taken as 0")
+        warn(f"{place}: {absent}. Using a width of 0 on that side of each timestamp.")
     # Each edge is a whole nanosecond, as it is when a TimeSeries states the same bins.
     return [np.full(len(rows), np.rint(half * SECOND_NS) / SECOND_NS) for half in bins.seconds()]
 
@@ -90,7 +90,8 @@ def _read_widths(variable: Variable, axis: Axis, rows: Rows) -> Array:
     if not (numeric and (ends_early or size in (1, axis.length))):
         raise ValueError(
             f"{axis.variable.place}: the bin width {quote(variable.name)} has {size:,} "
-            f"{variable.cdf_type} for {axis.length:,} times"
+            f"{variable.cdf_type} values for {axis.length:,} times. It needs one number for each "
+            "time, or one for all"
         )
     if ends_early or variable.length == axis.length == size:
         values, mask = read_masked(variable, rows)

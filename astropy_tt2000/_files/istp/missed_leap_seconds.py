@@ -39,8 +39,9 @@ class Header:
         """
         if self._date and self._date > self._table.last_updated:
             return (
-                f"the writer knew a leap second of {self._date}, and our table ends on "
-                f"{self._table.last_updated}, so UTC from then on is likely wrong by 1 s or more. "
+                f"the program that wrote the file knew a leap second of {self._date}, but the last "
+                f"one in the leap-second table in use is of {self._table.last_updated}. UTC times "
+                "after a leap second that the table lacks are likely wrong by 1 s or more. "
                 "Update the table (see 'tt2000 leapseconds') and pyerfa"
             )
         if correcting or not (self._starts.size and values.size) or values.max() < self._starts[0]:
@@ -48,8 +49,9 @@ class Header:
         late = values[values >= self._starts[0]]
         error_ns = int(self._missed_ns_at(late.max(keepdims=True))[0])
         return (
-            f"the writer knew no leap second after {self._date}, and {late.size:,} of "
-            f"{values.size:,} times come after a later one, so they are likely up to "
+            f"the program that wrote the file knew no leap second after {self._date}. "
+            f"{late.size:,} of {values.size:,} times come after one that it lacked, so they are "
+            "likely up to "
             f"{duration(abs(error_ns))} too {'late' if error_ns < 0 else 'early'}. "
             "correct_leap_seconds=True adds the missed seconds"
         )

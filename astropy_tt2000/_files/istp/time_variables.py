@@ -179,9 +179,12 @@ def own_steps(variable: Variable) -> str | None:
         return None
     try:
         if steps_in(listed).sum_ns < 10 * SECOND_NS:
-            raise ValueError("LEAP_SECONDS_INCLUDED lacks the 10 s of steps up to 1972")
+            raise ValueError("the list adds up to less than the 10 s that TAI-UTC was in 1972")
     except ValueError as error:
         if any(character.isdigit() for character in listed):  # "yes" or "N/A" is no list.
-            warn(f"variable {quote(variable.name)}: taken as plain UTC, since {error}")
+            warn(
+                f"variable {quote(variable.name)}: its LEAP_SECONDS_INCLUDED is ignored and its "
+                f"times are taken as plain UTC, since {error}"
+            )
         return None
     return listed

@@ -242,7 +242,8 @@ def newest_versions(sources: list[Source], open_file: Opener) -> list[Source]:
     if outdated:
         names = ", ".join(sources[index].name for index in sorted(outdated))
         warn(
-            f"Left out {plural(len(outdated), 'file')} that a newer version overlaps: {names}",
+            f"Left out {plural(len(outdated), 'file')} for which a newer version with overlapping "
+            f"times was also given: {names}",
             DoubtfulTimeWarning,
         )
     return [source for index, source in enumerate(sources) if index not in outdated]

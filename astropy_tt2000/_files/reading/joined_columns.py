@@ -61,7 +61,10 @@ def joiner_for(
     for file, column in columns:
         kind = _kind_of_values(column)
         if kind != first_kind:
-            raise ValueError(f"{what} is {first_kind} in {first_file}, {kind} in {file}")
+            raise ValueError(
+                f"{what} is {first_kind} in {first_file}, but {kind} in {file}: "
+                "read these files separately"
+            )
     joiner = TimeJoiner if isinstance(first_column, Time) else ColumnJoiner
     return joiner(what, columns, per_file)
 
@@ -86,7 +89,10 @@ class ColumnJoiner:
             if self._dtype.kind == "f" and not fits_in_float64(column.values, column.mask):
                 files_with_floats = (name for name, c in columns if c.values.dtype.kind == "f")
                 floats = next(files_with_floats, first_file)
-                raise ValueError(f"{what} is floats in {floats}, and too large for them in {file}")
+                raise ValueError(
+                    f"{what} has floats in {floats}, and integers too large for float64 to hold "
+                    f"exactly in {file}: read these files separately"
+                )
         if self._dtype != old_dtype:
             self._attrs.meta.pop(OWN_TYPE, None)
         fills = (c.fill for _, c in columns if c.fill is not None and c.values.dtype == self._dtype)
@@ -174,13 +180,19 @@ def _unit_and_attributes(what: str, columns: NamedColumns) -> tuple[Any, Attribu
         where = f"{what} is in {quote(first_text)} in {first_file}, and in {quote(text)} in {file}"
         if column.unit is not None and first_column.unit is not None:
             if not column.unit.is_equivalent(first_column.unit, u.temperature()):
-                raise ValueError(f"{where}: read these files apart")
+                raise ValueError(
+                    f"{where}. These units cannot be converted to each other: "
+                    "read the files separately"
+                )
             if column.unit != first_column.unit:
                 _convert_limits(other.attrs, column.unit, first_column.unit)
         elif text == first_text or _kind_of_values(first_column) == "text":
             unit = None
         else:
-            warn(f"{where}. The numbers are joined as they stand, with no unit.")
+            warn(
+                f"{where}. At least one of these units is missing or not recognised, so the "
+                "numbers are joined without conversion, in a column with no unit."
+            )
             attrs = merge_attributes(what, file_attrs)
             attrs.drop(DEPENDS_ON["unit"])
             return None, attrs
@@ -227,8 +239,8 @@ def merge_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attribu
             merged.drop(standard_name(key))
             if not matches(DEPENDS_ON["cadence"], key):
                 warn(
-                    f"The {key.strip()} of {what} is {conflict}. "
-                    "The rows are joined as they stand, with none."
+                    f"The {key.strip()} of {what} is {conflict}. The values are joined without "
+                    f"conversion, and the result has no {key.strip()}."
                 )
     return merged
 
@@ -248,8 +260,8 @@ def merge_time_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> At
         merged.drop(*SIDES, *WIDTHS)
         warn(
             f"{' and '.join(disagreeing)} state their bin widths differently (DELTA_MINUS, "
-            "DELTA_PLUS or their _VAR), so the table has none. BinnedTimeSeries.read keeps each "
-            "file's bins."
+            "DELTA_PLUS, DELTA_MINUS_VAR or DELTA_PLUS_VAR), so the joined table has no bin "
+            "widths. To keep each file's bins, use BinnedTimeSeries.read."
         )
     return merged
 

@@ -106,7 +106,8 @@ def _joined_constant(name: str, files: list[FileData]) -> Constant:
         if not same_values(constant, other.constants[name]):
             raise ValueError(
                 f"the constant {quote(name)} differs between {first.name} and {other.name}: "
-                "read these files apart, or leave out what points to it with variables="
+                "read these files separately, or use variables= to leave out the variables whose "
+                "attributes name it"
             )
     in_same_unit = [file for file in files if file.constants[name].unit == constant.unit]
     file_attrs = [
@@ -149,8 +150,8 @@ def _check_pointers(files: list[FileData]) -> None:
                 if not same_values(first.constants[first_target], file.constants[target]):
                     raise ValueError(
                         f"the {quote(key)} of {quote(name or file.axis)} is the constant "
-                        f"{quote(first_target)} in {first.name}, and {quote(target)}, "
-                        f"which differs, in {file.name}: read these files apart"
+                        f"{quote(first_target)} in {first.name}, and {quote(target)} in "
+                        f"{file.name}. Their values differ: read these files separately"
                     )
 
 

@@ -93,10 +93,10 @@ def rows_to_keep(files: Sequence[FileTimes], are_equal: RowComparer | None = Non
             if extra.size:
                 first, last = encode(row_stamps(file.time)[extra[[0, -1]]])
                 warn(
-                    f"{files[earlier].name} and {file.name} overlap, and the second has "
-                    f"{plural(extra.size, 'row')} there that the first does not, from {first} to "
-                    f"{last}. The rows of both are kept, file after file, so times repeat or "
-                    "step back. If one is an older version, leave it out.",
+                    f"{files[earlier].name} and {file.name} overlap in time. From {first} to "
+                    f"{last}, the second file has {plural(extra.size, 'row')} that the first does "
+                    "not. The rows of both are kept, one file after the other, so times repeat or "
+                    "go backwards. If one file is an older version, leave it out.",
                     DoubtfulTimeWarning,
                 )
         kept_rows.append(None if keep.all() else keep)
@@ -129,7 +129,7 @@ def check_shapes(what: str, shapes: Sequence[tuple[str, tuple[int, ...]]]) -> No
         if shape != expected:
             raise ValueError(
                 f"{what} has rows of shape {expected} in {first}, and {shape} in {name}: "
-                "read these files apart, or leave it out with variables="
+                "read these files separately, or use variables= to leave it out"
             )
 
 
