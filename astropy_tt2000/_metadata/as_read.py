@@ -21,7 +21,7 @@ DESCRIPTION = "info.description"
 """The name under which a snapshot has the column's description, as if that were an attribute."""
 
 
-class Reading(NamedTuple):
+class Snapshot(NamedTuple):
     """A variable's name, row shape, unit and attributes when it was read from a file.
 
     A column that ``vstack`` made from several tables may have several snapshots.
@@ -37,7 +37,7 @@ class Reading(NamedTuple):
         return _attribute_checksum(key, value) in self.checksums
 
 
-def note_as_read(column: Any, name: str, shape: tuple[int, ...]) -> None:
+def take_snapshot(column: Any, name: str, shape: tuple[int, ...]) -> None:
     """Store in ``meta["cdf_as_read"]`` a snapshot of a column or a constant that was just read.
 
     ``name`` is the variable's name in the file, and ``shape`` that of one row.
@@ -51,13 +51,13 @@ def note_as_read(column: Any, name: str, shape: tuple[int, ...]) -> None:
     info.meta[AS_READ] = {name: {facts: True}}
 
 
-def readings_of(attrs: Attributes) -> list[Reading]:
+def snapshots_of(attrs: Attributes) -> list[Snapshot]:
     """Parse ``meta["cdf_as_read"]``. Empty if the user made the column, or 0.1 or 0.2 read it."""
     stored = attrs.meta.get(AS_READ, {})
-    return [_reading(name, facts) for name in stored for facts in stored[name]]
+    return [_parse_snapshot(name, facts) for name in stored for facts in stored[name]]
 
 
-def unstacked(key: Any, value: Any, readings: list[Reading]) -> Any:
+def unstacked(key: Any, value: Any, snapshots: list[Snapshot]) -> Any:
     """Undo the repetition of an array attribute, such as ``VALIDMIN``, by ``vstack``.
 
     If the value starts with the array that was read, and is a multiple of its length, return that
@@ -65,7 +65,7 @@ def unstacked(key: Any, value: Any, readings: list[Reading]) -> Any:
     """
     if isinstance(value, np.ndarray) and value.ndim == 1:
         for size in range(len(value), 1, -1):
-            if len(value) % size == 0 and any(r.has(key, value[:size]) for r in readings):
+            if len(value) % size == 0 and any(r.has(key, value[:size]) for r in snapshots):
                 return value[:size]
     return value
 
@@ -90,8 +90,8 @@ def _text_of(unit: Any) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _reading(name: str, facts: str) -> Reading:
+def _parse_snapshot(name: str, facts: str) -> Snapshot:
     """Parse one snapshot from its text, ``row shape|unit|checksums``."""
     shape, unit, checksums = facts.split("|")
     parsed = u.Unit(unit.strip(), parse_strict="silent") if unit else None
-    return Reading(name, tuple(map(int, shape.split())), parsed, frozenset(checksums.split()))
+    return Snapshot(name, tuple(map(int, shape.split())), parsed, frozenset(checksums.split()))

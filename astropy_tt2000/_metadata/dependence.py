@@ -17,7 +17,7 @@ from astropy.time import Time
 
 from .._core.arrays.messages import quote, warn
 from .._core.text.unit_names import per_nucleon_text, unit_from
-from .as_read import DESCRIPTION, Reading, readings_of, unstacked
+from .as_read import DESCRIPTION, Snapshot, snapshots_of, unstacked
 from .meta_keys import AS_READ, CONSTANTS, DESCRIBES, OUR_KEYS, OWN_NAME, OWN_TYPE, TIME_NAMES
 from .sliced_channels import channels_have_moved
 from .table_variables import names_in, row_shape, same_values, variable_in
@@ -74,9 +74,9 @@ def attributes_that_hold(table: Table, name: str) -> TrueAttributes:
     units_text = attrs.text("UNITS")
     names_another_unit = unit is not None and unit_from(units_text) != unit
 
-    if readings := readings_of(attrs):
-        _drop_what_has_changed(table, name, attrs, readings)
-        if names_another_unit and not _has_users_units(unit, attrs, readings):
+    if snapshots := snapshots_of(attrs):
+        _drop_what_has_changed(table, name, attrs, snapshots)
+        if names_another_unit and not _has_users_units(unit, attrs, snapshots):
             attrs.drop("UNITS")
     else:
         if names_another_unit:  # With no snapshot, only the text tells the old unit.
@@ -92,7 +92,7 @@ def attributes_that_hold(table: Table, name: str) -> TrueAttributes:
     return attrs
 
 
-def warn_of_doubts(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
+def warn_of_renamed_columns(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
     """Warn once of the columns that have the attributes of a variable of another name.
 
     Such a column may be that variable renamed, or a new quantity that was computed from it.
@@ -120,11 +120,11 @@ def warn_of_doubtful_units(table: Table, attrs: Mapping[str, TrueAttributes]) ->
     """
     unitless = [name for name in attrs if getattr(variable_in(table, name), "unit", None) is None]
     inherited = [n for n in unitless if attrs[n].text("UNITS") and "UNITS" not in attrs[n].own]
-    warn_of_doubts(table, {name: attrs[name] for name in inherited})
+    warn_of_renamed_columns(table, {name: attrs[name] for name in inherited})
 
 
 def _drop_what_has_changed(
-    table: Table, name: str, attrs: TrueAttributes, readings: list[Reading]
+    table: Table, name: str, attrs: TrueAttributes, snapshots: list[Snapshot]
 ) -> None:
     """Drop from ``attrs`` the inherited attributes that are no longer true of a column.
 
@@ -133,18 +133,18 @@ def _drop_what_has_changed(
       fits its shape.
     - Any other column keeps the attributes that `_holds` finds true.
     """
-    attrs.meta = {key: unstacked(key, value, readings) for key, value in attrs.meta.items()}
-    sources = _sources_of(attrs, readings)
+    attrs.meta = {key: unstacked(key, value, snapshots) for key, value in attrs.meta.items()}
+    sources = _sources_of(attrs, snapshots)
     attrs.own = frozenset(standard_name(key) for key in sources if not sources[key])
-    is_same = _is_same_quantity(table, name, attrs, readings)
+    is_same = _is_same_quantity(table, name, attrs, snapshots)
     is_new = is_same is False
     if is_same is None:
-        attrs.read_as = readings[0].name
+        attrs.read_as = snapshots[0].name
     if is_new or "CATDESC" in attrs.own:
-        _drop_inherited_description(attrs, readings)
+        _drop_inherited_description(attrs, snapshots)
 
-    unit = _unit_of_values(variable_in(table, name), attrs, readings)
-    moved = _moved_coordinates(table, name, attrs, readings)
+    unit = _unit_of_values(variable_in(table, name), attrs, snapshots)
+    moved = _moved_coordinates(table, name, attrs, snapshots)
     for key, found in sources.items():
         can_inherit = not is_new or matches(_COORDINATES, key)
         still_true = (_holds(table, name, unit, key, attrs.meta[key], read) for read in found)
@@ -155,14 +155,14 @@ def _drop_what_has_changed(
     if is_new:
         attrs.meta = {k: v for k, v in attrs.meta.items() if k not in (OWN_NAME, OWN_TYPE)}
         attrs.meta[DESCRIBES] = None
-        attrs.drop(*_misplaced_coordinates(table, name, attrs, readings))
+        attrs.drop(*_misplaced_coordinates(table, name, attrs, snapshots))
 
 
 def _misplaced_coordinates(
-    table: Table, name: str, attrs: TrueAttributes, readings: list[Reading]
+    table: Table, name: str, attrs: TrueAttributes, snapshots: list[Snapshot]
 ) -> list[str]:
     """Return each inherited ``DEPEND_n`` of a slice that its parent's values show to be false."""
-    parent = table.columns.get(readings[0].name)
+    parent = table.columns.get(snapshots[0].name)
     if parent is None or name not in table.columns or parent is table[name]:
         return []
     of_parent = Attributes.of(parent)
@@ -177,34 +177,34 @@ def _misplaced_coordinates(
     return misplaced
 
 
-def _sources_of(attrs: Attributes, readings: list[Reading]) -> dict[str, list[Reading]]:
+def _sources_of(attrs: Attributes, snapshots: list[Snapshot]) -> dict[str, list[Snapshot]]:
     """Return, for each attribute, the snapshots that have it with its present value.
 
     The list is empty for an attribute that the user set or changed.
     """
     return {
-        key: [reading for reading in readings if reading.has(key, value)]
+        key: [snapshot for snapshot in snapshots if snapshot.has(key, value)]
         for key, value in attrs.meta.items()
         if key not in OUR_KEYS and value is not None
     }
 
 
-def _drop_inherited_description(attrs: TrueAttributes, readings: list[Reading]) -> None:
+def _drop_inherited_description(attrs: TrueAttributes, snapshots: list[Snapshot]) -> None:
     """Forget a column's ``info.description`` if it is the one that the column was read with."""
-    if any(reading.has(DESCRIPTION, attrs.description) for reading in readings):
+    if any(snapshot.has(DESCRIPTION, attrs.description) for snapshot in snapshots):
         attrs.description = None
 
 
-def _unit_of_values(column: Any, attrs: TrueAttributes, readings: list[Reading]) -> Any:
+def _unit_of_values(column: Any, attrs: TrueAttributes, snapshots: list[Snapshot]) -> Any:
     """Return a column's unit, or the user's ``UNITS`` (as text, if unknown) if that outranks it."""
     unit = getattr(column, "unit", None)
-    if _has_users_units(unit, attrs, readings):
+    if _has_users_units(unit, attrs, snapshots):
         return unit_from(attrs.text("UNITS")) or attrs["UNITS"]
     return unit
 
 
 def _moved_coordinates(
-    table: Table, name: str, attrs: Attributes, readings: list[Reading]
+    table: Table, name: str, attrs: Attributes, snapshots: list[Snapshot]
 ) -> dict[str, str]:
     """Return the ``DEPEND_n`` of each dimension that has changed its place since reading.
 
@@ -212,7 +212,7 @@ def _moved_coordinates(
     so no other may have that size.
     """
     shape, moved = row_shape(table, name), {}
-    for read in readings:
+    for read in snapshots:
         for n, size in enumerate(shape, 1):
             if read.shape == shape or shape.count(size) != 1 or read.shape.count(size) != 1:
                 continue
@@ -224,16 +224,16 @@ def _moved_coordinates(
     return moved
 
 
-def _has_users_units(unit: Any, attrs: TrueAttributes, readings: list[Reading]) -> bool:
+def _has_users_units(unit: Any, attrs: TrueAttributes, snapshots: list[Snapshot]) -> bool:
     """Tell whether the user has set ``UNITS`` on a column that still has the unit it was read with.
 
     That text then counts as the unit. After a conversion, the column's new unit counts.
     """
-    return "UNITS" in attrs.own and any(reading.unit == unit for reading in readings)
+    return "UNITS" in attrs.own and any(snapshot.unit == unit for snapshot in snapshots)
 
 
 def _is_same_quantity(
-    table: Table, name: str, attrs: Attributes, readings: list[Reading]
+    table: Table, name: str, attrs: Attributes, snapshots: list[Snapshot]
 ) -> bool | None:
     """Tell whether a column is the variable that was read, and not a new quantity made from it.
 
@@ -249,21 +249,21 @@ def _is_same_quantity(
     if described is None:
         return False
     was_renamed_by_series = OWN_NAME in attrs.meta and name.rstrip("_") in TIME_NAMES
-    names = [described, *(reading.name for reading in readings)]
+    names = [described, *(snapshot.name for snapshot in snapshots)]
     if name in names or was_renamed_by_series or isinstance(column, Time):
         return True
 
     unit, shape = getattr(column, "unit", None), row_shape(table, name)
-    if not any(r.shape == shape and _may_convert(r.unit, unit) for r in readings):
+    if not any(r.shape == shape and _may_convert(r.unit, unit) for r in snapshots):
         return False
     for parent in (variable_in(table, old_name) for old_name in names):
-        is_same_variable = set(readings_of(Attributes.of(parent))) & set(readings)
+        is_same_variable = set(snapshots_of(Attributes.of(parent))) & set(snapshots)
         if is_same_variable and not same_values(parent, column):
             return False
     return None
 
 
-def _holds(table: Table, name: str, unit: Any, key: str, value: Any, read: Reading) -> bool:
+def _holds(table: Table, name: str, unit: Any, key: str, value: Any, read: Snapshot) -> bool:
     """Tell whether an inherited attribute is still true of a column, which is now in ``unit``.
 
     ``read`` is the snapshot of the column when it had this attribute from its file.
@@ -290,7 +290,7 @@ def _holds(table: Table, name: str, unit: Any, key: str, value: Any, read: Readi
     return shape == read.shape or (matches(LIMITS, key) and np.size(value) == 1)
 
 
-def _still_fits(table: Table, name: str, pointer: str, target: str, read: Reading) -> bool:
+def _still_fits(table: Table, name: str, pointer: str, target: str, read: Snapshot) -> bool:
     """Tell whether a column can keep a pointer such as ``DEPEND_1``, which names ``target``.
 
     - If the target is not in the table, the column's row shape must be as it was read.
@@ -302,13 +302,13 @@ def _still_fits(table: Table, name: str, pointer: str, target: str, read: Readin
     if other is None:  # It may yet be added.
         return row_shape(table, name) == read.shape
     shape, its_shape = row_shape(table, name), row_shape(table, target)
-    its_readings = readings_of(Attributes.of(other))
+    its_snapshots = snapshots_of(Attributes.of(other))
     if pointer in WIDTHS and not isinstance(column, Time):  # ISTP wants them in one unit.
         unit, its_unit = (getattr(variable, "unit", None) for variable in (column, other))
-        as_read = unit == read.unit and any(r.unit == its_unit for r in its_readings)
+        as_read = unit == read.unit and any(r.unit == its_unit for r in its_snapshots)
         if unit != its_unit and not as_read:
             return False
-    if shape == read.shape and any(r.shape == its_shape for r in its_readings):
+    if shape == read.shape and any(r.shape == its_shape for r in its_snapshots):
         return True
 
     if not (along := re.fullmatch(_ALONG_A_DIMENSION, pointer)):

@@ -1,6 +1,6 @@
 """What ``DELTA_MINUS_VAR``, ``DELTA_PLUS_VAR`` and ``BIN_LOCATION`` say about a time's bins.
 
-Reading, joining, resampling, plotting, writing and upgrading all ask this module, so a file has
+Snapshot, joining, resampling, plotting, writing and upgrading all ask this module, so a file has
 one meaning. Each side of a bin is stated by the first of these that the time has:
 
 1. ``DELTA_PLUS_VAR``, which names a variable of widths, as in ISTP.
@@ -24,7 +24,7 @@ from .._core.arrays.block_loop import Array, Floats, Ints
 from .._core.arrays.messages import quote
 from .._core.times.counts_to_days import unit_in_ps
 from .._core.times.daytime import DAY_S, SAFE_DAYS
-from .as_read import readings_of
+from .as_read import snapshots_of
 from .dependence import SIDES
 from .meta_keys import BIN_SIZE, BIN_SIZES, DELTA_UNIT, RESAMPLED_WIDTHS
 from .table_variables import names_in, variable_in
@@ -142,13 +142,13 @@ class StatedBins:
     def has_own_location(self) -> bool:
         """Whether ``BIN_LOCATION`` is valid and was set in the table, and not read from a file."""
         value = self.attrs["BIN_LOCATION"]
-        was_read = any(read.has("BIN_LOCATION", value) for read in readings_of(self.attrs))
+        was_read = any(read.has("BIN_LOCATION", value) for read in snapshots_of(self.attrs))
         return stated_location(self.attrs) is not None and not was_read
 
     def contradict_own_location(self) -> bool:
         """Tell whether the widths, which outrank it, disagree with the user's ``BIN_LOCATION``."""
         # Releases 0.1 and 0.2 wrote 0.5 beside any widths, and did not record what they read.
-        may_be_default = stated_location(self.attrs) == 0.5 and not readings_of(self.attrs)
+        may_be_default = stated_location(self.attrs) == 0.5 and not snapshots_of(self.attrs)
         if not self.has_own_location or may_be_default:
             return False
         before, after = np.broadcast_arrays(*self.seconds())
@@ -238,7 +238,7 @@ def bins_in_table(table: Table, time: str) -> StatedBins:
             return None
         variable = variable_in(table, found)
         # ECSV drops the attributes of a constant, so a UNITS such as "spins" may have been lost.
-        may_have_lost_units = not hasattr(variable, "info") and readings_of(attrs)
+        may_have_lost_units = not hasattr(variable, "info") and snapshots_of(attrs)
         unit = None if may_have_lost_units else width_unit(Attributes.of(variable), time_unit)
         return _width_in(variable, unit)
 

@@ -1,4 +1,4 @@
-"""Reading a variable with a mask for its fill values, however ``FILLVAL`` was written."""
+"""Snapshot a variable with a mask for its fill values, however ``FILLVAL`` was written."""
 
 from functools import reduce
 from typing import Any

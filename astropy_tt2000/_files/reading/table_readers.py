@@ -11,7 +11,7 @@ from astropy.timeseries import BinnedTimeSeries, TimeSeries
 from astropy.utils.masked import Masked
 
 from ..._core.arrays.messages import plural, quote, warn
-from ..._metadata.as_read import note_as_read
+from ..._metadata.as_read import take_snapshot
 from ..._metadata.meta_keys import CONSTANTS, LEFT_OUT, OWN_NAME
 from ..._metadata.new_fill import free_number
 from ..._metadata.table_variables import unused
@@ -255,7 +255,7 @@ def _fill_table(data: FileData, table: Table) -> Any:
         )
         _set_attributes(table.columns[name], variable, variable_data)
     for name, constant in data.constants.items():
-        note_as_read(constant, name, constant.shape)
+        take_snapshot(constant, name, constant.shape)
     extras = {CONSTANTS: data.constants, LEFT_OUT: data.left_out}
     table.meta = data.attrs | {key: value for key, value in extras.items() if value}
     return table
@@ -306,4 +306,4 @@ def _set_attributes(column: Any, variable: str, variable_data: VariableData | Ti
         info.meta = dict(source.meta)
     if info.name != variable:
         info.meta[OWN_NAME] = variable
-    note_as_read(column, variable, column.shape[1:])
+    take_snapshot(column, variable, column.shape[1:])

@@ -13,7 +13,7 @@ from astropy.time import Time
 
 from ..._core.arrays.messages import quote, warn
 from ..._core.times.cdf_types import TYPES, CdfType
-from ..._metadata.as_read import readings_of
+from ..._metadata.as_read import snapshots_of
 from ..._metadata.dependence import DEPENDS_ON, LIMITS, VIRTUAL, TrueAttributes
 from ..._metadata.meta_keys import OUR_KEYS, OUR_WIDTHS, RESAMPLED_WIDTHS
 from ..._metadata.variable_attributes import POINTERS, Attributes, matches, standard_name
@@ -52,7 +52,7 @@ def set_by_user(variable: Any, attrs: TrueAttributes) -> dict[Any, Any]:
     count. ``attrs`` is the result of `attributes_that_hold` for ``variable``.
     """
     given = Attributes.of(variable)
-    was_read = bool(readings_of(given))
+    was_read = bool(snapshots_of(given))
     return {
         key: value
         for key, value in given.meta.items()
@@ -108,7 +108,7 @@ def _is_set_by_package(key: Any, attrs: Attributes) -> bool:
         return is_resampled or attrs.text(standard_name(key)) in OUR_WIDTHS
     has_standard_fill = any(_is_same(kind.fill, attrs["FILLVAL"]) for kind in TYPES)
     is_of_storage = matches(DEPENDS_ON["time storage"], key)
-    return is_of_storage and has_standard_fill and not readings_of(attrs)
+    return is_of_storage and has_standard_fill and not snapshots_of(attrs)
 
 
 def _is_same(new: Any, old: Any) -> bool:

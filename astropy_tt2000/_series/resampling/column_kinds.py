@@ -11,7 +11,7 @@ from astropy.table import Table
 
 from ..._core.arrays.block_loop import Floats
 from ..._core.text.unit_names import unit_from
-from ..._metadata.as_read import readings_of
+from ..._metadata.as_read import snapshots_of
 from ..._metadata.dependence import WIDTHS, TrueAttributes
 from ..._metadata.table_variables import pointed_texts
 from ..._metadata.variable_attributes import Attributes, matches
@@ -110,7 +110,7 @@ def uncertainties_in(table: Table) -> dict[str, list[str]]:
     renamed = {
         read.name: name
         for name, attrs in described.items()
-        for read in readings_of(attrs)
+        for read in snapshots_of(attrs)
         if read.unit == getattr(table[name], "unit", None)
     }
     owners = defaultdict(list)
