@@ -43,8 +43,6 @@ class Description(NamedTuple):
     """What an unwritten record reads as: the pad value or the record before. None if not sparse."""
     compression: Compression | None = None
     pad: Any = None
-    blocking_factor: int = 0
-    """How many records NASA's library allocates or compresses at a time. 0 is its default."""
 
 
 class Attribute(NamedTuple):

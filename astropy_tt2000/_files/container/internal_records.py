@@ -123,6 +123,9 @@ class InternalRecords:
         r_sizes = self._read_dim_sizes(r_dimensions, rest)
 
         self._seen: set[int] = set()
+        self.blocking_factors: dict[int, int] = {}
+        """By the offset of each variable's VDR: how many records NASA's library allocates or
+        compresses at a time, where 0 is its default. Only a copy of the file needs this."""
         self.variables = [
             *self._read_vdrs(z_head, cdf.ZVDR, z_count, ()),
             *self._read_vdrs(r_head, cdf.RVDR, r_count, r_sizes),
@@ -246,6 +249,7 @@ class InternalRecords:
         layout = f"PiiPPii{12 + self._spare_bytes}xiiPi{self._name_code}"
         for offset, rest, fields in self._walk_list(head, record_type, count, layout):
             _, code, last, _, _, flags, sparse, elements, number, cpr, blocking, name = fields
+            self.blocking_factors[offset] = max(blocking, 0)
             if record_type == cdf.ZVDR:
                 (dimensions,) = self._read_integers(1, rest)
                 sizes, rest = self._read_dim_sizes(dimensions, rest[4:]), rest[4 + 4 * dimensions :]
@@ -268,7 +272,6 @@ class InternalRecords:
                     sparse="previous" if sparse == _PREVIOUS_SPARSE else "pad" if sparse else None,
                     compression=self._read_cpr(cpr)[0] if flags & _IS_COMPRESSED else None,
                     pad=self._read_value(code, elements, pad_span) if has_pad else None,
-                    blocking_factor=max(blocking, 0),
                 )
             except BadFile:  # The other variables can still be read.
                 yield Description(text_from(name), offset)

@@ -96,15 +96,16 @@ class EditedCopy:
         if has_old_default and self._has_padded_records(about):
             about = about._replace(pad=_old_default_pad(variable.cdf_type, about.cdf_type))
         record_bytes = DTYPES[about.cdf_type].itemsize * about.elements * math.prod(variable.shape)
+        blocking_factor = self._old.internal.blocking_factors[about.offset]
         if new:
-            per_block = about.blocking_factor or max(_BLOCK_BYTES // record_bytes, 1)
+            per_block = blocking_factor or max(_BLOCK_BYTES // record_bytes, 1)
             blocks = list(self._write_new_blocks(new.values, runs, per_block, about.compression))
         else:
             with naming(variable.place, BadFile):
                 blocks = list(self._copy_blocks(about, record_bytes))
         if about.compression:  # NASA's library sizes its buffer by the blocking factor.
             lengths = [block.last + 1 - block.first for block in blocks]
-            about = about._replace(blocking_factor=max([about.blocking_factor, *lengths]))
+            blocking_factor = max([blocking_factor, *lengths])
         is_z, number = self._new_numbering(about.is_z, about.number)
         if is_z and not about.is_z:  # NASA's library shows an rVariable in just this way.
             about = about._replace(sizes=variable.shape, sizes_vary=(True,) * len(variable.shape))
@@ -112,7 +113,7 @@ class EditedCopy:
         if (is_z, number) in self._vdrs:
             error = damaged("another variable has the same variable number")
             raise ValueError(f"{variable.place}: {error}")
-        self._vdrs[is_z, number] = self._vdr_body(about, self._write_vxrs(blocks))
+        self._vdrs[is_z, number] = self._vdr_body(about, self._write_vxrs(blocks), blocking_factor)
 
     def finish(
         self, edits: Mapping[EntryKey, Value | None], leap_date: datetime.date | None
@@ -225,7 +226,7 @@ class EditedCopy:
             return self._write_vxrs(level)
         return level[0].offset if level else 0
 
-    def _vdr_body(self, about: Description, index: int) -> bytes:
+    def _vdr_body(self, about: Description, index: int, blocking_factor: int) -> bytes:
         """Return the bytes of a variable's VDR that follow the link to the next VDR.
 
         ``index`` is the offset of its root VXR. If the variable is compressed, its CPR is written
@@ -236,7 +237,7 @@ class EditedCopy:
         storage = _TYPE_CODES[about.cdf_type], about.records - 1, index, index, flags
         body = _pack("iiqqii4xii", *storage, _SPARSE_CODES[about.sparse], -1, -1)
         cpr_offset = _write_cpr(self._file, compression) if compression else -1
-        body += _pack("iiqi", about.elements, about.number, cpr_offset, about.blocking_factor)
+        body += _pack("iiqi", about.elements, about.number, cpr_offset, blocking_factor)
         body += _pack("256s", about.name.encode())
         dimensions = [len(about.sizes), *about.sizes] if about.is_z else []
         dimensions += (-1 if varies else 0 for varies in about.sizes_vary)

@@ -140,6 +140,7 @@ def assert_described_as_by_nasa(pycdf, path):
         numbers = [(k, n) for k in "zr" for n in range(nasa.number(f"CDF_NUM{k}VARS_"))]
         for variable, (kind, number) in zip(file.variables, numbers, strict=True):
             ours = variable.about._asdict() | {"pad": variable.pad}
+            ours["blocking_factor"] = file.internal.blocking_factors[variable.about.offset]
             ours["stored"] = sum(map(len, variable.stored_runs()))
             del ours["offset"]
             assert_same(ours, nasa.variable(kind, number), variable.place)
