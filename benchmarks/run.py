@@ -152,7 +152,7 @@ def floor() -> Iterator[Row]:
 
 
 def files() -> Iterator[Row]:
-    """Snapshot files. Some jobs are set against a smaller or larger job of our own."""
+    """Reading files. Some jobs are set against a smaller or larger job of our own."""
     with tempfile.TemporaryDirectory() as folder:
         yield from map(compare, file_jobs(Path(folder)))
 

@@ -149,7 +149,7 @@ def _write(
 def _is_cdf(origin: str, path: Any, file: Any, /, *args: Any, **kwargs: Any) -> bool:
     """Tell Astropy's registry whether a file is a CDF, when the user gives no ``format``.
 
-    - Snapshot: it starts with CDF's magic number or has a CDF suffix. In a list, one is enough.
+    - Reading: it starts with CDF's magic number or has a CDF suffix. In a list, one is enough.
     - Writing: its name ends in ``.cdf``.
 
     ``origin`` is "read" or "write". ``file`` is the open file, if Astropy could open one.

@@ -65,7 +65,9 @@ def unstacked(key: Any, value: Any, snapshots: list[Snapshot]) -> Any:
     """
     if isinstance(value, np.ndarray) and value.ndim == 1:
         for size in range(len(value), 1, -1):
-            if len(value) % size == 0 and any(r.has(key, value[:size]) for r in snapshots):
+            if len(value) % size == 0 and any(
+                snapshot.has(key, value[:size]) for snapshot in snapshots
+            ):
                 return value[:size]
     return value
 

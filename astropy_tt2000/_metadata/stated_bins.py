@@ -1,6 +1,6 @@
 """What ``DELTA_MINUS_VAR``, ``DELTA_PLUS_VAR`` and ``BIN_LOCATION`` say about a time's bins.
 
-Snapshot, joining, resampling, plotting, writing and upgrading all ask this module, so a file has
+Reading, joining, resampling, plotting, writing and upgrading all ask this module, so a file has
 one meaning. Each side of a bin is stated by the first of these that the time has:
 
 1. ``DELTA_PLUS_VAR``, which names a variable of widths, as in ISTP.

@@ -120,7 +120,7 @@ class _Sample:
         self.delimiter, self.source, self.wanted = delimiter, source, column
         self.rows: list[SampleRow] = []
         self.comments: list[SampleRow] = []
-        with suppress(BadLine):  # Snapshot will come to it again, after the rows before it.
+        with suppress(BadLine):  # Reading will come to it again, after the rows before it.
             for row in next(rows_of([lines], delimiter)):
                 if len(self.rows) == _SAMPLE_ROWS:
                     break

@@ -272,7 +272,7 @@ class CdfFile:
                         score += sign * int(((sizes > 1e-30) & (sizes < 1e32)).sum())
         warn(
             f"{self.name} has the encoding ARM_BIG, whose floats may be in either byte order. "
-            f"Snapshot them as {'little' if score >= 0 else 'big'}-endian is a guess from their "
+            f"Reading them as {'little' if score >= 0 else 'big'}-endian is a guess from their "
             "magnitudes: check that the values make sense."
         )
         return score >= 0

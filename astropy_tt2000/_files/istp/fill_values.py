@@ -1,4 +1,4 @@
-"""Snapshot a variable with a mask for its fill values, however ``FILLVAL`` was written."""
+"""Reading a variable with a mask for its fill values, however ``FILLVAL`` was written."""
 
 from functools import reduce
 from typing import Any
