@@ -83,11 +83,13 @@ def _attribute_checksum(key: Any, value: Any) -> str:
 
 @lru_cache(maxsize=4096)
 def _checksum(key: Any, text: str) -> str:
+    """Return the CRC-32 of ``NAME=text`` in hex. Stored tables have these, so it cannot change."""
     return f"{zlib.crc32(f'{standard_name(key)}={text}'.encode(errors='replace')):x}"
 
 
 @lru_cache(maxsize=256)
 def _text_of(unit: Any) -> str:
+    """Return a unit as text, or '' for None."""
     return "" if unit is None else unit_text(unit)
 
 

@@ -147,7 +147,9 @@ def _drop_what_has_changed(
     moved = _moved_coordinates(table, name, attrs, snapshots)
     for key, found in sources.items():
         can_inherit = not is_new or matches(_COORDINATES, key)
-        still_true = (_holds(table, name, unit, key, attrs.meta[key], read) for read in found)
+        still_true = (
+            _holds(table, name, unit, key, attrs.meta[key], snapshot) for snapshot in found
+        )
         is_replaced = standard_name(key) in attrs.own  # by the user's, in another letter case
         if found and (is_replaced or not (can_inherit and any(still_true))):
             del attrs.meta[key]
@@ -212,13 +214,13 @@ def _moved_coordinates(
     so no other may have that size.
     """
     shape, moved = row_shape(table, name), {}
-    for read in snapshots:
+    for snapshot in snapshots:
         for n, size in enumerate(shape, 1):
-            if read.shape == shape or shape.count(size) != 1 or read.shape.count(size) != 1:
+            if snapshot.shape == shape or shape.count(size) != 1 or snapshot.shape.count(size) != 1:
                 continue
-            old_pointer = f"DEPEND_{read.shape.index(size) + 1}"
+            old_pointer = f"DEPEND_{snapshot.shape.index(size) + 1}"
             target = attrs.target(old_pointer, names_in(table))
-            is_inherited = read.has(old_pointer, attrs[old_pointer])
+            is_inherited = snapshot.has(old_pointer, attrs[old_pointer])
             if target and is_inherited and row_shape(table, target) == (size,):
                 moved[f"DEPEND_{n}"] = target
     return moved
@@ -263,10 +265,10 @@ def _is_same_quantity(
     return None
 
 
-def _holds(table: Table, name: str, unit: Any, key: str, value: Any, read: Snapshot) -> bool:
+def _holds(table: Table, name: str, unit: Any, key: str, value: Any, snapshot: Snapshot) -> bool:
     """Tell whether an inherited attribute is still true of a column, which is now in ``unit``.
 
-    ``read`` is the snapshot of the column when it had this attribute from its file.
+    ``snapshot`` describes the column when it had this attribute from its file.
 
     - ``UNITS``, limits and the like need the unit to be unchanged.
     - A label that only repeats the variable's name needs the name to be unchanged.
@@ -277,20 +279,20 @@ def _holds(table: Table, name: str, unit: Any, key: str, value: Any, read: Snaps
     """
     shape = row_shape(table, name)
     names_a_unit = matches("AVG_TYPE", key) and "ANGLE" in str(value).upper()
-    if (matches(DEPENDS_ON["unit"], key) or names_a_unit) and unit != read.unit:
+    if (matches(DEPENDS_ON["unit"], key) or names_a_unit) and unit != snapshot.unit:
         return False
-    if matches(DEPENDS_ON["name"], key) and str(value).strip() == read.name:
-        return name == read.name or name.rstrip("_") in TIME_NAMES
+    if matches(DEPENDS_ON["name"], key) and str(value).strip() == snapshot.name:
+        return name == snapshot.name or name.rstrip("_") in TIME_NAMES
     if matches(DEPENDS_ON["dimensions"], key):
-        return len(shape) == len(read.shape)
+        return len(shape) == len(snapshot.shape)
     if not matches(DEPENDS_ON["row shape"], key):
         return True
     if is_pointer(key, value):
-        return _still_fits(table, name, standard_name(key), value.strip(), read)
-    return shape == read.shape or (matches(LIMITS, key) and np.size(value) == 1)
+        return _still_fits(table, name, standard_name(key), value.strip(), snapshot)
+    return shape == snapshot.shape or (matches(LIMITS, key) and np.size(value) == 1)
 
 
-def _still_fits(table: Table, name: str, pointer: str, target: str, read: Snapshot) -> bool:
+def _still_fits(table: Table, name: str, pointer: str, target: str, snapshot: Snapshot) -> bool:
     """Tell whether a column can keep a pointer such as ``DEPEND_1``, which names ``target``.
 
     - If the target is not in the table, the column's row shape must be as it was read.
@@ -300,22 +302,22 @@ def _still_fits(table: Table, name: str, pointer: str, target: str, read: Snapsh
     """
     column, other = variable_in(table, name), variable_in(table, target)
     if other is None:  # It may yet be added.
-        return row_shape(table, name) == read.shape
+        return row_shape(table, name) == snapshot.shape
     shape, its_shape = row_shape(table, name), row_shape(table, target)
     its_snapshots = snapshots_of(Attributes.of(other))
     if pointer in WIDTHS and not isinstance(column, Time):  # ISTP wants them in one unit.
         unit, its_unit = (getattr(variable, "unit", None) for variable in (column, other))
-        as_read = unit == read.unit and any(r.unit == its_unit for r in its_snapshots)
+        as_read = unit == snapshot.unit and any(r.unit == its_unit for r in its_snapshots)
         if unit != its_unit and not as_read:
             return False
-    if shape == read.shape and any(r.shape == its_shape for r in its_snapshots):
+    if shape == snapshot.shape and any(r.shape == its_shape for r in its_snapshots):
         return True
 
     if not (along := re.fullmatch(_ALONG_A_DIMENSION, pointer)):
         return its_shape in (shape, shape[:1]) or math.prod(its_shape) == 1
     size = shape[int(along[1]) - 1 :][:1]
     # Once a dimension has gone, only its size can tell which of the old ones is left.
-    is_known = len(shape) == len(read.shape) or read.shape.count(math.prod(size)) == 1
+    is_known = len(shape) == len(snapshot.shape) or snapshot.shape.count(math.prod(size)) == 1
     return bool(size) and is_known and its_shape in (size, shape)
 
 

@@ -142,7 +142,7 @@ class StatedBins:
     def has_own_location(self) -> bool:
         """Whether ``BIN_LOCATION`` is valid and was set in the table, and not read from a file."""
         value = self.attrs["BIN_LOCATION"]
-        was_read = any(read.has("BIN_LOCATION", value) for read in snapshots_of(self.attrs))
+        was_read = any(snapshot.has("BIN_LOCATION", value) for snapshot in snapshots_of(self.attrs))
         return stated_location(self.attrs) is not None and not was_read
 
     def contradict_own_location(self) -> bool:

@@ -22,7 +22,9 @@ _STEPS_IN_A_BATCH = 2**6
 
 
 class OrderedRows:
-    """A table's rows by rank, where rank 0 is the earliest. Each counts at its bin's centre.
+    """A table's rows in order of their bins' centres, without those that have no time.
+
+    A row's rank is its index in that order, so rank 0 is the earliest.
 
     Times that are already in order are turned into nanoseconds only when asked for, which saves
     their memory.
@@ -54,26 +56,36 @@ class OrderedRows:
         return len(self.table if self._order is None else self._order)
 
     def rows(self, ranks: slice | Ints = slice(None)) -> slice | Ints:
-        """Return where in the table the rows of these ranks are."""
+        """Turn indices in order of time (ranks) into indices of the table's rows."""
         return ranks if self._order is None else self._order[ranks]
 
-    def counts(self, ranks: slice | Ints = slice(None)) -> Ints:
-        """Return the centres of the rows of these ranks, in nanoseconds from ``origin``."""
+    def centres(self, ranks: slice | Ints = slice(None)) -> Ints:
+        """Return the bin centres of some rows, in nanoseconds from ``origin``.
+
+        ``ranks`` are the indices of those rows in order of time.
+        """
         if self._centres is not None:
             return self._centres[ranks]
-        counts = self.origin.counts(as_time(self._times[ranks]), self.name)
+        centres = self.origin.counts(as_time(self._times[ranks]), self.name)
         if self._offset:
-            counts += self._offset
-        return counts
+            centres += self._offset
+        return centres
 
     def edges(self) -> Bins:
-        """Return the bin of every row, by rank. A row with no width gets that of its steps."""
+        """Return the bin of every row, in order of time.
+
+        A row with no stated width gets edges between its timestamp and those beside it.
+        """
         stamps = self.origin.counts(as_time(self._times), self.name)
         return self.bins.edges(stamps, widen_empty=True).at(self.rows())
 
     def batches(self, bins: Bins) -> Iterator[tuple[Ints, slice]]:
-        """Yield the indices of a few bins at a time, and a run of ranks with all of their rows."""
-        index = self.counts(slice(None, None, _INDEX_STEP))
+        """Split the new bins of a mean into batches, so that few rows are in memory at once.
+
+        Yield the indices of each batch's bins, and a slice of the time-ordered rows that includes
+        every row in those bins.
+        """
+        index = self.centres(slice(None, None, _INDEX_STEP))
         first = np.maximum(np.searchsorted(index, bins.starts) - 1, 0)
         end = np.searchsorted(index, bins.stops)
         places = np.flatnonzero(end)

@@ -51,7 +51,7 @@ class TableBins:
         return None if np.isnan(before + after) else int(whole_ns(after) - whole_ns(before)) // 2
 
     def centres(self, stamps: Ints) -> Ints:
-        """Return the time at which each row counts."""
+        """Return the centre of each row's bin, given its timestamp, in elapsed nanoseconds."""
         if (offset := self.common_offset()) is not None:
             return np.where(stamps == NO_TIME, NO_TIME, stamps + offset) if offset else stamps
         if self._is_binned or (stamps[1:] <= stamps[:-1]).any():
@@ -90,7 +90,11 @@ class TableBins:
             )
 
     def _edges_of(self, stamps: Ints, rows: slice, widen_empty: bool) -> Bins:
-        """Return the bins of a run of rows, given the timestamps of just those."""
+        """Return the bins of a slice of the table, given the timestamps of just those rows.
+
+        A row whose stated widths are missing, or are 0 with ``widen_empty``, gets edges between its
+        timestamp and those beside it.
+        """
         if not self._has_widths:
             return bins_around(stamps, self._stated.location)
         halves, has_time = self._stated.seconds(rows), stamps != NO_TIME
@@ -106,7 +110,7 @@ class TableBins:
         return Bins(stamps - before * has_time, stamps + after * has_time)
 
     def _lacking_rows(self, needs_edges: bool) -> str | None:
-        """Say how many rows have a time and no width, if any has."""
+        """Return words for a warning if rows have a time but no usable bin width, or else None."""
         stated = self._stated
         if not stated.has_widths:
             is_alone = len(self._table) == 1 and stated.location != 0.5
@@ -121,7 +125,7 @@ class TableBins:
         return f"the bin width is {what} in {count:,} of {len(self._table):,} rows"
 
     def _fallback(self, needs_edges: bool) -> str:
-        """Say what is done for rows that have no usable width."""
+        """Return the sentence of a warning that says which bins replace the unusable ones."""
         location = self._stated.location
         if self._has_widths and self._stated.absent:
             return "Using 0 for that side of each bin."

@@ -27,7 +27,7 @@ _CLOCK_SIZE = 1e8
 
 
 class Tier(IntEnum):
-    """A part of the stack of panels, from the top down."""
+    """How much there is to see in a column. Default panels are stacked in this order."""
 
     PRIMARY = 0
     ORDINARY = 1
@@ -57,12 +57,13 @@ def by_usefulness(columns: list[PlottedColumn]) -> list[tuple[PlottedColumn, Tie
         unit = getattr(column.column, "unit", None)
         kind = is_support, units_text(column.attrs, None) if unit is None else unit, column.shape
         is_tensor = column.column.ndim > 2
-        keys[column] = tiers[column], is_support, seen[kind], is_setting(column), is_tensor
+        keys[column] = tiers[column], is_support, seen[kind], is_place_or_time(column), is_tensor
         seen[kind] += 1
     return [(column, tiers[column]) for column in sorted(columns, key=keys.__getitem__)]
 
 
 def _tier(column: PlottedColumn) -> Tier:
+    """Class a column as constant, a repeat of the time, primary by its file, or ordinary."""
     if _is_constant(column):
         return Tier.CONSTANT
     if _repeats_the_time(column):
@@ -78,13 +79,13 @@ def _words(column: PlottedColumn) -> set[str]:
 
 
 def _is_support(column: PlottedColumn) -> bool:
-    """Tell flags (integers with no unit), and columns that are named as errors and the like."""
+    """Tell whether a column is a flag (integers with no unit), or named as an error or status."""
     is_flag = kind_of(column.column) != "f" and column.column.info.unit is None
     return is_flag or bool(_words(column) & _SUPPORT_WORDS)
 
 
-def is_setting(column: PlottedColumn) -> bool:
-    """Tell angles, distances and times, which mostly say where and when a measurement was made."""
+def is_place_or_time(column: PlottedColumn) -> bool:
+    """Tell whether a column is an angle, a distance or a time, which is seldom the measurement."""
     unit = getattr(column.column, "unit", None)
     return unit is not None and unit.is_equivalent((u.deg, u.m, u.s))
 
@@ -103,7 +104,12 @@ def _is_constant(column: PlottedColumn) -> bool:
 
 
 def _repeats_the_time(column: PlottedColumn) -> bool:
-    """Tell a field of the date, or a clock: a scalar that keeps step with the time axis."""
+    """Tell whether a column of scalars only repeats the time axis.
+
+    - It does if it is named as a field of the date, such as "year" or "doy".
+    - It does if it looks like a clock, by its unit, name or size, and most of its steps equal those
+      of the time axis in some usual unit.
+    """
     unit = getattr(column.column, "unit", None)
     if column.size > 1 or not (unit is None or unit.is_equivalent(u.s)):
         return False
@@ -113,6 +119,6 @@ def _repeats_the_time(column: PlottedColumn) -> bool:
     values = column.floats(ranks)[:, 0].astype(np.float64)
     if unit is None and not _words(column) & _TIME_WORDS and not (values > _CLOCK_SIZE).any():
         return False
-    steps, steps_s = np.diff(values), np.diff(column.series.counts[ranks]) / 1e9
+    steps, steps_s = np.diff(values), np.diff(column.series.centres_ns[ranks]) / 1e9
     # Most steps are enough, since the seconds of a day start again at midnight.
     return any(np.isclose(steps * tick, steps_s, 0.01, 0).mean() > 0.75 for tick in _TICKS_S)

@@ -36,6 +36,7 @@ class DottedLine(Line2D):
 
     @allow_rasterization  # type: ignore[untyped-decorator]
     def draw(self, renderer: Any) -> None:
+        """Place the dots for the present view, and draw. Matplotlib calls this."""
         axes: Any = self.axes
         left, right = axes.get_xbound()
         self.update_dots((right - left) / axes.bbox.width, axes.get_yscale() == "log")
@@ -61,6 +62,7 @@ class DenseLine(DottedLine):
 
     @allow_rasterization  # type: ignore[untyped-decorator]
     def draw(self, renderer: Any) -> None:
+        """Thin the line again if the view or the dpi has changed, and draw it."""
         axes: Any = self.axes
         # A vector file has no pixels, so it gets the detail of the dpi that it is saved with.
         pixels = axes.bbox.width * max(renderer.get_image_magnification(), 1)
@@ -72,7 +74,11 @@ class DenseLine(DottedLine):
         super().draw(renderer)
 
     def _thin(self, left: float, right: float, strips: int, is_log: bool) -> None:
-        """Set the points to draw between two dates, with one more beyond each."""
+        """Choose the points to draw between the dates ``left`` and ``right``, and one beyond each.
+
+        The view is cut into ``strips`` equal spans of time. If they have over four points each,
+        only the first, least, greatest and last of each are kept. The line still breaks at gaps.
+        """
         dates, values, gaps = self._all_dates, self._all_values, self._gap_rows
         is_present = ~np.isnan(values)
         if not is_present.all():

@@ -103,7 +103,10 @@ def _styles(count: int) -> list[dict[str, Any]]:
 
 
 def _lines_to_name(lines: list[Line2D], column_count: int) -> list[Line2D]:
-    """Return a column's lines or, of very many, some that show how their colours run."""
+    """Return those of a column's lines that get a legend entry.
+
+    That is all of them if they fit beside the panel, and otherwise an evenly spaced few.
+    """
     if len(lines) <= max(2 * _LEGEND_ROWS // column_count, 4):
         return lines
     places = np.linspace(0, len(lines) - 1, max(_LEGEND_ROWS // column_count, 2))
@@ -111,7 +114,7 @@ def _lines_to_name(lines: list[Line2D], column_count: int) -> list[Line2D]:
 
 
 def _add_legend(axes: Any, lines: list[Line2D], is_shared: bool) -> None:
-    """Name some lines beside their panel."""
+    """Put a legend of these lines beside their panel. ``is_shared``: it has several columns."""
     legend = axes.legend(
         lines,
         ["label"] * len(lines),  # Matplotlib would hide one that starts with an underscore.

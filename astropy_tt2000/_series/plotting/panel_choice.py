@@ -5,7 +5,7 @@ from typing import Any
 
 from ..._core.arrays.messages import quote, warn
 from ..table_columns import no_such_column
-from .column_ranking import Tier, by_usefulness, is_setting
+from .column_ranking import Tier, by_usefulness, is_place_or_time
 from .plotted_column import PlottedColumn
 from .plotted_series import PlottedSeries
 from .shared_panels import check_can_share
@@ -31,19 +31,23 @@ def panels_asked_for(all_series: list[PlottedSeries], columns: Any) -> list[list
 
 
 def default_panels(all_series: list[PlottedSeries]) -> list[list[PlottedColumn]]:
-    """Return a panel for each of the most useful data of each series, and warn of the rest."""
+    """Choose the panels for a `plot` without ``columns``, and warn of the data left out.
+
+    The series take turns to add their most useful column, until there are four panels plus two for
+    each series. The chosen panels are then stacked by series, and mostly in the table's order.
+    """
     data: list[PlottedColumn] = []
     turns: dict[PlottedColumn, int] = {}
     places: dict[PlottedColumn, tuple[int, int, bool, int]] = {}
     for number, series in enumerate(all_series):
         if not (its_data := _data_of(series)):
             warn(f"{series.argument} has no column to draw, only its times.")
-        drawable = [c for c in its_data if not c.obstacle() and c.display_type != "no_plot"]
+        drawable = [c for c in its_data if not c.why_not_drawable() and c.display_type != "no_plot"]
         ranked = by_usefulness(drawable)
         clocks = _clocks_that_stretch_the_axis(ranked)
         for turn, (column, tier) in enumerate(pair for pair in ranked if pair[0] not in clocks):
             turns[column] = turn
-            places[column] = number, tier, is_setting(column), its_data.index(column)
+            places[column] = number, tier, is_place_or_time(column), its_data.index(column)
         data += [column for column in its_data if column not in clocks]
     chosen = sorted(turns, key=turns.__getitem__)[: 4 + 2 * len(all_series)]
     if left_out := [column for column in data if column not in chosen]:
@@ -65,6 +69,7 @@ def _clocks_that_stretch_the_axis(ranked: list[tuple[PlottedColumn, Tier]]) -> l
 
 
 def _is_list(value: Any) -> bool:
+    """Tell whether a value is a list, a tuple or another iterable that is not text."""
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
@@ -79,8 +84,8 @@ def _columns_named(all_series: list[PlottedSeries], name: Any) -> list[PlottedCo
         known = [known for series in all_series for known in series.names]
         raise ValueError(f"columns: {no_such_column(name, known)}")
     for column in found:
-        if obstacle := column.obstacle():
-            raise ValueError(f"{column.place} cannot be drawn: {obstacle}")
+        if reason := column.why_not_drawable():
+            raise ValueError(f"{column.place} cannot be drawn: {reason}")
     return found
 
 
@@ -106,10 +111,10 @@ def _data_of(series: PlottedSeries) -> list[PlottedColumn]:
 def _warn_of_left_out(left_out: list[PlottedColumn], has_panels: bool) -> None:
     """Name the data that have no panel. Say why, if they are images or nothing is drawn at all."""
     message = f"plot left out {', '.join(quote(column.name) for column in left_out)}."
-    if not all(column.obstacle() for column in left_out):
+    if not all(column.why_not_drawable() for column in left_out):
         message += " Choose what it shows with columns=[...]."
     for column in left_out:
-        if (obstacle := column.obstacle()) and (len(column.shape) > 1 or not has_panels):
-            message += f" {quote(column.name)} cannot be drawn: {obstacle}."
+        if (reason := column.why_not_drawable()) and (len(column.shape) > 1 or not has_panels):
+            message += f" {quote(column.name)} cannot be drawn: {reason}."
             break
     warn(message)

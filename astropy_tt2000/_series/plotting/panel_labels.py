@@ -37,7 +37,7 @@ def axis_label(*parts: str, width: int = 18) -> str:
 
 
 def name_label(name: str, attrs: Attributes) -> str:
-    """Return what an axis calls a variable."""
+    """Return a variable's ``LABLAXIS``, or else its name."""
     return attrs.text("LABLAXIS") or name
 
 
@@ -75,7 +75,11 @@ def panel_names(panels: list[list[PlottedColumn]]) -> list[str]:
 
 
 def column_labels(panel: list[PlottedColumn]) -> list[str]:
-    """Return what tells each column of a panel from the others: its series, its name, or both."""
+    """Return the start of each column's legend entry, which tells it from the others in its panel.
+
+    It has the ``Logical_source`` if the columns are from several series, and the column's name if
+    their names differ.
+    """
     all_series = {column.series for column in panel}
     sources = [series.source for series in all_series]
     has_many_names = len({column.name for column in panel}) > 1
@@ -118,6 +122,7 @@ def _labels_along(column: PlottedColumn, n: int, size: int) -> list[str]:
 
 
 def _as_text(value: Any) -> str:
+    """Return a label or a coordinate value as text, with four digits for a float."""
     if isinstance(value, float):
         return f"{value:.4g}"
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)

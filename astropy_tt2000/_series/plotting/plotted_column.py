@@ -19,7 +19,7 @@ _MOST_COMPONENTS = 9
 
 
 class PlottedColumn:
-    """One column of one series."""
+    """A column to be plotted, with its series, its attributes and the shape that is drawn."""
 
     def __init__(self, series: PlottedSeries, name: str) -> None:
         self.series, self.name = series, name
@@ -39,7 +39,11 @@ class PlottedColumn:
         self.size = math.prod(self.shape)
 
     def _dimension_beside_energy(self) -> int | None:
-        """Return the other dimension of a spectrogram that has two, of which one is energy."""
+        """Return the dimension to average away, if each row is a spectrum of two dimensions.
+
+        ``DISPLAY_TYPE`` must say spectrogram, and just one of ``DEPEND_1`` and ``DEPEND_2`` must be
+        an energy or a frequency. The number of the other is returned. Otherwise it is None.
+        """
         if (
             len(self.shape) != 2
             or min(self.shape) < 2
@@ -55,7 +59,10 @@ class PlottedColumn:
         return others[0] if len(others) == 1 else None
 
     def floats(self, ranks: slice = slice(None)) -> Array:
-        """Return a flat row for each of these ranks, with NaN for what is missing."""
+        """Return the values to draw, with a column for each component and NaN for what is missing.
+
+        ``ranks`` is a slice of the rows in order of time.
+        """
         values = self.series.floats(self.name, ranks)
         if not self.averaged_dimension:
             return values
@@ -65,12 +72,12 @@ class PlottedColumn:
         return sums / np.where(counts, counts, np.nan)
 
     def ranks_with_values(self) -> Ints:
-        """Return the ranks of the rows in which some value is not missing."""
+        """Return the indices, in order of time, of the rows that have at least one value."""
         step = BLOCK_SIZE // self.size + 1
         blocks = (self.floats(slice(n, n + step)) for n in range(0, len(self.series) + 1, step))
         return np.flatnonzero(np.concatenate([~np.isnan(block).all(axis=1) for block in blocks]))
 
-    def obstacle(self) -> str | None:
+    def why_not_drawable(self) -> str | None:
         """Say why the column cannot be drawn, if it cannot."""
         if not is_real(self.column):
             what = "times" if isinstance(self.column, Time) else "no real numbers"
@@ -107,7 +114,7 @@ class PlottedColumn:
         return self.floats(self.series.sample_ranks(self.size))
 
     def target(self, pointer: str, size: int) -> str | None:
-        """Return the variable that an attribute names, if it has so many values in a row."""
+        """Return the variable that a pointer such as ``DEPEND_1`` names, if of ``size`` values."""
         table = self.series.table
         name = self.attrs.target(pointer, names_in(table))
         return name if name and math.prod(row_shape(table, name)) == size else None

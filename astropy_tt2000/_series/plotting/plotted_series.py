@@ -1,4 +1,4 @@
-"""A table's rows in order of time, and those times as Matplotlib counts them."""
+"""A table's rows in order of time, and those times as Matplotlib elapsed_ns them."""
 
 from functools import cached_property
 from typing import Any
@@ -28,18 +28,19 @@ class PlottedSeries:
         self.table, self.argument = table, argument
         self.source = Attributes(table.meta).text("LOGICAL_SOURCE")
         self._rows = OrderedRows(table, argument)
-        self.counts = self._rows.counts()
+        self.centres_ns = self._rows.centres()
         """The centre of each row's bin, in elapsed nanoseconds."""
         self.names = self._rows.other_columns
         self.has_stated_bins = self._rows.bins.are_stated
 
     def __len__(self) -> int:
-        return len(self.counts)
+        return len(self.centres_ns)
 
     def floats(self, name: str, ranks: slice = slice(None), component: int | None = None) -> Array:
         """Return rows of a column, flattened, with NaN for all that is missing or infinite.
 
-        With ``component``, each row has only that one. The result may share the table's memory.
+        ``ranks`` is a slice of the rows in order of time. With ``component``, each row has only
+        that one. The result may share the table's memory.
         """
         column, rows = self.table[name], self._rows.rows(ranks)
         values, mask = np.asarray(column), np.asarray(getattr(column, "mask", False))
@@ -49,7 +50,7 @@ class PlottedSeries:
         return flat_rows(_with_nan(values[index], mask[index] if mask.ndim else mask))
 
     def sample_ranks(self, row_size: int) -> slice:
-        """Return evenly spread ranks, whose rows have enough values to choose a scale by."""
+        """Return a slice of evenly spread rows, with enough values to choose an axis scale by."""
         # An odd step finds both of two kinds of row that alternate.
         return slice(None, None, len(self) * row_size // _SAMPLE_SIZE | 1)
 
@@ -63,16 +64,17 @@ class PlottedSeries:
 
     @cached_property
     def dates(self) -> Floats:
-        """The centre of each row's bin."""
-        return self.dates_of(self.counts)
+        """The centre of each row's bin, as Matplotlib's days."""
+        return self.dates_of(self.centres_ns)
 
     def gaps_between(self, ranks: Ints) -> Ints:
-        """Return where a line through the rows of these ranks breaks, as indices into ``ranks``.
+        """Return the index in ``ranks`` of the last point before each break in a line.
 
+        ``ranks`` are the indices, in order of time, of the rows in which the line has a value.
         It breaks at the gaps that `resample` finds, unless the stated bins on both sides meet.
         """
         is_whole = len(ranks) == len(self)
-        gaps = self._gap_rows if is_whole else gaps_between_values(self.counts, ranks)
+        gaps = self._gap_rows if is_whole else gaps_between_values(self.centres_ns, ranks)
         if not (gaps.size and self.has_stated_bins):
             return gaps
         before, after = self._edges.at(ranks[gaps]), self._edges.at(ranks[gaps + 1])
@@ -82,10 +84,11 @@ class PlottedSeries:
     @cached_property
     def _gap_rows(self) -> Ints:
         """The rows before the gaps of a column that has all its values."""
-        return gaps_in(self.counts).rows
+        return gaps_in(self.centres_ns).rows
 
     @cached_property
     def _edges(self) -> Bins:
+        """The bin of each row, in elapsed nanoseconds."""
         return self._rows.edges()
 
     def bin_dates(self) -> tuple[Floats, Floats]:
@@ -97,24 +100,24 @@ class PlottedSeries:
         dates = self.dates_of(np.stack([starts, stops], axis=1).ravel())
         return dates[::2].copy(), dates[1::2].copy()
 
-    def dates_of(self, counts: Ints) -> Floats:
-        """Return Matplotlib's days for counts. A leap second shrinks to its midnight."""
+    def dates_of(self, elapsed_ns: Ints) -> Floats:
+        """Turn elapsed nanoseconds into Matplotlib's days. A leap second shrinks to midnight."""
         zero_day = UNIX_DAY - date2num(np.datetime64("1970-01-01"))  # type: ignore[no-untyped-call]
 
-        def convert(counts: Ints) -> Floats:
-            utc = self._rows.origin.utc(counts)
+        def convert(elapsed_ns: Ints) -> Floats:
+            utc = self._rows.origin.utc(elapsed_ns)
             return (utc.day - zero_day) + np.minimum(utc.ns, DAY_NS) / DAY_NS
 
-        def without_leaps(counts: Ints, out: Floats) -> bool:
-            first, last = int(counts.min()), int(counts.max())
+        def without_leaps(elapsed_ns: Ints, out: Floats) -> bool:
+            first, last = int(elapsed_ns.min()), int(elapsed_ns.max())
             ends = self._rows.origin.utc(np.array([first, last]))
             on_clock = int(ends.day[1] - ends.day[0]) * DAY_NS + int(ends.ns[1] - ends.ns[0])
             if on_clock != last - first or on_clock >= 2**62 or ends.ns.max() >= DAY_NS:
                 return False
-            out[:] = (ends.day[0] - zero_day) + (counts - first + ends.ns[0]) / DAY_NS
+            out[:] = (ends.day[0] - zero_day) + (elapsed_ns - first + ends.ns[0]) / DAY_NS
             return True
 
-        return blockwise(convert, [counts], [np.float64], shortcut=without_leaps)[0]
+        return blockwise(convert, [elapsed_ns], [np.float64], shortcut=without_leaps)[0]
 
 
 def finite_floats(constant: Any) -> Array:

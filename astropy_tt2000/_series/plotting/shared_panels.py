@@ -70,4 +70,5 @@ def _can_convert(old: _Units, new: _Units) -> bool:
 
 
 def _described(units: _Units) -> str:
+    """Return the words by which an error gives a column's unit."""
     return f"in {quote(units.text)}" if units.text else "with no unit"

@@ -21,6 +21,7 @@ class UtcFormatter(Formatter):
         return _iso(x).replace("T", " ")
 
     def format_ticks(self, values: Sequence[float]) -> list[str]:
+        """Label all the ticks of an axis, with no more digits than some tick needs."""
         texts = [_iso(value) for value in values]
         length = next(n for n in _LENGTHS if not any(text[n:].strip("T0:.") for text in texts))
         if length == _DATE_LENGTH:  # Days, with the year wherever it changes.
@@ -37,5 +38,6 @@ class UtcFormatter(Formatter):
 
 
 def _iso(date: float) -> str:
+    """Return one of Matplotlib's dates as ISO text, to the microsecond."""
     moment = num2date(date, datetime.UTC)  # type: ignore[no-untyped-call]
     return moment.replace(tzinfo=None).isoformat(timespec="microseconds")

@@ -15,9 +15,11 @@ _OVERSHOOT = 0.02
 
 
 class Circle(NamedTuple):
-    """For each component: a full turn, and where its range starts. NaN if it does not wrap.
+    """How each component of a column of angles wraps round.
 
-    These and the values have a row for each component.
+    ``turn`` is a full turn in the component's unit, such as 360. ``lows`` is where its range
+    starts, such as 0 or -180. Both are NaN for a component that does not wrap. They, and the values
+    that the methods take, have a row for each component.
     """
 
     turn: Floats
@@ -42,15 +44,15 @@ class Circle(NamedTuple):
         return cls(np.where(may_wrap, turn, np.nan), np.where(may_wrap, lows, np.nan))
 
     def of(self, components: slice | list[int]) -> Self:
-        """Return the circle of some components."""
+        """Return the turns and ranges of only these components of the column."""
         return type(self)(self.turn[components], self.lows[components])
 
     def wraps(self, steps: Array) -> Array:
-        """Tell which steps are shorter the other way round."""
+        """Mark the differences between angles that are over half a turn."""
         return np.abs(steps) > self.turn / 2 * _SLACK
 
     def between(self, a: Array, b: Array, weight: Floats) -> Array:
-        """Return angles on the short way from one to another."""
+        """Return the angles at ``weight`` (0 to 1) of the way from a to b, the short way round."""
         start = a.astype(np.float64)
         return self._in_range(start + weight * (self._near(start, b) - start))
 
@@ -95,7 +97,12 @@ def _extremes(column: Any) -> tuple[Floats, Floats]:
 
 
 def _range_starts(least: Floats, most: Floats, turn: Floats) -> Floats:
-    """Return 0 or minus half a turn, if the values fit in a turn from there, or else centre it."""
+    """Return where the range of each component's angles starts, given its extreme values.
+
+    - Minus half a turn, if some are negative and all lie between -180 and 180 degrees.
+    - 0, if all lie between 0 and 360 degrees.
+    - Otherwise half a turn below the middle of the extremes.
+    """
     from_zero = (least >= -turn * _OVERSHOOT) & (most <= turn * (1 + _OVERSHOOT))
     about_zero = np.maximum(-least, most) <= turn * (0.5 + _OVERSHOOT)
     return np.select(

@@ -108,10 +108,10 @@ def uncertainties_in(table: Table) -> dict[str, list[str]]:
         if matches(r"DEPEND_\d+", key)
     }
     renamed = {
-        read.name: name
+        snapshot.name: name
         for name, attrs in described.items()
-        for read in snapshots_of(attrs)
-        if read.unit == getattr(table[name], "unit", None)
+        for snapshot in snapshots_of(attrs)
+        if snapshot.unit == getattr(table[name], "unit", None)
     }
     owners = defaultdict(list)
     for name, attrs in described.items():

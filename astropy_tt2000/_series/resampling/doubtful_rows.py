@@ -31,13 +31,13 @@ def _name_stray(rows: OrderedRows, cadence: int, outer: int, warned_from: int) -
     The warning needs ``warned_from`` empty bins. A hundred times as many are an error.
     """
     ranks = np.array([0, outer, len(rows) - 1 - outer, len(rows) - 1])
-    counts = rows.counts(ranks)
-    first, low, high, last = counts.tolist()
+    centres = rows.centres(ranks)
+    first, low, high, last = centres.tolist()
     near, far = sorted([low - first, last - high])
     if far <= _STRAY_SPANS * (high - low or near) or far // cadence < warned_from:
         return False
     stray, other = (0, 1) if far == low - first else (3, 2)
-    texts = encode(rows.origin.time(counts))
+    texts = encode(rows.origin.time(centres))
     message = (
         f"{rows.name}[{np.asarray(rows.rows(ranks))[stray]}] = {texts[stray]} lies far from most "
         f"rows, such as {texts[other]}, and adds {far // cadence:,} bins of {duration(cadence)}: "

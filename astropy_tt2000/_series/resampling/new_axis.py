@@ -78,7 +78,7 @@ def _bins_of_cadence(to: Any, rows: OrderedRows) -> Bins:
     if not (cadence := duration_ns(to, "to")):
         raise ValueError(f"to = {quote(to)}: a cadence must be at least 1 ns")
     check_for_strays(rows, cadence)
-    ends = rows.counts(np.array([0, -1] if len(rows) else [], np.int64))
+    ends = rows.centres(np.array([0, -1] if len(rows) else [], np.int64))
     return clock_bins(ends, cadence, rows.origin)
 
 

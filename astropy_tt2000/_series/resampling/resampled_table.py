@@ -47,7 +47,7 @@ def resampled(
     if axis.bins:
         _take_in_bins(resamplers, rows, axis.centres, axis.bins)
     elif method != "mean" and len(rows):
-        times = rows.counts()
+        times = rows.centres()
         if is_default and is_duration(to):
             warn_if_rows_are_skipped(times, duration_ns(to, "to"))
         _take_around(resamplers, rows, Sampler(times, Targets(axis.centres, None, gap)))
@@ -61,7 +61,7 @@ def resampled(
 
 
 def _take_around(resamplers: list[ColumnResampler], rows: OrderedRows, sampler: Sampler) -> None:
-    """Take every column's values from the rows around each new time."""
+    """Resample every column by "linear" or "nearest", from the rows around each new time."""
     for resampler in resamplers:
         resampler.take(rows.rows(), sampler, None)
 
@@ -71,7 +71,7 @@ def _take_in_bins(
 ) -> None:
     """Average a batch of bins at a time, which needs little memory."""
     for places, ranks in rows.batches(bins):
-        sampler = Sampler(rows.counts(ranks), Targets(centres[places], bins.at(places), None))
+        sampler = Sampler(rows.centres(ranks), Targets(centres[places], bins.at(places), None))
         for resampler in resamplers:
             resampler.take(rows.rows(ranks), sampler, places)
 

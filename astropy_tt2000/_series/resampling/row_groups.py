@@ -51,6 +51,7 @@ class Groups:
         return self.sum(values.astype(wide(values.dtype), copy=False)) / self.sizes
 
     def median(self, values: Array) -> Array:
+        """Return the middle value of each bin, or the mean of the two middle ones."""
         group = self.spread(np.arange(len(self.sizes)))
         ordered = np.array([row[np.lexsort((row, group))] for row in values], wide(values.dtype))
         below, above = self.starts + (self.sizes - 1) // 2, self.starts + self.sizes // 2

@@ -38,7 +38,7 @@ class EnergyAxis:
     def __init__(self, spectra: PlottedColumn) -> None:
         self._spectra, self._table = spectra, spectra.series.table
         self.is_log, self.label = False, "channel"
-        self._parts: list[Any] = [np.arange(spectra.size)[np.newaxis], 0.0, 0.0]
+        self._sources: list[Any] = [np.arange(spectra.size)[np.newaxis], 0.0, 0.0]
         """The energies, and the widths below and above them. Each is the name of a column, or an
         array of one row, or a number."""
         self._width_scales = [1.0, 1.0]
@@ -54,7 +54,7 @@ class EnergyAxis:
         if not sample.size:
             return
         attrs = attributes_that_hold(self._table, name)
-        self._parts = [energies, *(self._width(name, attrs, side) for side in range(2))]
+        self._sources = [energies, *(self._width(name, attrs, side) for side in range(2))]
         has_even_steps = np.ptp(np.diff(sample[0])) < 1e-3 * np.ptp(sample[0])  # as angles have
         if attrs.text("SCALETYP") or not has_even_steps:
             self.is_log = is_logarithmic(attrs, sample, _LOG_AXIS_RATIO)
@@ -62,12 +62,15 @@ class EnergyAxis:
         self.label = f"{name_label(name, attrs)} {unit}"
 
     def tables(self, ranks: slice) -> tuple[EnergyTables, Ints]:
-        """Return the sets of channels that a run of rows has, and which of them each row has."""
-        parts = [self._rows(part, ranks) for part in self._parts]
-        varying = [part for part in parts if len(part) > 1]
-        examples, table_of_row = distinct_rows(np.hstack(varying) if varying else parts[0])
+        """Return the energy tables that some rows use, and the index of each row's table.
+
+        ``ranks`` is a slice of the rows in order of time. If all use one table, there is one index.
+        """
+        arrays = [self._rows(source, ranks) for source in self._sources]
+        varying = [array for array in arrays if len(array) > 1]
+        examples, table_of_row = distinct_rows(np.hstack(varying) if varying else arrays[0])
         energies, minus, plus = (
-            (part[examples] if len(part) > 1 else part).astype(np.float64) for part in parts
+            (array[examples] if len(array) > 1 else array).astype(np.float64) for array in arrays
         )
         energies = np.broadcast_to(energies, (len(examples), self._spectra.size))
         minus, plus = minus * self._width_scales[0], plus * self._width_scales[1]
@@ -95,11 +98,11 @@ class EnergyAxis:
             return name
         return finite_floats(variable_in(self._table, name)).reshape(1, -1)
 
-    def _rows(self, part: str | Array | float, ranks: slice) -> Array:
+    def _rows(self, source: str | Array | float, ranks: slice) -> Array:
         """Return some rows of a column, or the one row of a constant or a number."""
-        if isinstance(part, str):
-            return self._spectra.series.floats(part, ranks)
-        return np.atleast_2d(part)
+        if isinstance(source, str):
+            return self._spectra.series.floats(source, ranks)
+        return np.atleast_2d(source)
 
     def _width(self, coordinate: str, attrs: Attributes, side: int) -> str | Array | float:
         """Return how far the channels reach below (side 0) or above (side 1) their energies.
@@ -141,6 +144,7 @@ class EnergyAxis:
         return None
 
     def _unit(self, name: str) -> Any:
+        """Return the unit of a column or a constant of the table, or None."""
         return getattr(variable_in(self._table, name), "unit", None)
 
     def _warn_of_lost_coordinate(self) -> None:

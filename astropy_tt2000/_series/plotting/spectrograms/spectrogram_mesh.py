@@ -46,10 +46,12 @@ class SpectrogramMesh(QuadMesh):
         self._own_scale = self._scale()
 
     def _scale(self) -> tuple[Any, ...]:
+        """Return the colour scale and its limits, to see later whether the user changed them."""
         return self.norm, self.norm.vmin, self.norm.vmax
 
     @allow_rasterization  # type: ignore[untyped-decorator]
     def draw(self, renderer: Any) -> None:
+        """Draw the cells if each has pixels of its own, or else an image of each pixel's mean."""
         axes: Any = self.axes
         if not self.get_visible():
             return
@@ -95,7 +97,10 @@ class SpectrogramMesh(QuadMesh):
 
 
 def _pixels(first: int, end: int, to_data: Callable[[Floats], Floats]) -> Pixels:
-    """Return the pixels from ``first`` up to ``end``, given what turns their places into data."""
+    """Return the borders and centres of the pixels ``first`` up to ``end``, along one axis.
+
+    ``to_data`` turns positions in pixels into dates or energies.
+    """
     places = np.sort(to_data(np.arange(first, end + 0.25, 0.5)))
     return Pixels(places[::2].copy(), places[1::2].copy())
 

@@ -37,7 +37,7 @@ class Pixels(NamedTuple):
 
 
 class _Block(NamedTuple):
-    """A run of rows, in order of time."""
+    """Consecutive rows of a spectrogram, with the edges of their cells in time and in energy."""
 
     starts: Floats
     stops: Floats
@@ -81,6 +81,7 @@ class SpectrumCells:
             self._add(_Block(starts[ranks], stops[ranks], values, lows, highs, table_of_row))
 
     def _add(self, block: _Block) -> None:
+        """Keep the next rows, and update the greatest value and the span of time with values."""
         self._blocks.append(block)
         highest_of_row = np.fmax.reduce(block.values, axis=0)
         rows = np.flatnonzero(~np.isnan(highest_of_row))
@@ -211,7 +212,10 @@ def _summed_by_column(
 
 
 def _each_place(first: Ints, end: Ints) -> tuple[Ints, Ints]:
-    """Return the index of a range and a place in it, for every place in all of these ranges."""
+    """Expand the ranges ``first[i]:end[i]``. Return i and the integer itself, for each integer.
+
+    The ranges 2:4 and 7:8 give ``[0, 0, 1]`` and ``[2, 3, 7]``.
+    """
     ranges = Groups(end - first)
     owners = ranges.spread(np.arange(len(first)))
     return owners, np.arange(len(owners)) + ranges.spread(first - ranges.starts)
