@@ -16,7 +16,7 @@ from astropy.table import Table
 from astropy.time import Time
 
 from .._core.arrays.messages import quote, warn
-from .._core.text.unit_names import per_nucleon_text, unit_from
+from .._core.text.unit_names import is_per_nucleon, per_nucleon_text, unit_from
 from .as_read import DESCRIPTION, Snapshot, snapshots_of, unstacked
 from .meta_keys import AS_READ, CONSTANTS, DESCRIBES, OUR_KEYS, OWN_NAME, OWN_TYPE, TIME_NAMES
 from .sliced_channels import channels_have_moved
@@ -106,18 +106,50 @@ def warn_of_renamed_columns(table: Table, attrs: Mapping[str, TrueAttributes]) -
     )
     first = next(iter(doubtful))
     home = "table" if first in table.columns else f"table.meta[{CONSTANTS!r}]"
+    setting = f"{home}[{first!r}].info.meta[{DESCRIBES!r}]"
     warn(
-        f"{sentences} If it was only renamed, say so: "
-        f"{home}[{first!r}].info.meta[{DESCRIBES!r}] = {first!r}. If it is a new "
-        "quantity, set that to None, and it inherits only its coordinates."
+        f"{sentences} They are used as they are. If you only renamed the column, confirm that with "
+        f"{setting} = {first!r}. If it is a new quantity, use {setting} = None, which drops all "
+        "the old attributes but DEPEND_n."
     )
 
 
-def warn_of_doubtful_units(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
-    """Warn of columns whose only unit is the ``UNITS`` text of a variable of another name.
+def warn_of_lost_per_nucleon(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
+    """Warn of new columns that are per energy, in a table whose variables are per energy/nucleon.
 
-    Such a column may have been computed from that variable, and have another unit by now.
+    Astropy's units cannot say "per nucleon", so arithmetic on such a variable may have lost it.
+    A column that has a ``UNITS`` of its own gives no warning.
     """
+    doubtful = [
+        name
+        for name in attrs
+        if not attrs[name].text("UNITS")
+        and _is_per_energy(getattr(variable_in(table, name), "unit", None))
+    ]
+    for name in names_in(table) if doubtful else ():
+        if is_per_nucleon(text := Attributes.of(variable_in(table, name)).text("UNITS")):
+            warn(
+                f"The unit of {', '.join(map(quote, doubtful))} is not per nucleon, though "
+                f"{quote(name)} is in {quote(text)}. Arithmetic can lose that. State the true "
+                "unit as UNITS in the new column's info.meta, with or without '/nuc'."
+            )
+            return
+
+
+def _is_per_energy(unit: Any) -> bool:
+    """Tell whether a unit has an energy such as MeV in its denominator."""
+    factors = zip(getattr(unit, "bases", ()), getattr(unit, "powers", ()), strict=True)
+    return any(power < 0 and base.is_equivalent(u.eV) for base, power in factors)
+
+
+def warn_of_doubtful_units(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
+    """Warn of columns whose unit may be wrong in a plot or an export.
+
+    - Its only unit is the ``UNITS`` text of a variable of another name. It may have been computed
+      from that variable, and have another unit by now.
+    - It may have lost "per nucleon".
+    """
+    warn_of_lost_per_nucleon(table, attrs)
     unitless = [name for name in attrs if getattr(variable_in(table, name), "unit", None) is None]
     inherited = [n for n in unitless if attrs[n].text("UNITS") and "UNITS" not in attrs[n].own]
     warn_of_renamed_columns(table, {name: attrs[name] for name in inherited})

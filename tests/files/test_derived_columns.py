@@ -92,9 +92,19 @@ def test_of_two_dimensions_of_one_size_neither_is_guessed(path, written):
 def test_a_multiple_of_a_flux_is_still_per_nucleon(path, written, cls):
     table = cls.read(path)
     table["twice"], table["half"] = 2 * table["flux"], table["square"] / 2
-    table["electrons"] = np.ones(4) * u.Unit("1/(cm2 s sr MeV)")
     assert written(table, "twice")["UNITS"] == written(table, "half")["UNITS"] == PER_NUCLEON
-    assert "nuc" not in written(table, "electrons")["UNITS"]
+
+
+@pytest.mark.parametrize("units", ["1/(m2 s sr MeV/nuc)", "1/(m2 s sr MeV)"])
+def test_a_unit_that_may_have_lost_per_nucleon_warns_until_it_is_stated(path, written, units):
+    table = TimeSeries.read(path)
+    table["new"] = (2 * table["square"]).to("1/(m2 s sr MeV)")
+    table["T"] = np.ones(4) * u.eV
+    for step in tt.to_dataframe, tt.to_dataset, lambda table: written(table, "new"):
+        with pytest.warns(UserWarning, match="unit of 'new' is not per nucleon, though 'flux'"):
+            step(table)
+    table["new"].info.meta = {"UNITS": units}
+    assert written(table, "new")["UNITS"] == units
 
 
 def test_a_converted_flux_is_still_per_nucleon_and_a_product_is_not(path, written):

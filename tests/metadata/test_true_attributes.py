@@ -139,7 +139,7 @@ def test_the_handover_warns_of_a_unit_that_is_only_inherited_text(path, handover
     table.rename_column("B", "field")
     handover(table)
     table["km"] = table["R"] * 6371.2
-    with pytest.warns(AstropyUserWarning, match="^Column 'km' still has .* 'R'. If"):
+    with pytest.warns(AstropyUserWarning, match="^Column 'km' still has .* 'R'. They"):
         handover(table["time", "km", "field"])
 
 

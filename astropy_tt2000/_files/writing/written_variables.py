@@ -18,6 +18,7 @@ from ..._metadata.dependence import (
     TrueAttributes,
     attributes_that_hold,
     is_in_order,
+    warn_of_lost_per_nucleon,
     warn_of_renamed_columns,
 )
 from ..._metadata.meta_keys import (
@@ -59,6 +60,7 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
     attrs = {n: attributes_that_hold(table, names.get(n, n)) for n in columns | constants}
     user_attrs = {n: set_by_user(variable_in(table, names.get(n, n)), attrs[n]) for n in attrs}
     warn_of_renamed_columns(table, attrs)
+    warn_of_lost_per_nucleon(table, attrs)
     _set_descriptions(attrs)
     for time in times:
         constants |= set_bin_attributes(table, names[time], time, attrs, is_axis=time == axis)

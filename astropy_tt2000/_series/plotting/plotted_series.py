@@ -13,7 +13,7 @@ from ..._core.times.daytime import DAY_NS, SECOND_NS
 from ..._core.times.gregorian import UNIX_DAY
 from ..._metadata.variable_attributes import Attributes
 from ..bin_edges import Bins
-from ..gaps import gaps_between_values, gaps_in
+from ..gaps import GAP_STEPS, gaps_between_values, gaps_in
 from ..ordered_rows import OrderedRows
 from ..table_columns import flat_rows, missing_in
 
@@ -71,10 +71,15 @@ class PlottedSeries:
         """Return the index in ``ranks`` of the last point before each break in a line.
 
         ``ranks`` are the indices, in order of time, of the rows in which the line has a value.
-        It breaks at the gaps that `resample` finds, unless the stated bins on both sides meet.
+        The line breaks at the gaps that `resample` finds. If the table states its bins:
+
+        - it also breaks at a run of five or more bins with no value, which are known to be empty;
+        - it does not break where the bins on both sides meet.
         """
         is_whole = len(ranks) == len(self)
         gaps = self._gap_rows if is_whole else gaps_between_values(self.centres_ns, ranks)
+        if self.has_stated_bins and not is_whole:
+            gaps = np.union1d(gaps, np.flatnonzero(np.diff(ranks) > GAP_STEPS))
         if not (gaps.size and self.has_stated_bins):
             return gaps
         before, after = self._edges.at(ranks[gaps]), self._edges.at(ranks[gaps + 1])

@@ -49,7 +49,8 @@ def plot(*series: Table, columns: str | Iterable[str | Iterable[str]] | None = N
     AstropyUserWarning
         If the default panels leave data out, if the stated widths of bins or channels cannot be
         used, or if a spectrum is drawn by channel number because its ``DEPEND_1`` cannot be used.
-        Also if a unit comes only from the ``UNITS`` of a CDF variable of another name.
+        Also if a series has none of ``columns``, if a unit comes only from the ``UNITS`` of a CDF
+        variable of another name, or if a unit may have lost its "per nucleon".
 
     See Also
     --------

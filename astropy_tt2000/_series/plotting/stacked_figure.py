@@ -9,7 +9,7 @@ from astropy.table import Table
 from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
-from ..._core.arrays.messages import printable
+from ..._core.arrays.messages import printable, warn
 from ..._core.times.daytime import DAY_S
 from ..._metadata.dependence import warn_of_doubtful_units
 from .line_panel import draw_lines
@@ -38,6 +38,8 @@ def figure_of(series: Sequence[Table], columns: Any) -> Figure:
         if its_columns := [column for column in shown if column.series is one]:
             warn_of_doubtful_units(one.table, {c.name: c.attrs for c in its_columns})
             one.warn_of_unusable_bins(needs_edges=any(c.is_spectrum() for c in its_columns))
+        elif columns is not None and shown:
+            warn(f"{one.argument} is not drawn, since it has none of the names in columns.")
 
     count = max(len(panels), 1)
     size = _WIDTH_INCHES, _PANEL_INCHES * (count + 1)
@@ -80,7 +82,7 @@ def _label_time(stack: Any, ends: list[float]) -> None:
     reaches = [axes.dataLim.frozen() for axes in stack]
     bottom.xaxis_date(datetime.UTC)  # This lets users give dates, and forgets the reach of a mesh.
     for axes, reach in zip(stack, reaches, strict=True):
-        axes.dataLim.set(reach)
+        axes.dataLim = reach
     bottom.set_xlim(min(ends) - margin, max(ends) + margin)
     locator = AutoDateLocator(datetime.UTC, minticks=4, maxticks=9)  # type: ignore[no-untyped-call]
     bottom.xaxis.set(major_locator=locator, major_formatter=UtcFormatter())

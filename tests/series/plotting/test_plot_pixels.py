@@ -174,6 +174,36 @@ def test_the_users_colour_limits_stay():
     assert Picture(figure).values([70, 76], 100) == near([10, 14])
 
 
+def test_colour_limits_stay_even_if_the_user_sets_those_that_there_are():
+    figure = tt.plot(spectra(DAY, 10 + DAY[:, None] % 7))
+    (mesh,) = figure.axes[0].collections
+    mesh.set_clim(limits := mesh.get_clim())
+    zoom(figure, 69, 90)
+    Picture(figure)
+    assert mesh.get_clim() == limits
+
+
+@pytest.mark.parametrize("rows", [4000, 40_000])
+def test_single_counts_stand_out_from_none(rows):
+    values, hits = np.zeros((rows, 3)), np.arange(1, 10) * (rows // 10 + 1)
+    values[hits, 1], values[50, 0] = 1, 20
+    table = spectra(range(rows), values)
+    table["flux"].meta["SCALETYP"] = "log"
+    picture = Picture(tt.plot(table))
+    assert min(picture.peak(row, 100) for row in hits) > 2 * picture.value(rows // 20, 100)
+
+
+def test_frequencies_from_0_can_be_put_on_a_logarithmic_axis():
+    table = spectra(range(3), np.arange(10, 19), np.arange(9.0))
+    table.meta["cdf_constants"]["E"].meta.clear()
+    figure = tt.plot(table)
+    Picture(figure)
+    assert figure.axes[0].get_ylim() == (-0.5, 8.5)
+    figure.axes[0].set_yscale("log")
+    assert Picture(figure).values(1, [1, 2, 8]) == pytest.approx([11, 12, 18], abs=0.1)
+    assert figure.axes[0].get_ylim() == pytest.approx((0.5, 8.5))
+
+
 def stripes():
     """2,000 bright stripes and as many dark ones, too fine for a figure of the usual size."""
     return tt.plot(spectra(range(8000), 1 + np.arange(8000)[:, None] // 2 % 2))
@@ -296,11 +326,11 @@ def test_widths_of_channels_that_cannot_be_used_warn():
         tt.plot(table)
 
 
-@pytest.mark.parametrize("has_widths", [False, True])
+@pytest.mark.parametrize("shares", [{}, {"minus": 0.29, "plus": 0.41}, {"minus": 0.1, "plus": 0.1}])
 @pytest.mark.parametrize("unused", [np.nan, 0])
-def test_a_mode_with_half_the_channels_has_no_stripes(has_widths, unused):
+def test_a_mode_with_half_the_channels_has_no_stripes(shares, unused):
     energy = np.tile(2.0 ** np.arange(1, 9), (4, 1))
-    widths = {"minus": energy * 0.29, "plus": energy * 0.41} if has_widths else {}
+    widths = {side: energy * share for side, share in shares.items()}
     energy[2:, 1::2] = unused
     picture = Picture(tt.plot(spectra(range(4), np.arange(11, 19), energy, **widths)))
     assert None not in picture.values(2.5, np.geomspace(2, 128, 100))
@@ -415,6 +445,20 @@ def test_a_line_runs_through_one_long_bin_that_meets_its_neighbours():
     assert all(picture.has_ink(second, second) for second in (25, 35))
 
 
+def test_a_line_of_means_does_not_bridge_empty_bins():
+    seconds = (np.arange(12)[:, None] * 3600 + np.arange(60)).ravel()
+    means = tt.resample(Table({"t": times(seconds), "x": seconds * 1.0}), "1min", method="mean")
+    picture = Picture(tt.plot(means))
+    assert [picture.has_ink(second, second) for second in (3630, 5400, 7230)] == [True, False, True]
+
+
+def test_a_mission_that_lacks_the_column_is_not_left_out_silently():
+    one, two = (Table({"t": times([0, 10]), name: [1, 2] * u.nT}) for name in ("B", "Bmag"))
+    with pytest.warns(AstropyUserWarning, match=r"series\[1\] is not drawn"):
+        tt.plot(one, two, columns=[["B"]])
+    assert len(tt.plot(one, two, columns=[["B", "Bmag"]]).axes[0].lines) == 2
+
+
 def test_brief_samples_are_not_stretched_over_hours():
     bins = BinnedTimeSeries(time_bin_start=times(np.arange(8) * 3600), time_bin_size=[10] * 8 * u.s)
     bins["flux"] = np.arange(128.0).reshape(8, 16)
@@ -451,5 +495,7 @@ def test_a_slice_is_not_drawn_on_a_coordinate_that_only_has_its_size(shared, par
     series = TimeSeries.read(shared / "elb_l2_epdef_20210914_v01.cdf", time="elb_pef_hs_time")
     series["part"] = series["elb_pef_hs_Epat_nflux"][part]
     series["part"].info.meta["DISPLAY_TYPE"] = "Spectrogram"
-    with pytest.warns(AstropyUserWarning, match="'part' is drawn by channel number"):
+    with pytest.warns(
+        AstropyUserWarning, match="'part' is drawn by channel.* or 'elb_pef_energies"
+    ):
         assert tt.plot(series, columns="part").axes[0].get_ylabel() == "part\nchannel"

@@ -10,8 +10,8 @@ _WIDEST = 10
 """A hole of more than this many times the narrower cell beside it is never closed."""
 _NEIGHBOURS = 8
 """A hole is compared with so many on each side."""
-_ENOUGH_HOLES = 4
-"""So many others can show that even a wide hole is usual."""
+_ENOUGH_HOLES = 2
+"""So many others of its size can show that even a wide hole is usual."""
 _ALIKE = 1.75  # A missing row makes a hole over twice as large as usual.
 """A length counts as about as large as another if it is no more than so many times smaller."""
 
@@ -46,8 +46,8 @@ def make_cells_meet(lows: Array, highs: Array) -> None:
 def _is_usual(holes: Array, cell_widths: Array) -> Array:
     """Mark the holes that an instrument leaves between all its cells.
 
-    At least half of the holes nearby must be about as large. Where there are only a few cells to
-    show that, the hole must also be no larger than about one cell.
+    At least half of the holes nearby must be about as large. If that is just one other hole, this
+    one must also be no larger than about one cell.
     """
     is_known, least = ~np.isnan(holes), holes / _ALIKE
     nearby, alike = np.zeros((2, *holes.shape), np.int8)
@@ -56,7 +56,7 @@ def _is_usual(holes: Array, cell_widths: Array) -> Array:
         for own, other in (earlier, later), (later, earlier):
             nearby[own] += is_known[other]
             alike[own] += holes[other] >= least[own]
-    is_shown = (nearby >= _ENOUGH_HOLES) | (least <= cell_widths)
+    is_shown = (alike >= _ENOUGH_HOLES) | (least <= cell_widths)
     return (alike > 0) & (2 * alike >= nearby) & is_shown & is_known
 
 

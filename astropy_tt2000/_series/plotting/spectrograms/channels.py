@@ -159,10 +159,12 @@ class EnergyAxis:
         elif not is_real(variable_in(self._table, name)):
             return  # It holds labels.
         else:
+            coordinates = filter(None, (stated.text(f"DEPEND_{n}") for n in (1, 2, 3)))
             cause = (
-                f"its {spectra.size} channels are not known to be those of its DEPEND_1, "
-                f"{quote(wanted)}. Give the table a column or a constant with the coordinate of "
-                "just these channels, in their order, and name it: info.meta = {'DEPEND_1': ...}"
+                f"its {spectra.size} channels are not known to be those of "
+                f"{' or '.join(map(quote, coordinates))}. Give the table a column or a constant "
+                "with the coordinate of just these channels, in their order, and name it: "
+                "info.meta = {'DEPEND_1': ...}"
             )
         warn(f"{quote(spectra.name)} is drawn by channel number, since {cause}.")
 

@@ -20,9 +20,9 @@ _OVERVIEW_COLUMNS, _OVERVIEW_ROWS = 750, 150  # about the pixels of a panel
 class SpectrogramMesh(QuadMesh):
     """A spectrogram that is worked out anew for each view and resolution.
 
-    The mesh itself holds every cell of a small spectrogram, and an overview of a dense one. Means
-    are fainter than the bursts in them, so the colour scale of a dense one is that of its
-    overview, widened to take in what is in view. Limits that the user sets are left alone.
+    The mesh itself holds every cell of a small spectrogram, and an overview of a dense one. The
+    colour scale fits what the mesh holds, and widens to take in the means that are in view: a mean
+    is fainter than the burst in it. Limits that the user sets are left alone.
     """
 
     def __init__(
@@ -45,6 +45,11 @@ class SpectrogramMesh(QuadMesh):
         """Let the colour scale follow the view for as long as nobody else changes it."""
         self._own_scale = self._scale()
 
+    def set_clim(self, vmin: Any = None, vmax: Any = None) -> None:
+        """Set the colour limits, which then stay as they are in every view."""
+        self._own_scale = None
+        super().set_clim(vmin, vmax)
+
     def _scale(self) -> tuple[Any, ...]:
         """Return the colour scale and its limits, to see later whether the user changed them."""
         return self.norm, self.norm.vmin, self.norm.vmax
@@ -62,12 +67,12 @@ class SpectrogramMesh(QuadMesh):
         across = _pixels(left, right, lambda x: to_data(np.c_[x, 0 * x + bottom] / zoom)[:, 0])
         up = _pixels(bottom, top, lambda y: to_data(np.c_[0 * y + left, y] / zoom)[:, 1])
         if not self._is_dense and self._cells.are_resolved_by(across, up):
+            self._fit_colours(None)
             super().draw(renderer)
             return
 
         means = self._means(across, up)
-        if self._is_dense and self._own_scale == self._scale():
-            self._fit_colours(means)
+        self._fit_colours(_colour_limits(means, self._log_colours))
         means = means[:: -1 if axes.yaxis_inverted() else 1, :: -1 if axes.xaxis_inverted() else 1]
         colours = self.to_rgba(np.ma.masked_invalid(means), alpha=self.get_alpha(), bytes=True)
         colours[np.isnan(means)] = np.multiply(self.get_cmap().get_bad(), 255)
@@ -84,10 +89,14 @@ class SpectrogramMesh(QuadMesh):
             self._last_means = view, self._cells.means(across, up)
         return self._last_means[1]
 
-    def _fit_colours(self, means: Floats) -> None:
-        """Widen the colour scale of the overview to take in the means that are in view."""
-        if not (self._base_limits and (in_view := _colour_limits(means, self._log_colours))):
+    def _fit_colours(self, in_view: tuple[float, float] | None) -> None:
+        """Fit the colour scale to the mesh's own values and to the limits of the means in view.
+
+        Nothing changes if the user has set the scale.
+        """
+        if not self._base_limits or self._own_scale != self._scale():
             return
+        in_view = in_view or self._base_limits
         limits = min(self._base_limits[0], in_view[0]), max(self._base_limits[1], in_view[1])
         if limits[0] < limits[1] and limits != self.get_clim():
             self.set_clim(*limits)
@@ -127,6 +136,6 @@ def _colour_limits(values: Array, is_log: bool) -> tuple[float, float] | None:
     if not is_log:
         return float(shown.min()), high
     low = float(np.percentile(shown, 1))
-    if (values <= 0).any():
-        low /= 3  # One count must stand out from none.
+    if (values <= 0).any():  # One count must stand out from none, even if it is rarely so weak.
+        low = max(float(shown.min()), low / 10) / 3
     return min(low, high / 10), high

@@ -37,9 +37,11 @@ def draw_spectrogram(axes: Any, spectra: PlottedColumn, name: str) -> list[float
         axes.set_yscale("log")
     mesh = SpectrogramMesh(cells, energies, axis.is_log, _needs_log_colours(spectra, cells.highest))
     axes.add_collection(mesh, autolim=False)
-    corners = np.asarray(mesh.get_coordinates()).reshape(-1, 2)
-    axes.update_datalim([corners.min(axis=0), corners.max(axis=0)])
-    axes.set_ylim(energies[0], energies[1] if energies[1] > energies[0] else None)
+    axes.update_datalim(np.asarray(mesh.get_coordinates()).reshape(-1, 2))
+    # If the user makes the axis logarithmic, Matplotlib must be free to drop an edge at or below 0.
+    bottom, top = energies
+    axes.set_ymargin(0)
+    axes.set_ylim(bottom, top if top > bottom else None, auto=bottom <= 0)
 
     bar = axes.figure.colorbar(mesh, cax=axes.inset_axes([1.012, 0.03, 0.018, 0.94]))
     unit = axis_label(unit_label(spectra.column, spectra.attrs), width=_SMALL_LETTERS)
