@@ -22,7 +22,7 @@ def scalars() -> None:
         (value, int),
         (assert_type(tt.compute(2020, 1, 1, second=0.5), int), int),
         (assert_type(tt.to_tt2000(datetime.date(2020, 1, 1)), int), int),
-        (assert_type(tt.to_epoch(np.datetime64(TEXT)), float), float),
+        (assert_type(tt.to_epoch(np.datetime64(datetime.date(2020, 1, 1))), float), float),
         (assert_type(tt.to_epoch16(np.int64(value)), complex), complex),
         (assert_type(tt.to_datetime64(value, unit="s"), np.datetime64), np.datetime64),
         (assert_type(tt.encode(value, 0), str), str),
