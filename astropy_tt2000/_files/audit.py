@@ -12,7 +12,7 @@ from astropy.time import Time
 from .._clocks import spellings
 from .._clocks.time_attributes import TimeAttributes
 from .._core.arrays.block_loop import Array
-from .._core.arrays.messages import LeapSecondWarning, naming, plural, printable, quote
+from .._core.arrays.messages import LeapSecondWarning, plural, printable, quote
 from .._core.leap_seconds.table import leap_second_table
 from .._core.times.cdf_types import EPOCH16, TT2000, CdfType
 from .._core.times.daytime import SECOND_NS
@@ -26,7 +26,14 @@ from .container.refusals import is_refusal
 from .istp.bin_widths import absent_widths
 from .istp.missed_leap_seconds import header_for
 from .istp.time_axes import Axes, Axis
-from .istp.time_variables import own_steps, raw_values, stated_scale, typed_time, untyped_time
+from .istp.time_variables import (
+    naming_invalid_times,
+    own_steps,
+    raw_values,
+    stated_scale,
+    typed_time,
+    untyped_time,
+)
 
 
 @dataclass
@@ -76,6 +83,8 @@ def audit_file(path: str) -> FileReport:
             axes = Axes(file)
             report.variables = [_audit_axis(axes, axis) for axis in axes.all]
     except OSError as error:
+        if not is_refusal(error, printable(path)):
+            raise
         report.error = error.strerror or str(error)
     except ValueError as error:
         report.error = _message_without_file_name(error, printable(path))
@@ -112,7 +121,7 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
             values, kind = _read_raw_times(axes.file, axis, report)
             if axis.counts.length is None and not axis.is_folded and axis.length:
                 values = values[0, ...]
-            with naming(axes.file.name, ValueError):  # An invalid time raises here.
+            with naming_invalid_times(axes.file.name):
                 valid = _add_statistics(report, values, kind)
                 # Skip the origin of a THEMIS time, such as 1970: it is never converted to TT2000.
                 if valid.size and all(axis.variable is not other.origin for other in axes.all):
@@ -134,7 +143,7 @@ def _read_raw_times(file: CdfFile, axis: Axis, report: VariableReport) -> tuple[
     """
 
     def as_raw(time: Time, kind: CdfType) -> tuple[Array, CdfType]:
-        with naming(file.name, ValueError):
+        with naming_invalid_times(file.name):
             return time_to_raw(time, kind), kind
 
     rows = range(axis.length)

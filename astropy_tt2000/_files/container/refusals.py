@@ -1,12 +1,18 @@
 """The errors for a file that cannot be read: damaged, unsupported, or over a size limit."""
 
+import errno
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from ..._core.arrays.messages import printable
 
 # A few bytes can claim any size. These limits keep them from filling a disk or the memory.
 MAX_UNPACKED_BYTES = 16 * 2**30
 MAX_SPARSE_BYTES = 2 * 2**30
 MAX_TEXT_BYTES = 2**28
+
+_OUT_OF_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM, errno.EMFILE, errno.ENFILE)
 
 
 class BadFile(ValueError):
@@ -39,7 +45,10 @@ def check_limit(size: int, limit: int, what: str) -> None:
     ``what`` starts the message, as in "one record takes" (more than 16 GiB).
     """
     if size > limit:
-        raise BadFile(f"{what} more than {limit / 2**30:g} GiB, which is this package's limit")
+        raise BadFile(
+            f"{what} more than {limit / 2**30:g} GiB, which is this package's limit. "
+            "If the file really holds that much, it needs another CDF reader"
+        )
 
 
 @contextmanager
@@ -58,9 +67,15 @@ def passing_over_refusals(name: str) -> Iterator[None]:
 def is_refusal(error: Exception, name: str) -> bool:
     """Tell whether an error says that the file ``name`` is unreadable, as opposed to being a bug.
 
-    The test is that it is a `ValueError` whose message has that name. So every error that this
-    package raises about a file, or a variable in it, must name the file. Any other error is a bug
-    here or in a library. It must reach the user as it is, and never make a file or a variable count
-    as unreadable.
+    - A `ValueError` does if its message has that name. So every error that this package raises
+      about a file, or a variable in it, must name the file.
+    - An `OSError` does unless it is about another file, such as the leap-second table, or says that
+      the machine is out of room, as when the temporary folder is full.
+
+    Any other error must reach the user as it is, and never make a file or a variable count as
+    unreadable.
     """
+    if isinstance(error, OSError):
+        is_about_another = printable(os.path.basename(str(error.filename or ""))) not in name
+        return not is_about_another and error.errno not in _OUT_OF_ROOM
     return isinstance(error, ValueError) and name in str(error)

@@ -15,7 +15,7 @@ from ..._core.arrays.messages import quote, warn
 from ..._core.text.unit_names import unit_from
 from ..._core.times.cdf_types import type_of
 from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES, VIRTUAL, WIDTHS
-from ..._metadata.new_fill import ISTP_FILL
+from ..._metadata.new_fill import ISTP_FILL, exactly_as
 from ..._metadata.stated_bins import converted, plain_width
 from ..._metadata.variable_attributes import is_pointer, matches, standard_name
 from ..container.cdf_file import CdfFile, Variable
@@ -221,7 +221,8 @@ class _Overlay:
         - It is the bin width of a time whose type differs, and the file gives it another type or a
           unit: its unit, limits, fill value and format are left out.
         - It is a time of another type: see `_for_another_time_type`.
-        - It has another type of number and its own ``FILLVAL``: fill value and format are left out.
+        - It has another type of number and its own ``FILLVAL``: the format is left out. So is the
+          fill value, unless `_fill_suits` the file's type too.
         """
         attrs = in_master.typed_attrs
         if not _same_shape(in_file, in_master):
@@ -232,7 +233,9 @@ class _Overlay:
         if in_file.kind is not in_master.kind:
             return _for_another_time_type(attrs, in_master, in_file)
         if is_retyped and in_file.attr("FILLVAL") is not None:
-            return _without(attrs, DEPENDS_ON["data type"])
+            fill = {name: entry for name, entry in attrs.items() if matches("FILLVAL", name)}
+            attrs = _without(attrs, DEPENDS_ON["data type"])
+            return attrs | fill if _fill_suits(in_master, in_file) else attrs
         return attrs
 
     def _widths_of_retyped_times(self) -> Iterator[tuple[Variable, Variable]]:
@@ -248,7 +251,8 @@ class _Overlay:
         """Return a master variable's ``attrs``, with pointers to variables without values mended.
 
         - A pointer to a virtual variable is changed to name its `_stored_substitute`, if it has
-          one.
+          one. A pointer to error bars never goes to a data variable: the errors are computed from
+          that, and it would be averaged as an error itself.
         - Otherwise it is dropped if the data file's own pointer names one of its variables, so that
           the file's pointer stays in force.
         """
@@ -259,7 +263,9 @@ class _Overlay:
             if not entry.value.strip() or self._has_values(entry.value):  # Blank means "none".
                 continue
             substitute = self._stored_substitute(self._master.find(entry.value))
-            if substitute and substitute is not in_master:
+            is_data = substitute and _text(substitute, "VAR_TYPE").lower() == "data"
+            would_make_data_an_error = is_data and standard_name(name).startswith("DELTA")
+            if substitute and substitute is not in_master and not would_make_data_an_error:
                 mended[name] = Value(substitute.name, TEXT_TYPE)
             elif in_file and self._data.find(in_file.attr(standard_name(name))):
                 del mended[name]
@@ -309,6 +315,20 @@ def _for_another_time_type(attrs: Attrs, in_master: Variable, in_file: Variable)
         elif matches(_IN_THE_UNIT_OF_A_TIME, name) and (number := plain_width(entry.value)):
             attrs[name] = Value(np.float64(converted(number, old, new)), "CDF_REAL8")
     return attrs
+
+
+def _fill_suits(in_master: Variable, in_file: Variable) -> bool:
+    """Tell whether the master's ``FILLVAL`` can serve a variable of another type of number.
+
+    It can if it is a whole number such as -999 that the file's type holds. One at the end of its
+    own type's range, such as -32768, says nothing about another type.
+    """
+    fill, old, new = in_master.attr("FILLVAL"), DTYPES[in_master.cdf_type], DTYPES[in_file.cdf_type]
+    if not isinstance(fill, np.integer | np.floating) or not abs(float(fill)) < 2**63:
+        return False
+    if old.kind in "iu" and fill in (np.iinfo(old).min, np.iinfo(old).max):
+        return False
+    return exactly_as(np.ravel(fill), new) is not None
 
 
 def _unmasks_values(in_file: Variable, corrected: Variable) -> bool:

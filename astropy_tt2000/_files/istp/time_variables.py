@@ -1,6 +1,8 @@
 """A file's time variables as ``Time``."""
 
 import dataclasses
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import astropy.units as u
 import numpy as np
@@ -9,7 +11,7 @@ from astropy.time import Time
 from ..._clocks import spellings
 from ..._clocks.leap_seconds_included import steps_in
 from ..._clocks.time_attributes import TimeAttributes
-from ..._core.arrays.block_loop import Array
+from ..._core.arrays.block_loop import Array, Fault
 from ..._core.arrays.messages import LeapSecondWarning, naming, quote, warn
 from ..._core.arrays.unwrapping import filled
 from ..._core.leap_seconds.table import LeapSecondTable, leap_second_table
@@ -75,7 +77,7 @@ class Selection:
             if complaint := header.complaint(values, self.correct_leap_seconds):
                 warn(f"{place}: {complaint}.", LeapSecondWarning)
             if self.correct_leap_seconds:
-                with naming(source.counts.place, ValueError):
+                with naming_invalid_times(source.counts.place):
                     values = header.corrected(values)
         elif (time_scale := stated_scale(source.counts)) not in (None, "UTC"):
             warn(
@@ -100,12 +102,27 @@ class Selection:
         for rows in counts.slabs():
             values, _ = counts.read(rows)
             if kind is TT2000 and self.correct_leap_seconds:
-                with naming(axis.counts.place, ValueError):
+                with naming_invalid_times(axis.counts.place):
                     values = header.corrected(values)
             near.append(self.time_range.rows_near(values, kind) + rows.start)
         near_rows = np.concatenate(near)
         are_consecutive = near_rows.size and near_rows[-1] - near_rows[0] < near_rows.size
         return range(near_rows[0], near_rows[-1] + 1) if are_consecutive else near_rows
+
+
+@contextmanager
+def naming_invalid_times(place: str) -> Iterator[None]:
+    """Put a file and a variable before an error that names an invalid value among its times.
+
+    Any other `ValueError` is not the file's fault, and passes unchanged.
+    """
+    try:
+        yield
+    except ValueError as error:
+        if Fault.behind(error) is None:
+            raise
+        with naming(place, ValueError):
+            raise
 
 
 def raw_values(variable: Variable, kind: CdfType, axis: Axis, rows: Rows) -> Array:
@@ -118,7 +135,7 @@ def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
 
     EPOCH and EPOCH16 follow the variable's ``LEAP_SECONDS_INCLUDED``, if `own_steps` accepts it.
     """
-    with naming(axis.counts.place, ValueError):
+    with naming_invalid_times(axis.counts.place):
         if kind is TT2000 or (steps := own_steps(axis.counts)) is None:
             return raw_to_dates(Raw(kind, values), scale, "values").as_time(kind.name)
         clock = dataclasses.replace(TimeAttributes.for_type(kind.name), leap_seconds_included=steps)
@@ -143,7 +160,7 @@ def untyped_time(file: CdfFile, source: Axis, scale: str, row_axis: Axis, rows: 
         start = np.unique(raw_values(origin, origin.kind, origin_axis, range(origin_axis.length)))
         if start.size != 1 or origin.kind.missing(start).any():
             raise ValueError(f"{file.name}: the origin {quote(origin.name)} is not one valid time")
-        with naming(source.counts.place, ValueError):
+        with naming_invalid_times(source.counts.place):
             base = encode(Raw(origin.kind, start))[0]
         clock = dataclasses.replace(
             clock, time_base=base, units=u.s if clock.units is None else clock.units

@@ -108,10 +108,10 @@ class FileList(ExitStack):
         try:
             yield
         except (OSError, ValueError) as error:
-            is_about_file = isinstance(error, OSError) or is_refusal(error, source.name)
-            if not (self._skips_errors and is_about_file):
+            if not (self._skips_errors and is_refusal(error, source.name)):
                 raise
-            warn(f"Skipped a file: {printable(error)}")
+            cause = printable(error)
+            warn(f"Skipped a file: {cause if source.name in cause else f'{source.name}: {cause}'}")
             self._skipped += 1
             if self._skipped == len(self._sources):
                 skipped = plural(self._skipped, "file")
@@ -176,10 +176,16 @@ def _without_masters(sources: list[Source], in_use: Source | None) -> list[Sourc
     """Return ``sources`` without the master CDFs among them.
 
     Each gives a warning, apart from ``in_use``, the one passed as ``master=``. If all the files are
-    masters, the user means to look at them, and they all stay.
+    masters, the user means to look at them, and they all stay. That gives a warning only if
+    ``master=`` seems to be the data file.
     """
     masters = [index for index, source in enumerate(sources) if _is_a_master(source)]
     if len(masters) == len(sources):
+        if in_use and not is_named_like_a_master(in_use.name) and path_in(in_use.file):
+            warn(
+                f"{sources[0].name} is a master CDF and has no records, while master={in_use.name} "
+                "is not named like one. Are the two arguments swapped?"
+            )
         return sources
     for file, name in (sources[index] for index in masters):
         if not (in_use and (_real_path(file) or file) == (_real_path(in_use.file) or in_use.file)):

@@ -1,3 +1,4 @@
+import errno
 import io
 import struct
 from pathlib import Path
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from support import LEAP
 
 import astropy_tt2000 as tt
+from astropy_tt2000._files.istp import time_variables
 
 TIMES = LEAP + np.arange(50)
 
@@ -173,6 +175,28 @@ def test_a_fault_in_a_library_is_not_blamed_on_the_file(make_cdf, monkeypatch, r
     monkeypatch.setattr("deflate.gzip_decompress", broken)
     with pytest.raises(kind, match=r"^a fault of the library$"):
         read(path)
+
+
+def test_a_fault_in_a_conversion_is_not_blamed_on_the_file(make_cdf, monkeypatch):
+    path = make_cdf({"Epoch": ("EPOCH", [6.3e13])})
+    monkeypatch.setattr(time_variables, "raw_to_dates", lambda *_: np.ones(2) + np.ones(3))
+    with pytest.raises(ValueError, match=r"^operands could not be broadcast"):
+        tt.read_time([path], errors="warn")
+
+
+@pytest.mark.parametrize(
+    "error", [OSError(errno.ENOSPC, "No space left"), OSError(errno.ENOENT, "Absent", "leaps.txt")]
+)
+def test_a_full_disk_or_another_files_absence_skips_no_file(sound, monkeypatch, error):
+    def fail(*_):
+        raise error
+
+    Path("sound.cdf").write_bytes(sound)
+    monkeypatch.setattr("tempfile.TemporaryFile", fail)
+    with pytest.raises(OSError, match=error.strerror):
+        tt.read_time(["sound.cdf", sound], errors="warn")
+    with pytest.warns(UserWarning, match=r"Skipped a file.*absent\.cdf"):
+        assert len(tt.read_time(["sound.cdf", "./absent.cdf"], errors="warn")) == len(TIMES)
 
 
 def test_a_stream_that_fails_is_not_called_damaged(sound):

@@ -271,6 +271,28 @@ def test_the_fill_of_another_type_of_number_does_not_replace_the_files(write):
     assert (found.tolist(), found.unit) == ([1, None], u.m)
 
 
+@pytest.mark.parametrize("cdf_type", ["INT4", "REAL8"])
+def test_a_corrected_fill_serves_any_type_that_holds_it(write, cdf_type):
+    x = "INT2", [1, -999], {"FILLVAL": (-32768, "INT2")}
+    master = write(MASTER, {"x": empty(cdf_type, {"FILLVAL": (-999, cdf_type)})})
+    found = Table.read(write("data.cdf", {"Epoch": (TT, [0, S]), "x": x}), master=master)["x"]
+    assert found.tolist() == [1, None]
+
+
+def test_a_virtual_error_bar_does_not_make_its_data_an_error(write):
+    rows = "REAL8", [100, 100]
+    data = write("data.cdf", {"Epoch": (TT, [NS, NS + S]), "counts": rows, "corrected": rows})
+    with_errors = empty("REAL8", {"DELTA_PLUS_VAR": "root", "VAR_TYPE": "data", **ON})
+    root = empty("REAL8", virtual("counts"))
+    master = write(MASTER, {"counts": with_errors, "corrected": with_errors, "root": root})
+    assert tt.resample(Table.read(data, master=master), "1min", method="mean")["counts"][0] == 100
+
+
+def test_swapping_the_master_and_the_data_warns(days, master):
+    with pytest.warns(AstropyUserWarning, match="Are the two arguments swapped"):
+        assert not len(Table.read(master, master=days[0]))
+
+
 EPOCH_ATTRS = {
     "UNITS": "ms",
     "TIME_BASE": "0 AD",
