@@ -155,6 +155,21 @@ class StatedBins:
         error_s = np.abs(before - (before + after) * stated_location(self.attrs))
         return bool(np.any(error_s > 2 * _SAME_LOCATION * (before + after) + 1e-9))
 
+    def outranked_own_width(self) -> str | None:
+        """Return ``DELTA_MINUS`` or ``DELTA_PLUS``, if the user set it in vain.
+
+        That is so if it is a number that was not read from a file, and its ``_VAR`` form names a
+        variable of widths.
+        """
+        attrs = self.attrs
+        for side in SIDES:
+            was_read = any(snapshot.has(side, attrs[side]) for snapshot in snapshots_of(attrs))
+            is_own = not was_read and side not in attrs.meta.get(RESAMPLED_WIDTHS, ())
+            has_variable = _variable_named(attrs, f"{side}_VAR") in self.variables
+            if snapshots_of(attrs) and is_own and has_variable and _single_width(attrs, side):
+                return side
+        return None
+
     def _side(self, side: str, find: Callable[[str], Width | None]) -> Width | None:
         """Return the widths on one side, or None if the time states none that are there."""
         number = self._number(side)

@@ -88,6 +88,11 @@ class TableBins:
                 f"{place}: BIN_LOCATION = {quote(stated.attrs['BIN_LOCATION'])} is ignored, since "
                 "the bin widths contradict it. If they are wrong, delete the DELTA attributes."
             )
+        elif side := stated.outranked_own_width():
+            warn(
+                f"{place}: {side} = {quote(stated.attrs[side])} is ignored, since {side}_VAR names "
+                f"a variable of bin widths. To use your width, set {side}_VAR to None."
+            )
 
     def _edges_of(self, stamps: Ints, rows: slice, widen_empty: bool) -> Bins:
         """Return the bins of a slice of the table, given the timestamps of just those rows.

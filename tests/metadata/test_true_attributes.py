@@ -183,7 +183,8 @@ def test_a_converted_column_loses_only_what_was_in_its_unit(path, written):
     before = written(table)["B"]
     table["B"] = table["B"].to(u.T)
     table["B"].info.meta = TimeSeries.read(path)["B"].info.meta
-    assert set(before) - set(written(table)["B"]) == {"VALIDMIN", "VALIDMAX", "DELTA_PLUS_VAR"}
+    with pytest.warns(AstropyUserWarning, match="will not say that 'error' holds the error bars"):
+        assert set(before) - set(written(table)["B"]) == {"VALIDMIN", "VALIDMAX", "DELTA_PLUS_VAR"}
     table["error"] = table["error"].to(u.T)
     assert written(table)["B"]["DELTA_PLUS_VAR"] == "error"
 
@@ -204,6 +205,7 @@ def test_a_table_that_0_2_pickled_is_written_as_it_was(written):
         ("cube", np.s_[:, 0], {"DEPEND_2"}),  # It becomes DEPEND_1.
     ],
 )
+@pytest.mark.filterwarnings("ignore:The file will not say that 'error'")
 def test_a_slice_loses_what_no_longer_fits(path, written, name, part, lost):
     table = TimeSeries.read(path)
     before = written(table)[name]
@@ -296,6 +298,7 @@ def test_bins_as_0_2_wrote_them_read_the_same(make_cdf):
     assert (bins.time_bin_size.value.tolist(), len(bins.columns)) == ([4.5], 2)
 
 
+@pytest.mark.filterwarnings("ignore:The file will not say that 'mms1_dis_bulkv_err")
 def test_istp_checks_find_nothing_from_what_was_kept(shared, more, pycdf):
     from spacepy.pycdf.istp import FileChecks
 

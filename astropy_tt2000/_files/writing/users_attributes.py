@@ -101,12 +101,13 @@ def _is_set_by_package(key: Any, attrs: Attributes) -> bool:
 
     - The bin widths that `resample` gives.
     - ``UNITS``, ``TIME_BASE`` and the like in a table that release 0.1 or 0.2 read. They are
-      recognised by a ``FILLVAL`` that is the standard one of a CDF time type.
+      recognised by a ``FILLVAL`` that is the standard one of a CDF time type, as a NumPy number.
     """
     if matches(DEPENDS_ON["bins"], key):
         is_resampled = standard_name(key) in attrs.meta.get(RESAMPLED_WIDTHS, ())
         return is_resampled or attrs.text(standard_name(key)) in OUR_WIDTHS
-    has_standard_fill = any(_is_same(kind.fill, attrs["FILLVAL"]) for kind in TYPES)
+    fill = attrs["FILLVAL"]
+    has_standard_fill = isinstance(fill, np.generic) and any(_is_same(k.fill, fill) for k in TYPES)
     is_of_storage = matches(DEPENDS_ON["time storage"], key)
     return is_of_storage and has_standard_fill and not snapshots_of(attrs)
 

@@ -12,10 +12,11 @@ from astropy.time import Time
 
 from ..._core.arrays.messages import quote
 from ..._core.times.cdf_types import EPOCH16
-from ..._metadata.dependence import LIMITS, VIRTUAL
+from ..._metadata.dependence import LIMITS, SIDES, VIRTUAL
 from ..._metadata.meta_keys import OUR_KEYS, TIME_ATTRIBUTES
 from ..._metadata.new_fill import exactly_as
 from ..._metadata.variable_attributes import Attributes, matches
+from ..._routines.conversions import to_time
 from ..container.data_types import DTYPES, NUMBER_TYPES, TEXT_TYPE
 from ..container.descriptions import Value
 from ..reading.file_lists import split_version
@@ -35,17 +36,20 @@ def drop_dangling_pointers(attrs: Attributes, written: Collection[str]) -> None:
 
 
 def strip_units_of_limits(attrs: Attributes, unit: u.UnitBase | None) -> None:
-    """Turn limits such as ``VALIDMIN`` that are a ``Quantity`` into numbers in ``unit``, in place.
+    """Turn limits and fixed errors that are quantities into numbers in ``unit``, in place.
 
-    A limit that cannot be converted to that unit is dropped.
+    These are attributes such as ``VALIDMIN`` and ``DELTA_PLUS``. One that cannot be converted to
+    that unit is dropped.
     """
-    for key, limit in attrs.meta.items():
-        if isinstance(limit, list | tuple) and limit and isinstance(limit[0], u.Quantity):
-            limit = u.Quantity(limit)
-        if isinstance(limit, u.Quantity) and matches(LIMITS, key):
-            fits = limit.unit.is_equivalent(unit or u.one, u.temperature())
-            numbers = limit.to_value(unit or u.one, u.temperature()) if fits else None
-            attrs.meta[key] = numbers
+    for key, value in attrs.meta.items():
+        items = value if isinstance(value, list | tuple) else [value]
+        has_unit = any(isinstance(item, u.Quantity) for item in items)
+        if has_unit and matches("|".join([LIMITS, *SIDES]), key):
+            offsets = u.temperature() if matches(LIMITS, key) else []  # An error is a difference.
+            try:
+                attrs.meta[key] = u.Quantity(value).to_value(unit or u.one, offsets)
+            except (TypeError, u.UnitsError):
+                attrs.meta[key] = None
 
 
 def entries_of(attrs: Attributes, cdf_type: str) -> dict[str, Value]:
@@ -98,6 +102,21 @@ def checked_name(name: Any) -> str:
     return str(name)
 
 
+def _as_array_or_utc(value: Any) -> Any:
+    """Return a value in a form that loses nothing as an attribute entry.
+
+    - A flat list, a pandas ``Series`` and the like become an array.
+    - A ``Time`` whose text would be read as another time, since it is not UTC or is a raw CDF
+      value, becomes UTC in ISO form.
+    """
+    if isinstance(value, Time):
+        is_plain = value.scale == "utc" and not value.format.startswith("cdf_")
+        return value if is_plain else to_time(value).replicate("isot")
+    is_flat_list = isinstance(value, list | tuple | range) and all(map(np.isscalar, value))
+    is_foreign_array = hasattr(value, "to_numpy") and np.ndim(value) > 0
+    return np.array(value) if is_flat_list or is_foreign_array else value
+
+
 def _entry(value: Any, wanted: str | None) -> Value:
     """Return any Python value as an attribute entry with a CDF data type.
 
@@ -107,8 +126,7 @@ def _entry(value: Any, wanted: str | None) -> Value:
     - A dictionary becomes JSON.
     - Anything else becomes text. Empty text becomes a blank.
     """
-    if isinstance(value, list | tuple | range) and all(map(np.isscalar, value)):
-        value = np.array(value)
+    value = _as_array_or_utc(value)
     if isinstance(value, int | float | complex | np.number) or type(value) is np.ndarray:
         array = np.ravel(value)
         types = NUMBER_TYPES | {"c16": EPOCH16.cdf_name}

@@ -21,6 +21,7 @@ from ..._metadata.dependence import (
     warn_of_lost_per_nucleon,
     warn_of_renamed_columns,
 )
+from ..._metadata.error_bars import warn_of_unlinked_errors
 from ..._metadata.meta_keys import (
     OWN_NAME,
     OWN_TYPE,
@@ -70,6 +71,7 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
         with naming(f"column {quote(width)}", TypeError, ValueError):
             everything[width] = width_in_units_of(kind, everything[width], attrs[width])
     _set_pointers(attrs, axis, constants)
+    warn_of_unlinked_errors(table, attrs)
 
     variables = []
     for name, column in everything.items():

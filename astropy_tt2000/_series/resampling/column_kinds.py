@@ -1,8 +1,7 @@
-"""What a column's unit, name and attributes say that it holds: angles, quaternions or errors."""
+"""Whether a column holds angles, local times or quaternions, by its unit, name and attributes."""
 
 import math
 import re
-from collections import defaultdict
 from typing import Any
 
 import astropy.units as u
@@ -11,10 +10,9 @@ from astropy.table import Table
 
 from ..._core.arrays.block_loop import Floats
 from ..._core.text.unit_names import unit_from
-from ..._metadata.as_read import snapshots_of
-from ..._metadata.dependence import WIDTHS, TrueAttributes
+from ..._metadata.dependence import TrueAttributes
 from ..._metadata.table_variables import pointed_texts
-from ..._metadata.variable_attributes import Attributes, matches
+from ..._metadata.variable_attributes import Attributes
 from ..table_columns import kind_of
 
 # Each pattern is matched against whole words in lower case, as `_words` gives them.
@@ -22,7 +20,7 @@ _ROUND_THE_CLOCK = (
     r"\w*mlt|(mag|s|t)?lt|lst|ltst|local( \w+){0,2} ?(time|hour)s?|\w*angle|azimuth|longitude|"
     "right ascension"
 )
-_DURATION = "duration|elapsed|exposure|since"
+_DURATION = "duration|dwell|elapsed|exposure|since|spent"
 _QUATERNION = r"\w*quat(ernion)?s?"
 _OF_A_QUATERNION = r"err(or)?s?|sigma|unc(ertainty)?|rates?|dot|flags?"
 
@@ -39,13 +37,16 @@ def full_turns(
     - A unit of angle has its own turn.
     - A unit of time has 24 hours, if the component is a local time or an angle. Its column's name,
       description or ``UNITS`` may say so, or its label, or a ``declared`` turn.
-    - A component with no unit has the ``declared`` turn, from ``AVG_TYPE`` or a rule.
+    - A component with no unit has the ``declared`` turn, from ``AVG_TYPE`` or a rule. Without that,
+      a column whose name is MLT is in hours.
     """
     column = table[name]
     size = math.prod(column.shape[1:])
     about = _descriptions(name, attrs)
     labels = pointed_texts(table, attrs, "LABL_PTR_1")
     texts = _units_texts(table, column, attrs)
+    if declared is None and not any(texts) and _words(name) == "mlt":
+        texts = ["h"] * size
 
     def turn(text: str, label: str) -> float:
         unit = _angle_or_other_unit(text) if column.info.unit is None else column.info.unit
@@ -93,36 +94,6 @@ def is_quaternion(column: Any, name: str, attrs: TrueAttributes) -> bool:
     return any(_says(_QUATERNION, text) for text in _descriptions(name, attrs))
 
 
-def uncertainties_in(table: Table) -> dict[str, list[str]]:
-    """Return the columns that hold error bars, each with the data columns that name it.
-
-    ``DELTA_PLUS_VAR`` and ``DELTA_MINUS_VAR`` of a time, of support data or of a coordinate, such
-    as the energies of a spectrum, name widths and not errors. A column that was renamed is
-    found by the name that it was read under.
-    """
-    described = {name: Attributes.of(column) for name, column in table.columns.items()}
-    coordinates = {
-        attrs.target(str(key).strip().upper(), described)
-        for attrs in described.values()
-        for key in attrs.meta
-        if matches(r"DEPEND_\d+", key)
-    }
-    renamed = {
-        snapshot.name: name
-        for name, attrs in described.items()
-        for snapshot in snapshots_of(attrs)
-        if snapshot.unit == getattr(table[name], "unit", None)
-    }
-    owners = defaultdict(list)
-    for name, attrs in described.items():
-        is_data = attrs.text("VAR_TYPE").lower() in ("", "data") and name not in coordinates
-        if is_data and kind_of(table[name]) in tuple("iufc"):
-            targets = {attrs.target(p, described) or renamed.get(attrs.text(p)) for p in WIDTHS}
-            for target in filter(None, targets - {name}):
-                owners[target].append(name)
-    return dict(owners)
-
-
 def _units_texts(table: Table, column: Any, attrs: Attributes) -> list[str]:
     """Return the text of each component's unit, from ``UNIT_PTR`` or else from ``UNITS``."""
     shape, texts = column.shape[1:], pointed_texts(table, attrs, "UNIT_PTR")
@@ -136,7 +107,7 @@ def _angle_or_other_unit(text: str) -> u.UnitBase | None:
     """Return the unit in a ``UNITS`` text. That of an angle may have remarks, as in 'deg E'."""
     if (unit := unit_from(text)) is not None:
         return unit
-    first, *remarks = re.findall(r"°|[a-z]+", text.lower()) or [""]
+    first, *remarks = re.findall(r"°|[a-z]+", text.lower().removeprefix("decimal")) or [""]
     is_rate_or_power = re.search(r"[/^*!]|[A-Za-z]-?\d", text)
     if is_rate_or_power or not all(re.fullmatch(_REMARK, word) for word in remarks):
         return None

@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 from ..._clocks import spellings
 from ..._core.arrays.messages import quote, warn
 from ..._metadata.dependence import TrueAttributes, attributes_that_hold
+from ..._metadata.error_bars import uncertainties_in
 from ..._metadata.meta_keys import DESCRIBES
 from ..._metadata.variable_attributes import Attributes
 from ..table_columns import kind_of, no_such_column
@@ -20,7 +21,6 @@ from .column_kinds import (
     has_physical_unit,
     is_quaternion,
     turn_of_parent,
-    uncertainties_in,
 )
 from .rotations import Rotations
 from .row_groups import Average, Groups
@@ -113,13 +113,29 @@ def column_plans(
     table: Table, names: list[str], asked: Mapping[str, Rule], method: str
 ) -> list[ColumnPlan]:
     """Return the plan of each of these columns. Error bars follow the plan of their data."""
-    owners = uncertainties_in(table) if method == "mean" else {}
+    owners = uncertainties_in(table)
     plans = {name: _plan(table, name, asked.get(name), method) for name in names}
     for name in owners.keys() & plans.keys():
         data = [plans[owner] for owner in owners[name] if owner in plans]
-        if data and _suits(ERROR, table[name]):
+        if method != "mean" and name not in asked:  # The error of an angle does not wrap.
+            plans[name] = plans[name]._replace(geometry=None)
+        elif method == "mean" and data and _suits(ERROR, table[name]):
             plans[name] = _plan_of_errors(plans[name], data, asked.get(name))
     return list(plans.values())
+
+
+def coordinates_by_nearest_row(plans: list[ColumnPlan]) -> list[ColumnPlan]:
+    """Return a plan that takes the nearest row, for each coordinate that ``plans`` would average.
+
+    These are the columns of floats that a ``DEPEND_n`` names, such as energies that vary in time.
+    """
+    named = {plan.attrs.text(f"DEPEND_{n}") for plan in plans for n in range(1, plan.column.ndim)}
+    return [
+        plan._replace(rule=NEAREST, geometry=None)
+        for plan in plans
+        if plan.name in named and plan.rule.is_mean and kind_of(plan.column) == "f"
+        if plan.column.ndim == 2 and plan.column.shape[1] > 1
+    ]
 
 
 def _plan(table: Table, name: str, asked: Rule | None, method: str) -> ColumnPlan:

@@ -21,7 +21,7 @@ from ..elapsed_ns import NO_TIME, TaiOrigin, apart, duration_ns, is_duration
 from ..ordered_rows import OrderedRows
 from ..table_bins import TableBins
 from ..table_columns import as_time, time_axis
-from .doubtful_rows import check_for_strays
+from .doubtful_results import check_for_strays
 
 
 class NewAxis(NamedTuple):

@@ -66,8 +66,9 @@ def resample(
     -----
     astropy.utils.exceptions.AstropyUserWarning
         If stated bins or an ``AVG_TYPE`` cannot be followed, if bare times seem to be off the
-        centres of their bins, if values lie outside their rule's domain, or if ``method`` is not
-        given and the cadence is three or more times the step of the data.
+        centres of their bins, if values lie outside their rule's domain, if spectra on different
+        energies or angles are combined, or if ``method`` is not given and the cadence is three or
+        more times the step of the data.
     DoubtfulTimeWarning
         If a stray time adds many empty bins, or ``to`` has missing times.
 

@@ -20,8 +20,8 @@ from ..elapsed_ns import duration_ns, is_duration
 from ..ordered_rows import OrderedRows
 from .array_sampler import Sampler, Targets
 from .column_resampler import ColumnResampler
-from .column_rules import column_plans, rules_asked_for
-from .doubtful_rows import warn_if_rows_are_skipped
+from .column_rules import column_plans, coordinates_by_nearest_row, rules_asked_for
+from .doubtful_results import warn_if_channels_are_mixed, warn_if_rows_are_skipped
 from .new_axis import NewAxis, new_axis
 
 _METHODS = ("linear", "nearest", "mean")
@@ -43,7 +43,8 @@ def resampled(
         rows.bins.warn_if_unusable(needs_edges=False)
     axis = new_axis(to, rows, averaging=method == "mean" and len(rows) > 0)
     plans = column_plans(series, names, asked, method)
-    resamplers = [ColumnResampler(plan, len(axis.time)) for plan in plans]
+    coordinates = coordinates_by_nearest_row(plans)
+    resamplers = [ColumnResampler(plan, len(axis.time)) for plan in plans + coordinates]
     if axis.bins:
         _take_in_bins(resamplers, rows, axis.centres, axis.bins)
     elif method != "mean" and len(rows):
@@ -54,7 +55,9 @@ def resampled(
         del times  # The result needs its memory.
 
     old_attrs = Attributes.of(series[rows.axis])
-    columns = {name: one.result() for name, one in zip(names, resamplers, strict=True)}
+    columns = {name: one.result() for name, one in zip(names, resamplers, strict=False)}
+    for plan, nearest in zip(coordinates, resamplers[len(plans) :], strict=True):
+        warn_if_channels_are_mixed(plan.name, columns[plan.name], nearest.result())
     result = _table_on(axis, old_attrs.meta.get(OWN_NAME, rows.axis), columns)
     result.meta = _meta_without_old_bins(series, width_pointers(old_attrs).values())
     return result

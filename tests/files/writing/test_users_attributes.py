@@ -200,3 +200,22 @@ def test_the_users_catdesc_wins_in_a_mean_that_has_no_column_left_of_the_file(ta
     means = tt.resample(table, "1min", method="mean")
     means["x"].info.meta = {"CATDESC": "Mine"}
     assert written(means)["x"]["CATDESC"] == "Mine"
+
+
+def test_a_standard_fill_does_not_hide_what_else_a_time_loses(table, written):
+    table["t"].info.meta = {"FILLVAL": -(2**63), "UNITS": "ms"}
+    with pytest.warns(AstropyUserWarning, match="UNITS = 'ms' of 't' is written as 'ns'"):
+        written(table)
+
+
+def test_a_series_and_a_time_in_tt_are_written_as_what_they_mean(table, written):
+    table.meta |= {"gains": pd.Series(np.arange(100.0)), "start": Time(NS, format="cdf_tt2000")}
+    found = written(table)["/"]
+    assert found["gains"][0].tolist() == list(range(100))
+    assert found["start"] == ["2020-01-01T00:00:00.000000000"]
+
+
+def test_a_fixed_error_is_converted_and_a_limit_of_mixed_units_is_named(table, written):
+    table["x"].meta |= {"DELTA_PLUS": 500 * u.pT, "VALIDMAX": [1 * u.nT, 2]}
+    with pytest.warns(AstropyUserWarning, match="VALIDMAX = .* of 'x' is left out"):
+        assert written(table)["x"]["DELTA_PLUS"] == pytest.approx(0.5)

@@ -66,6 +66,64 @@ def test_error_bars_are_interpolated_as_any_column():
     assert listed(resample(with_errors(), at(0.5))["sigma"]) == [3.5]
 
 
+def test_the_error_of_an_angle_does_not_wrap():
+    table = with_errors(errors=[1, 200] * u.deg)
+    assert listed(resample(table, at(0.5))["sigma"]) == [100.5]
+
+
+def test_a_file_that_loses_the_link_to_renamed_error_bars_warns():
+    with_errors().write("first.cdf")
+    table = Table.read("first.cdf")
+    table.rename_column("sigma", "dx")
+    table["dx"].meta["cdf_describes"] = "dx"
+    with pytest.warns(UserWarning, match="will not say that 'dx' holds the error bars of 'x'"):
+        table.write("lost.cdf")
+    table["x"].meta["DELTA_PLUS_VAR"] = "dx"
+    table.write("kept.cdf")
+    assert listed(means(Table.read("kept.cdf"))["dx"]) == listed(means(table)["dx"]) == [2.5]
+
+
+@pytest.mark.parametrize("method", ["mean", "linear"])
+def test_spectra_on_other_energies_are_not_combined_silently(method):
+    table = Table({"t": at(29, 31), "E": [[10.0, 20, 40], [14, 28, 56]]})
+    table["flux"] = Column(np.ones((2, 3)), meta={"DEPEND_1": "E"})
+    assert listed(resample(table, "1min", method=method)["E"]) == [[12, 24, 48]]
+    table["E"][1] = 100, 200, 400
+    with pytest.warns(UserWarning, match="'E'. is the coordinate .* 1 of 1 new rows mix"):
+        resample(table, "1min", method=method)
+    assert listed(resample(table, table, method=method)["E"]) == table["E"].tolist()
+
+
+def test_the_pitch_angles_of_elfin_sweep_both_ways(shared):
+    series = TimeSeries.read(shared / "elb_l2_epdef_20210914_v01.cdf", time="elb_pef_hs_time")
+    with pytest.warns(UserWarning, match="'elb_pef_hs_epa_spec'. is the coordinate"):
+        resample(series, "12s", method="mean")
+
+
+@pytest.mark.parametrize(
+    ("name", "attrs", "wanted"),
+    [
+        ("MLT", {}, 0.25),
+        ("x", {"UNITS": "decimal hours", "CATDESC": "Magnetic local time"}, 0.25),
+        ("x", {"UNITS": "h", "CATDESC": "Time spent in this MLT sector"}, 12.25),
+        ("x", {"CATDESC": "Ratio, sorted by MLT"}, 12.25),
+    ],
+)
+def test_a_local_time_need_not_have_a_known_unit(name, attrs, wanted):
+    table = Table({"t": at(0, 1), name: Column([23, 1.5], meta=attrs)})
+    assert listed(means(table)[name]) == [wanted]
+
+
+def test_a_width_that_the_user_sets_in_vain_warns(more):
+    (path,) = more.glob("mms1_fpi_brst*")
+    ions = TimeSeries.read(path, variables=["mms1_dis_numberdensity_brst"])
+    ions.time.info.meta["DELTA_PLUS"] = 1 * u.s
+    with pytest.warns(UserWarning, match="DELTA_PLUS = 1.0 s is ignored"):
+        means(ions)
+    ions.time.info.meta["DELTA_PLUS_VAR"] = None
+    assert resample(ions, ions).time.info.meta["DELTA_PLUS"] == 1
+
+
 def test_the_widths_of_energies_are_no_errors(more):
     table = with_errors(VAR_TYPE="data")
     table["flux"] = Column([1.0, 2], meta={"DEPEND_1": "x"})

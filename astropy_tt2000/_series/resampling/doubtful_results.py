@@ -1,9 +1,11 @@
-"""Warnings about a cadence: a stray time makes it mostly empty bins, or it skips most rows."""
+"""Warnings of a result that may mislead: mostly empty bins, skipped rows, or mixed channels."""
+
+from typing import Any
 
 import numpy as np
 
 from ..._core.arrays.block_loop import Ints
-from ..._core.arrays.messages import DoubtfulTimeWarning, duration, warn
+from ..._core.arrays.messages import DoubtfulTimeWarning, duration, quote, warn
 from ..._routines.text_and_fields import encode
 from ..gaps import median_step
 from ..ordered_rows import OrderedRows
@@ -57,4 +59,24 @@ def warn_if_rows_are_skipped(times: Ints, cadence: int) -> None:
             f"resample interpolates by default: it takes one value every {duration(cadence)} from "
             f"rows that are {duration(step)} apart, and ignores the rows between. Pass "
             "method='mean' to average them, or method='linear' if that is what you want."
+        )
+
+
+def warn_if_channels_are_mixed(name: str, combined: Any, nearest: Any) -> None:
+    """Warn if rows with different energies or angles were combined, channel by channel.
+
+    ``combined`` is the resampled coordinate ``name``, and ``nearest`` is that of the nearest row.
+    Small shifts do no harm. The warning comes if a channel has moved by more than the distance to
+    its neighbours, as when the instrument changes mode or sweeps the other way.
+    """
+    new, old = np.asarray(combined), np.asarray(nearest)  # NaN lies under the masks of floats.
+    with np.errstate(invalid="ignore"):
+        steps = np.pad(np.abs(np.diff(old)), ((0, 0), (1, 1)), "edge")
+        spacing = np.fmax(steps[:, :-1], steps[:, 1:])
+        is_mixed = ((np.abs(new - old) > spacing) & (spacing > 0)).any(axis=1)
+    if is_mixed.any():
+        warn(
+            f"series[{quote(name)}] is the coordinate of a spectrum, and differs by more than a "
+            f"channel between rows that were combined. So {is_mixed.sum():,} of {len(new):,} new "
+            "rows mix different energies or angles. Resample the rows of each mode by themselves."
         )
