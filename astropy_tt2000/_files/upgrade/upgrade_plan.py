@@ -58,8 +58,9 @@ class Plan:
                 if any(map(is_epoch_type, group)):
                     warn(
                         f"{self._axes.file.name}: the virtual time {quote(axis.variable.name)} "
-                        "and its components are left as they are, since other tools compute "
-                        f"with them: {', '.join(quote(variable.name) for variable in group)}"
+                        "and its components are left as they are, and not converted to TT2000. "
+                        "Other software computes that time from them in their present form. "
+                        f"The variables are {', '.join(quote(one.name) for one in group)}."
                     )
         return unchanged
 

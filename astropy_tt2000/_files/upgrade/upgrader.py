@@ -122,14 +122,12 @@ class _Upgrader:
 
         - A bin width becomes INT8 nanoseconds.
         - An EPOCH or EPOCH16 time becomes TT2000.
-        - A TT2000 time gets new values only if missed leap seconds are added to some.
+        - A TT2000 time gets new values only if the user asked to correct for leap seconds that the
+          file's writer did not know of, and some of its times come after one.
         - In these and all other variables, attributes of a CDF time type become TT2000.
         """
-        edits, new, summary = (
-            attributes.time_valued_edits(variable, self._header_to_correct),
-            None,
-            "",
-        )
+        edits = attributes.time_valued_edits(variable, self._header_to_correct)
+        new, summary = None, ""
         if unit := self._plan.widths.get(variable):
             conversion = width_conversion(unit)
             new = _converted(variable, conversion).new
