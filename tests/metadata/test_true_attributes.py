@@ -361,3 +361,22 @@ def test_what_version_0_3_wrote_and_pickled_still_opens(written):
     for table in stored.values():  # Their notes still tell what was inherited.
         assert set(written(table)["twice"]) - {"DEPEND_1"} == OF_EVERY_COLUMN
     assert len(tt.resample(bins, stored["means"][:1], method="mean")) == 1
+
+
+def test_what_version_0_4_wrote_and_pickled_still_opens(written):
+    """Both files hold means over the minutes on either side of a leap second, with error bars."""
+    stored = pickle.loads((DATA / "stored_by_0.4.pkl").read_bytes())
+    for table in TimeSeries.read(DATA / "written_by_0.4.cdf"), stored["means"], stored["read"]:
+        assert (table["flux"].tolist(), table["error"].tolist()) == (
+            [[2, 3], [6, None]],
+            [[2.5, 2.5], [5, None]],
+        )
+        attrs = written(table)
+        assert (attrs["flux"]["VALIDMAX"], attrs["flux"]["DEPEND_1"]) == (9.5, "energy")
+        assert (attrs["flux"]["DELTA_PLUS_VAR"], attrs["energy"]["UNITS"]) == ("error", "MeV/nuc")
+        bins = BinnedTimeSeries.read("out.cdf")
+        assert bins.time_bin_start.cdf_tt2000.tolist() == [LEAP - 60 * S, LEAP + S]
+        assert bins.time_bin_size.value.tolist() == [61, 60]
+    assert set(written(stored["read"])["twice"]) == OF_EVERY_COLUMN | {"DEPEND_1"}
+    written(stored["seconds"])  # Its bins are all as wide, so its time holds the widths itself.
+    assert BinnedTimeSeries.read("out.cdf").time_bin_size.value.tolist() == [1, 1]
