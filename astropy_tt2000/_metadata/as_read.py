@@ -38,21 +38,29 @@ class Snapshot(NamedTuple):
 
 
 def take_snapshot(column: Any, name: str, shape: tuple[int, ...]) -> None:
-    """Store in ``meta["cdf_as_read"]`` a snapshot of a column or a constant that was just read.
+    """Record the name, shape, unit and attributes of a column or a constant that was just read.
 
-    ``name`` is the variable's name in the file, and ``shape`` that of one row.
+    They go into its ``meta["cdf_as_read"]``, so that later changes by the user can be detected.
+    Attributes are stored as checksums. ``name`` is the variable's name in the file, and ``shape``
+    is the shape of one row.
     """
     info = column.info
     items = [(DESCRIPTION, info.description), *info.meta.items()]
     checksums = " ".join(
         [_attribute_checksum(key, value) for key, value in items if key not in OUR_KEYS]
     )
-    facts = f"{' '.join(map(str, shape))}|{_text_of(getattr(column, 'unit', None))}|{checksums}"
+    shape_text = " ".join(map(str, shape))
+    unit = _text_of(getattr(column, "unit", None))
+    facts = f"{shape_text}|{unit}|{checksums}"
     info.meta[AS_READ] = {name: {facts: True}}
 
 
 def snapshots_of(attrs: Attributes) -> list[Snapshot]:
-    """Parse ``meta["cdf_as_read"]``. Empty if the user made the column, or 0.1 or 0.2 read it."""
+    """Parse ``meta["cdf_as_read"]``, which describes a column as it was read from its file.
+
+    The list is empty if the user made the column, or if release 0.1 or 0.2 of this package read it.
+    It can have several entries after ``vstack``.
+    """
     stored = attrs.meta.get(AS_READ, {})
     return [_parse_snapshot(name, facts) for name in stored for facts in stored[name]]
 
@@ -60,8 +68,9 @@ def snapshots_of(attrs: Attributes) -> list[Snapshot]:
 def unstacked(key: Any, value: Any, snapshots: list[Snapshot]) -> Any:
     """Undo the repetition of an array attribute, such as ``VALIDMIN``, by ``vstack``.
 
-    If the value starts with the array that was read, and is a multiple of its length, return that
-    array. Otherwise return the value.
+    ``vstack`` concatenates arrays in ``meta``, so ``[0, 1]`` becomes ``[0, 1, 0, 1]``. If ``value``
+    starts with the array that the attribute ``key`` had when it was read (as ``snapshots`` record),
+    and its length is a multiple of that array's, return that array. Otherwise return ``value``.
     """
     if isinstance(value, np.ndarray) and value.ndim == 1:
         for size in range(len(value), 1, -1):
@@ -73,7 +82,7 @@ def unstacked(key: Any, value: Any, snapshots: list[Snapshot]) -> Any:
 
 
 def _attribute_checksum(key: Any, value: Any) -> str:
-    """Return the checksum of an attribute's name and value, which a trip through ECSV keeps."""
+    """Return a checksum of an attribute's name and value. Saving to ECSV does not change it."""
     if isinstance(value, np.ndarray) and not isinstance(value, u.Quantity):
         value = value.tolist()
     elif isinstance(value, np.floating):  # ECSV gives float32's 0.1 back as the double 0.1.
@@ -83,7 +92,10 @@ def _attribute_checksum(key: Any, value: Any) -> str:
 
 @lru_cache(maxsize=4096)
 def _checksum(key: Any, text: str) -> str:
-    """Return the CRC-32 of ``NAME=text`` in hex. Stored tables have these, so it cannot change."""
+    """Return the CRC-32 of ``KEY=text`` in hex.
+
+    Tables that users have saved contain these checksums, so the formula must not change.
+    """
     return f"{zlib.crc32(f'{standard_name(key)}={text}'.encode(errors='replace')):x}"
 
 

@@ -45,7 +45,7 @@ DEPENDS_ON = {
     f"FILLVAL|{VIRTUAL}",
     "time unit": _ERRORS,
 }
-"""The attributes that stop being true when each of these changes."""
+"""For each property of a column, a regular expression for the attributes that depend on it."""
 
 
 class TrueAttributes(Attributes):
@@ -54,18 +54,22 @@ class TrueAttributes(Attributes):
     description: str | None = None
     """The column's description, unless that is inherited and no longer holds."""
     read_as: str | None = None
-    """The variable's name, if the column has another and may be renamed or a new quantity."""
+    """The variable's name in the file. Set only if the column has another name, and it is unclear
+    whether the column is that variable renamed or a new quantity computed from it."""
     own: frozenset[str] = frozenset()
     """The upper-case names of the attributes that the user has set since it was read."""
 
 
 def attributes_that_hold(table: Table, name: str) -> TrueAttributes:
-    """Return the attributes of a column or a constant that are true of it as it is now.
+    """Return a copy of the attributes of a column or a constant, without those that are outdated.
 
-    - If it was read from a file, it loses the inherited attributes that a change of its name, unit
-      or row shape has made false.
-    - Otherwise it loses those that depend on its unit, if ``UNITS`` names another.
-    - It keeps "per nucleon" in ``UNITS``, and loses a ``MONOTON`` that its values contradict.
+    - If it was read from a file, the file's attributes are left out where a change of name, unit or
+      row shape has made them false.
+    - Otherwise, if ``UNITS`` differs from its actual unit, the attributes that depend on the unit
+      are left out.
+    - A ``UNITS`` that was left out is replaced by text for the new unit, if the old text said "per
+      nucleon" and that still applies.
+    - ``MONOTON`` is left out if the values contradict it.
     """
     column = variable_in(table, name)
     attrs = TrueAttributes.of(column)
@@ -93,9 +97,10 @@ def attributes_that_hold(table: Table, name: str) -> TrueAttributes:
 
 
 def warn_of_renamed_columns(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
-    """Warn once of the columns that have the attributes of a variable of another name.
+    """Give one warning for all columns that have the attributes of a variable of another name.
 
     Such a column may be that variable renamed, or a new quantity that was computed from it.
+    ``attrs`` has the result of `attributes_that_hold` for each column to check.
     """
     doubtful = {name: own.read_as for name, own in attrs.items() if own.read_as}
     if not doubtful:
@@ -108,17 +113,18 @@ def warn_of_renamed_columns(table: Table, attrs: Mapping[str, TrueAttributes]) -
     home = "table" if first in table.columns else f"table.meta[{CONSTANTS!r}]"
     setting = f"{home}[{first!r}].info.meta[{DESCRIBES!r}]"
     warn(
-        f"{sentences} They are used as they are. If you only renamed the column, confirm that with "
-        f"{setting} = {first!r}. If it is a new quantity, use {setting} = None, which drops all "
-        "the old attributes but DEPEND_n."
+        f"{sentences} They are used unchanged, but may not describe the column. If you only "
+        f"renamed it, confirm that with {setting} = {first!r}. If it is a new quantity, set "
+        f"{setting} = None, which drops all the old attributes except DEPEND_n."
     )
 
 
 def warn_of_lost_per_nucleon(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
-    """Warn of new columns that are per energy, in a table whose variables are per energy/nucleon.
+    """Warn of columns whose unit may have lost "per nucleon", which Astropy's units cannot express.
 
-    Astropy's units cannot say "per nucleon", so arithmetic on such a variable may have lost it.
-    A column that has a ``UNITS`` of its own gives no warning.
+    Those are the columns that have a unit such as 1/MeV and no ``UNITS`` attribute, in a table
+    where some variable's ``UNITS`` is per nucleon. They may have been computed from that variable.
+    ``attrs`` has the result of `attributes_that_hold` for each column to check.
     """
     doubtful = [
         name
@@ -126,12 +132,16 @@ def warn_of_lost_per_nucleon(table: Table, attrs: Mapping[str, TrueAttributes]) 
         if not attrs[name].text("UNITS")
         and _is_per_energy(getattr(variable_in(table, name), "unit", None))
     ]
-    for name in names_in(table) if doubtful else ():
-        if is_per_nucleon(text := Attributes.of(variable_in(table, name)).text("UNITS")):
+    if not doubtful:
+        return
+    for name in names_in(table):
+        text = Attributes.of(variable_in(table, name)).text("UNITS")
+        if is_per_nucleon(text):
             warn(
                 f"The unit of {', '.join(map(quote, doubtful))} is not per nucleon, though "
-                f"{quote(name)} is in {quote(text)}. Arithmetic can lose that. State the true "
-                "unit as UNITS in the new column's info.meta, with or without '/nuc'."
+                f"{quote(name)} is in {quote(text)}. Astropy's units cannot express 'per nucleon', "
+                "so a column computed from such a variable can lose it. Set info.meta['UNITS'] of "
+                "the new column to its true unit, with or without '/nuc'."
             )
             return
 
@@ -143,27 +153,36 @@ def _is_per_energy(unit: Any) -> bool:
 
 
 def warn_of_doubtful_units(table: Table, attrs: Mapping[str, TrueAttributes]) -> None:
-    """Warn of columns whose unit may be wrong in a plot or an export.
+    """Warn of columns whose unit may be wrong in a plot or an export. There are two cases:
 
-    - Its only unit is the ``UNITS`` text of a variable of another name. It may have been computed
-      from that variable, and have another unit by now.
-    - It may have lost "per nucleon".
+    - A column has no Astropy unit, only a ``UNITS`` text inherited from a variable of another name.
+      If it was computed from that variable, the text may no longer be right.
+    - A column's unit may have lost "per nucleon".
+
+    ``attrs`` has the result of `attributes_that_hold` for each column to check.
     """
     warn_of_lost_per_nucleon(table, attrs)
     unitless = [name for name in attrs if getattr(variable_in(table, name), "unit", None) is None]
-    inherited = [n for n in unitless if attrs[n].text("UNITS") and "UNITS" not in attrs[n].own]
+    inherited = [
+        name for name in unitless if attrs[name].text("UNITS") and "UNITS" not in attrs[name].own
+    ]
     warn_of_renamed_columns(table, {name: attrs[name] for name in inherited})
 
 
 def _drop_what_has_changed(
     table: Table, name: str, attrs: TrueAttributes, snapshots: list[Snapshot]
 ) -> None:
-    """Drop from ``attrs`` the inherited attributes that are no longer true of a column.
+    """Remove from ``attrs``, in place, the file's attributes that are no longer true of a column.
 
-    - The user's own attributes all stay.
+    ``snapshots`` describe the column ``name`` as it was read from its file.
+
+    - Attributes that the user has set since then all stay.
     - A new quantity, computed from the variable that was read, keeps only each ``DEPEND_n`` that
       fits its shape.
     - Any other column keeps the attributes that `_holds` finds true.
+
+    This also sets ``attrs.own`` and ``attrs.read_as``, clears an outdated ``attrs.description``,
+    and renumbers a ``DEPEND_n`` whose dimension has moved.
     """
     attrs.meta = {key: unstacked(key, value, snapshots) for key, value in attrs.meta.items()}
     sources = _sources_of(attrs, snapshots)
@@ -177,13 +196,15 @@ def _drop_what_has_changed(
 
     unit = _unit_of_values(variable_in(table, name), attrs, snapshots)
     moved = _moved_coordinates(table, name, attrs, snapshots)
-    for key, found in sources.items():
+    for key, its_snapshots in sources.items():
+        if not its_snapshots:  # The user set this attribute.
+            continue
         can_inherit = not is_new or matches(_COORDINATES, key)
         still_true = (
-            _holds(table, name, unit, key, attrs.meta[key], snapshot) for snapshot in found
+            _holds(table, name, unit, key, attrs.meta[key], snapshot) for snapshot in its_snapshots
         )
-        is_replaced = standard_name(key) in attrs.own  # by the user's, in another letter case
-        if found and (is_replaced or not (can_inherit and any(still_true))):
+        is_replaced = standard_name(key) in attrs.own  # The user set it in another letter case.
+        if is_replaced or not can_inherit or not any(still_true):
             del attrs.meta[key]
     attrs.add_defaults(**moved)
     if is_new:
@@ -195,7 +216,12 @@ def _drop_what_has_changed(
 def _misplaced_coordinates(
     table: Table, name: str, attrs: TrueAttributes, snapshots: list[Snapshot]
 ) -> list[str]:
-    """Return each inherited ``DEPEND_n`` of a slice that its parent's values show to be false."""
+    """Return the names of a sliced column's ``DEPEND_n`` attributes that no longer fit its values.
+
+    An example is the ``DEPEND_1`` of ``flux[:, ::-1]``, whose energies are in the old order. This
+    is found by comparing values with the parent, the column that it was sliced from, so the list is
+    empty if the table no longer has that. A ``DEPEND_n`` that the user set is never listed.
+    """
     parent = table.columns.get(snapshots[0].name)
     if parent is None or name not in table.columns or parent is table[name]:
         return []
@@ -205,16 +231,17 @@ def _misplaced_coordinates(
     for n in range(1, table[name].ndim):
         pointer = f"DEPEND_{n}"
         is_inherited = attrs.text(pointer) and pointer not in attrs.own
-        old = old_dimensions.get(attrs.text(pointer)) if is_inherited else None
-        if old and channels_have_moved(table[name], parent, n, old):
+        old_dimension = old_dimensions.get(attrs.text(pointer)) if is_inherited else None
+        if old_dimension and channels_have_moved(table[name], parent, n, old_dimension):
             misplaced.append(pointer)
     return misplaced
 
 
 def _sources_of(attrs: Attributes, snapshots: list[Snapshot]) -> dict[str, list[Snapshot]]:
-    """Return, for each attribute, the snapshots that have it with its present value.
+    """Return, for each attribute, the snapshots in which it had its present value.
 
-    The list is empty for an attribute that the user set or changed.
+    A snapshot describes a column as it was read from a file. So the list is empty for an attribute
+    that the user has set or changed since then.
     """
     return {
         key: [snapshot for snapshot in snapshots if snapshot.has(key, value)]
@@ -230,7 +257,11 @@ def _drop_inherited_description(attrs: TrueAttributes, snapshots: list[Snapshot]
 
 
 def _unit_of_values(column: Any, attrs: TrueAttributes, snapshots: list[Snapshot]) -> Any:
-    """Return a column's unit, or the user's ``UNITS`` (as text, if unknown) if that outranks it."""
+    """Return the unit that a column's numbers are in.
+
+    That is ``column.unit``, unless the user has set ``UNITS`` without converting the column. Then
+    it is that ``UNITS``: as an Astropy unit if it is recognised, and else as text.
+    """
     unit = getattr(column, "unit", None)
     if _has_users_units(unit, attrs, snapshots):
         return unit_from(attrs.text("UNITS")) or attrs["UNITS"]
@@ -240,15 +271,17 @@ def _unit_of_values(column: Any, attrs: TrueAttributes, snapshots: list[Snapshot
 def _moved_coordinates(
     table: Table, name: str, attrs: Attributes, snapshots: list[Snapshot]
 ) -> dict[str, str]:
-    """Return the ``DEPEND_n`` of each dimension that has changed its place since reading.
+    """Return the ``DEPEND_n`` attributes of a sliced column, renumbered for its present dimensions.
 
-    In ``flux[:, 0, :]``, the old ``DEPEND_2`` is ``DEPEND_1``. A dimension is known by its size,
-    so no other may have that size.
+    In ``flux[:, 0, :]``, the old ``DEPEND_2`` becomes ``DEPEND_1``, so the result might be
+    ``{"DEPEND_1": "energy"}``. Dimensions are matched by size to those in ``snapshots``, which
+    describe the column as it was read. A size that occurs twice cannot be matched, and is skipped.
     """
     shape, moved = row_shape(table, name), {}
     for snapshot in snapshots:
         for n, size in enumerate(shape, 1):
-            if snapshot.shape == shape or shape.count(size) != 1 or snapshot.shape.count(size) != 1:
+            size_is_unique = shape.count(size) == 1 and snapshot.shape.count(size) == 1
+            if snapshot.shape == shape or not size_is_unique:
                 continue
             old_pointer = f"DEPEND_{snapshot.shape.index(size) + 1}"
             target = attrs.target(old_pointer, names_in(table))
@@ -274,10 +307,12 @@ def _is_same_quantity(
     The first of these that applies decides:
 
     1. False if the user has set ``meta["cdf_describes"]`` to None.
-    2. True if it is a time, has the variable's name, or ``cdf_describes`` has its new name.
+    2. True if it is a time, still has the variable's name, or ``cdf_describes`` is its new name.
     3. False if its row shape has changed, or its unit cannot be converted to the old one.
     4. False if the variable is still in the table, with other values.
     5. None: it may be either.
+
+    ``snapshots`` describe the variable as it was read.
     """
     column, described = variable_in(table, name), attrs.meta.get(DESCRIBES, "")
     if described is None:
@@ -288,7 +323,7 @@ def _is_same_quantity(
         return True
 
     unit, shape = getattr(column, "unit", None), row_shape(table, name)
-    if not any(r.shape == shape and _may_convert(r.unit, unit) for r in snapshots):
+    if not any(old.shape == shape and _may_convert(old.unit, unit) for old in snapshots):
         return False
     for parent in (variable_in(table, old_name) for old_name in names):
         is_same_variable = set(snapshots_of(Attributes.of(parent))) & set(snapshots)
@@ -298,9 +333,9 @@ def _is_same_quantity(
 
 
 def _holds(table: Table, name: str, unit: Any, key: str, value: Any, snapshot: Snapshot) -> bool:
-    """Tell whether an inherited attribute is still true of a column, which is now in ``unit``.
+    """Tell whether the attribute ``key = value`` from a file is still true of the column ``name``.
 
-    ``snapshot`` describes the column when it had this attribute from its file.
+    ``unit`` is the column's unit now, and ``snapshot`` describes the column as it was read.
 
     - ``UNITS``, limits and the like need the unit to be unchanged.
     - A label that only repeats the variable's name needs the name to be unchanged.
@@ -310,6 +345,7 @@ def _holds(table: Table, name: str, unit: Any, key: str, value: Any, snapshot: S
     - Any other attribute stays true.
     """
     shape = row_shape(table, name)
+    # An AVG_TYPE such as ANGLE_DEGREES implies a unit.
     names_a_unit = matches("AVG_TYPE", key) and "ANGLE" in str(value).upper()
     if (matches(DEPENDS_ON["unit"], key) or names_a_unit) and unit != snapshot.unit:
         return False
@@ -327,6 +363,8 @@ def _holds(table: Table, name: str, unit: Any, key: str, value: Any, snapshot: S
 def _still_fits(table: Table, name: str, pointer: str, target: str, snapshot: Snapshot) -> bool:
     """Tell whether a column can keep a pointer such as ``DEPEND_1``, which names ``target``.
 
+    ``name`` is the column, and ``snapshot`` describes it as it was read from its file.
+
     - If the target is not in the table, the column's row shape must be as it was read.
     - Error bars must be in the column's unit, unless neither unit has changed since reading.
     - If neither variable's shape has changed since reading, the pointer stays.
@@ -335,29 +373,34 @@ def _still_fits(table: Table, name: str, pointer: str, target: str, snapshot: Sn
     column, other = variable_in(table, name), variable_in(table, target)
     if other is None:  # It may yet be added.
         return row_shape(table, name) == snapshot.shape
-    shape, its_shape = row_shape(table, name), row_shape(table, target)
-    its_snapshots = snapshots_of(Attributes.of(other))
-    if pointer in WIDTHS and not isinstance(column, Time):  # ISTP wants them in one unit.
-        unit, its_unit = (getattr(variable, "unit", None) for variable in (column, other))
-        as_read = unit == snapshot.unit and any(r.unit == its_unit for r in its_snapshots)
-        if unit != its_unit and not as_read:
+    shape, target_shape = row_shape(table, name), row_shape(table, target)
+    target_as_read = snapshots_of(Attributes.of(other))
+    if pointer in WIDTHS and not isinstance(column, Time):  # ISTP wants errors in the data's unit.
+        unit, target_unit = getattr(column, "unit", None), getattr(other, "unit", None)
+        unchanged = unit == snapshot.unit and any(old.unit == target_unit for old in target_as_read)
+        if unit != target_unit and not unchanged:
             return False
-    if shape == snapshot.shape and any(r.shape == its_shape for r in its_snapshots):
+    if shape == snapshot.shape and any(old.shape == target_shape for old in target_as_read):
         return True
 
-    if not (along := re.fullmatch(_ALONG_A_DIMENSION, pointer)):
-        return its_shape in (shape, shape[:1]) or math.prod(its_shape) == 1
-    size = shape[int(along[1]) - 1 :][:1]
+    numbered = re.fullmatch(_ALONG_A_DIMENSION, pointer)
+    if not numbered:  # It describes the whole row, as UNIT_PTR does.
+        return target_shape in (shape, shape[:1]) or math.prod(target_shape) == 1
+    dimension = int(numbered[1])  # the n of DEPEND_n
+    if dimension > len(shape):
+        return False
+    size = shape[dimension - 1]
     # Once a dimension has gone, only its size can tell which of the old ones is left.
-    is_known = len(shape) == len(snapshot.shape) or snapshot.shape.count(math.prod(size)) == 1
-    return bool(size) and is_known and its_shape in (size, shape)
+    is_identified = len(shape) == len(snapshot.shape) or snapshot.shape.count(size) == 1
+    return is_identified and target_shape in ((size,), shape)
 
 
 def _comes_from_a_file(table: Table) -> bool:
-    """Tell whether a table has a variable that was read, or a time that `resample` made."""
+    """Tell whether a table has a variable read from a CDF file, or a time that `resample` made."""
     for name in names_in(table):
         attrs = Attributes.of(variable_in(table, name))
-        if AS_READ in attrs.meta or (OWN_NAME in attrs.meta and attrs["FILLVAL"] is None):
+        is_resampled_time = OWN_NAME in attrs.meta and attrs["FILLVAL"] is None
+        if AS_READ in attrs.meta or is_resampled_time:
             return True
     return False
 
@@ -383,7 +426,8 @@ def is_in_order(column: Any, attrs: Attributes) -> bool:
         return bool(np.all(comes_first(values[:-1], values[1:])))
     if np.all(comes_first(values[:, :-1], values[:, 1:])):
         return True
-    # Rows compare as words do, so that (year, day, second) rises.
+    # Compare neighbouring rows at their first difference, so that (year, day, second) rises.
     rows = values.reshape(len(values), -1)
-    deciding = np.arange(len(rows) - 1), (rows[:-1] != rows[1:]).argmax(axis=1)
+    first_difference = (rows[:-1] != rows[1:]).argmax(axis=1)
+    deciding = (np.arange(len(rows) - 1), first_difference)
     return bool(np.all(comes_first(rows[:-1][deciding], rows[1:][deciding])))

@@ -13,47 +13,53 @@ from .variable_attributes import Attributes, matches
 
 
 def uncertainties_in(table: Table) -> dict[str, list[str]]:
-    """Return the columns that hold error bars, each with the data columns that name it.
+    """Return ``{column of error bars: [the data columns whose errors it holds]}``.
 
-    ``DELTA_PLUS_VAR`` and ``DELTA_MINUS_VAR`` of a time, of support data or of a coordinate, such
-    as the energies of a spectrum, name widths and not errors. A column that was renamed is
-    found by the name that it was read under.
+    A column holds error bars if ``DELTA_PLUS_VAR`` or ``DELTA_MINUS_VAR`` of a data column names
+    it, by its present name or by the name that it had in the file. Those attributes are ignored on
+    times, support data and coordinates (such as energies), where they name bin widths.
     """
-    described = {name: Attributes.of(column) for name, column in table.columns.items()}
+    attrs_by_name = {name: Attributes.of(column) for name, column in table.columns.items()}
     coordinates = {
-        attrs.target(str(key).strip().upper(), described)
-        for attrs in described.values()
+        attrs.target(str(key).strip().upper(), attrs_by_name)
+        for attrs in attrs_by_name.values()
         for key in attrs.meta
         if matches(r"DEPEND_\d+", key)
     }
-    renamed = {
+    # Maps a name in the file to the column's name now, unless the column's unit has changed.
+    present_names = {
         snapshot.name: name
-        for name, attrs in described.items()
+        for name, attrs in attrs_by_name.items()
         for snapshot in snapshots_of(attrs)
         if snapshot.unit == getattr(table[name], "unit", None)
     }
     owners = defaultdict(list)
-    for name, attrs in described.items():
+    for name, attrs in attrs_by_name.items():
         is_data = attrs.text("VAR_TYPE").lower() in ("", "data") and name not in coordinates
         if is_data and isinstance(table[name], np.ndarray) and table[name].dtype.kind in "iufc":
-            targets = {attrs.target(p, described) or renamed.get(attrs.text(p)) for p in WIDTHS}
+            targets = {
+                attrs.target(pointer, attrs_by_name) or present_names.get(attrs.text(pointer))
+                for pointer in WIDTHS
+            }
             for target in filter(None, targets - {name}):
                 owners[target].append(name)
     return dict(owners)
 
 
 def warn_of_unlinked_errors(table: Table, written: Mapping[str, Attributes]) -> None:
-    """Warn of error bars that no variable of a new file names, though a column of the table does.
+    """Warn of each column of error bars that the file being written will not link to its data.
 
-    ``written`` has the attributes that go into the file. They lose a ``DELTA_PLUS_VAR`` if its
-    column was renamed, or has another unit than the data.
+    ``written`` has the attributes that go into the file, by variable. A ``DELTA_PLUS_VAR`` or
+    ``DELTA_MINUS_VAR`` is missing from them if the error column was renamed, or has another unit
+    than the data.
     """
     named = {attrs.text(pointer) for attrs in written.values() for pointer in WIDTHS}
     for errors, owners in uncertainties_in(table).items():
         if errors.strip() not in named:
             warn(
                 f"The file will not say that {quote(errors)} holds the error bars of "
-                f"{quote(owners[0])}, so a mean would average them as plain data. Give both one "
-                f"unit, and set DELTA_PLUS_VAR and DELTA_MINUS_VAR of {quote(owners[0])} to "
-                f"{quote(errors)}, or to None."
+                f"{quote(owners[0])}, so resampling the file's data would average the errors like "
+                "ordinary values. To keep the link, give both columns the same unit, and set "
+                f"DELTA_PLUS_VAR and DELTA_MINUS_VAR of {quote(owners[0])} to {quote(errors)}. "
+                "If they are not its error bars, set those attributes to None."
             )

@@ -1,4 +1,7 @@
-"""The keys in ``meta`` that are ours, and not CDF attributes. Stored tables have them."""
+"""The keys that this package adds to ``meta``, beside the CDF attributes.
+
+Tables that users have saved contain these keys, so their spelling cannot change.
+"""
 
 # in the meta of a table
 CONSTANTS = "cdf_constants"
@@ -8,7 +11,7 @@ LEFT_OUT = "cdf_variables_left_out"
 
 # in the meta of a column or a constant
 OWN_NAME = "cdf_variable"
-"""The variable's name in the file, if a time series forced another on the column."""
+"""The variable's name in the file, if a time series needed the column to have another name."""
 AS_READ = "cdf_as_read"
 """Its name, row shape, unit and attributes when it was read. See ``as_read.py``."""
 DESCRIBES = "cdf_describes"
@@ -18,11 +21,11 @@ OWN_TYPE = "cdf_type"
 DELTA_UNIT = "cdf_delta_unit"
 """The unit of a time's ``DELTA_MINUS`` and ``DELTA_PLUS``, which its ``UNITS`` may misstate."""
 RESAMPLED_WIDTHS = "cdf_resampled_widths"
-"""The ``DELTA_MINUS`` and ``DELTA_PLUS`` that `resample` gave to a time, as ``{side: {s: True}}``.
-``vstack`` merges such keys, so two for one side show that the attribute is false of some rows."""
+"""The bin widths in seconds that `resample` gave to a time, as ``{"DELTA_PLUS": {2.0: True}}``.
+See `resampled_widths` for why the widths are keys."""
 BIN_SIZES = "cdf_bin_sizes"
 """From `read_time`: ``{"unknown": True}`` if the timestamps may be off their bins' centres.
-In a mean that release 0.3 stored: the least and greatest seconds in its bins, as keys."""
+In an averaged table saved by release 0.3: its shortest and longest bin in seconds, as keys."""
 WAS_CONSTANT = "cdf_constant"
 """True for a column of one row whose variable was marked as not varying by record."""
 

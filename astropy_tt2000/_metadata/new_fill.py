@@ -10,13 +10,15 @@ ISTP_FILL = -1e31
 
 
 def free_number(used: Array, old_fill: Any, needed: Any) -> Any:
-    """Return a fill value of the type of ``used`` that is not among those numbers, or None.
+    """Return a fill value that has the dtype of the data ``used``, and equals none of them.
 
-    The first free one of these is taken:
+    The first of these that is not in the data is taken:
 
-    1. ``old_fill``, if the type holds it exactly;
-    2. ISTP's fill for the type;
-    3. only if a fill is ``needed``, any other number.
+    1. ``old_fill``, the variable's former ``FILLVAL``, if the dtype holds it exactly;
+    2. ISTP's standard fill for the dtype;
+    3. any other number, but only if ``needed`` is true, which means that some values are masked.
+
+    The result is None if there is no such number.
     """
     number = used.dtype.type
     if used.dtype.kind == "f":
@@ -25,23 +27,33 @@ def free_number(used: Array, old_fill: Any, needed: Any) -> Any:
         limits = np.iinfo(number)
         choices = [limits.min, limits.max] if limits.min else [limits.max]
     choices = choices if needed else choices[:1]
-    # A trip through ECSV loses a number's width. 1e-31 is a common slip for the standard fill.
-    family = float | np.floating if used.dtype.kind == "f" else int | np.integer
-    sound = isinstance(old_fill, family) and not 0 < abs(float(old_fill)) < 1e-29
-    if sound and (old := exactly_as(np.ravel(old_fill), used.dtype)) is not None:
+    # Python's own numbers count too, since ECSV turns NumPy's scalars into those.
+    family = (float | np.floating) if used.dtype.kind == "f" else (int | np.integer)
+    # A tiny fill is not reused: 1e-31 is a common typing error for -1e31.
+    is_reusable = isinstance(old_fill, family) and not 0 < abs(float(old_fill)) < 1e-29
+    if is_reusable and (old := exactly_as(np.ravel(old_fill), used.dtype)) is not None:
         choices.insert(0, old[0])
     for fill in map(number, choices):
-        if not (np.isnan(used) if fill != fill else used == fill).any():
+        is_nan = fill != fill
+        equals_fill = np.isnan(used) if is_nan else used == fill
+        if not equals_fill.any():
             return fill
     if not needed:
         return None
     taken = np.unique(used)
-    gaps = taken[:-1][taken[:-1] + 1 < taken[1:]]
-    return number(gaps[0] + 1) if gaps.size else number(0) if taken[0] > 0 else None
+    before_gaps = taken[:-1][taken[:-1] + 1 < taken[1:]]
+    if before_gaps.size:
+        return number(before_gaps[0] + 1)
+    return number(0) if taken[0] > 0 else None
 
 
 def with_free_fill(values: Array, mask: Array, old_fill: Any) -> tuple[Array, Any]:
-    """Return values and a fill for the masked ones. Integers that use every number get wider."""
+    """Return ``values``, and a fill value that equals none of the unmasked ones.
+
+    ``old_fill`` is preferred (see `free_number`). If values are masked and the others use every
+    number of a small integer type, they are returned as int32 to make room for a fill. If nothing
+    is masked, the fill may be None.
+    """
     fill = free_number(values[~mask], old_fill, needed=mask.any())
     if fill is None and mask.any():
         return with_free_fill(values.astype(np.int32), mask, None)

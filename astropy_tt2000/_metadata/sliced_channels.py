@@ -10,29 +10,37 @@ _SAMPLE_ROWS = 20
 
 
 def channels_have_moved(column: Any, parent: Any, dimension: int, old_dimension: int) -> bool:
-    """Tell whether a dimension of a column is shown not to be that of its parent, index for index.
+    """Tell whether slicing ``parent`` into ``column`` has put values at other channel indices.
 
-    Dimensions count from 1, as in ``DEPEND_n``. The size of a dimension cannot tell that
-    ``flux[:, ::-1]`` is reversed, or that ``flux[:, 4, :10]`` has ten energies and not the ten
-    pitch angles. So this looks up where the values of some rows lie in the parent's rows. If any
-    is not there, the column was computed and not just selected, and the answer is False.
+    ``dimension`` of the column is compared with ``old_dimension`` of the parent. Both count from 1,
+    as in ``DEPEND_n``. Shapes alone cannot show that ``flux[:, ::-1]`` is reversed, or that
+    ``flux[:, 4, :10]`` has ten energies and not the ten pitch angles. So, in up to 20 sample rows,
+    each value is looked up in the parent's row, and its two indices are compared.
+
+    The answer is False where nothing can be shown: if the numbers of rows differ, or a value is not
+    in the parent's row, which means that the column was computed and not just sliced.
     """
-    ours, theirs = np.asarray(column), np.asarray(parent)
-    if len(ours) != len(theirs) or not {ours.dtype.kind, theirs.dtype.kind} <= set("iuf"):
+    rows, parent_rows = np.asarray(column), np.asarray(parent)
+    are_real_numbers = {rows.dtype.kind, parent_rows.dtype.kind} <= set("iuf")
+    if len(rows) != len(parent_rows) or not are_real_numbers:
         return False
     have_moved = False
-    for row in range(0, len(ours), len(ours) // _SAMPLE_ROWS + 1):
-        if not np.isin(ours[row][np.isfinite(ours[row])], theirs[row]).all():
+    for index in range(0, len(rows), len(rows) // _SAMPLE_ROWS + 1):
+        row, parent_row = rows[index], parent_rows[index]
+        if not np.isin(row[np.isfinite(row)], parent_row).all():
             return False
-        values, places = _unrepeated(ours[row], dimension)
-        old_values, old_places = _unrepeated(theirs[row], old_dimension)
+        values, places = _unrepeated(row, dimension)
+        old_values, old_places = _unrepeated(parent_row, old_dimension)
         _, found, found_old = np.intersect1d(values, old_values, return_indices=True)
         have_moved |= bool((places[found] != old_places[found_old]).any())
     return have_moved
 
 
 def _unrepeated(row: Array, dimension: int) -> tuple[Array, Ints]:
-    """Return the finite values that occur once in a row, and the index of each in a dimension."""
+    """Return the finite values that occur once in a row, and the index of each along ``dimension``.
+
+    ``dimension`` counts from 1, as in ``DEPEND_n``.
+    """
     values, firsts, counts = np.unique(row, return_index=True, return_counts=True)
     once = (counts == 1) & np.isfinite(values)
     return values[once], np.unravel_index(firsts[once], row.shape)[dimension - 1]

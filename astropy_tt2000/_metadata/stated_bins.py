@@ -31,7 +31,7 @@ from .table_variables import names_in, variable_in
 from .variable_attributes import Attributes, padded_name
 
 _MAX_WIDTH_S = SAFE_DAYS * DAY_S / 2  # The edges of a bin must fit in int64 nanoseconds.
-_SAME_LOCATION = 1e-6
+_SAME_LOCATION = 1e-6  # Places in a bin count as equal if they differ by less than this fraction.
 
 
 class Width(NamedTuple):
@@ -43,14 +43,14 @@ class Width(NamedTuple):
     """A unit of time, or else the ``UNITS`` text that was not understood."""
 
     def seconds(self, rows: slice | Ints = slice(None)) -> Floats:
-        """Return the widths of some rows, with NaN for any that is negative or centuries long."""
+        """Return the widths of these rows in seconds. A negative or centuries-long one is NaN."""
         seconds = converted(self.values[rows] if self.values.ndim else self.values, self.unit, u.s)
         return np.where((seconds >= 0) & (seconds < _MAX_WIDTH_S), seconds, np.nan)
 
     def shortest_s(self) -> float:
         """Return the least width, or NaN if any is missing."""
-        is_whole = np.isfinite(self.values.max())
-        return float(converted(self.values.min(), self.unit, u.s)) if is_whole else np.nan
+        has_all = np.isfinite(self.values.max())
+        return float(converted(self.values.min(), self.unit, u.s)) if has_all else np.nan
 
     def longest_s(self) -> float:
         """Return the greatest width that is not missing, or NaN."""
@@ -61,7 +61,10 @@ _ZERO, _UNKNOWN = Width(np.array(0.0), u.s), Width(np.array(np.nan), u.s)
 
 
 class StatedBins:
-    """The bins that a time's attributes state, and what is wrong with that statement.
+    """The bin widths that a time's attributes give, and any problems found in them.
+
+    ``before`` and ``after`` are the widths on each side of the timestamps. ``has_widths`` is False
+    if neither side has any.
 
     Parameters
     ----------
@@ -70,9 +73,9 @@ class StatedBins:
     time_unit
         The unit of a plain number in ``DELTA_MINUS`` or ``DELTA_PLUS``.
     find
-        Gives the widths in a variable, or None if there is no variable of that name.
+        Takes a variable's name, and returns its values as a `Width`, or None if it is absent.
     records
-        The number by which a message calls each row.
+        The record number of each row, for messages.
     """
 
     def __init__(
@@ -84,9 +87,9 @@ class StatedBins:
     ) -> None:
         self.attrs, self._time_unit, self._records = attrs, time_unit, records
         self.absent: list[str] = []
-        """The attributes that name a variable which is not there."""
+        """The attributes, such as ``DELTA_PLUS_VAR``, that name a variable which was not found."""
         self.errors: list[str] = []
-        """Why widths that are there cannot be used."""
+        """A message for each width that was found but cannot be used."""
         self.variables: dict[str, Width] = {}
         """The variables that hold the widths."""
         before, after = (self._side(side, find) for side in SIDES)
@@ -94,9 +97,13 @@ class StatedBins:
         self.before, self.after = before or _ZERO, after or _ZERO
 
     def seconds(self, rows: slice | Ints = slice(None)) -> tuple[Floats, Floats]:
-        """Return the widths before and after the timestamps. Each may be one for all rows."""
+        """Return the seconds that the bins of these rows reach before and after their timestamps.
+
+        Each of the two is an array, or a scalar if all rows have the same width.
+        """
         before = self.before.seconds(rows)
-        return before, before if self.after is self.before else self.after.seconds(rows)
+        after = before if self.after is self.before else self.after.seconds(rows)
+        return before, after
 
     def has_nonzero_widths(self) -> bool:
         """Tell whether some row has a usable width above 0. If none has, the rows are instants."""
@@ -104,9 +111,10 @@ class StatedBins:
         return bool(sum(longest) > 0)
 
     def fault(self, needs_widths: bool) -> str | None:
-        """Say what in the attributes cannot be followed, if anything.
+        """Return text for a warning if the bin attributes cannot be used, or else None.
 
-        Widths that are absent are a fault only if the caller ``needs_widths``, and the user has
+        Unusable widths are always reported, and so is an invalid ``BIN_LOCATION`` on a time without
+        widths. Missing widths are reported only if the caller ``needs_widths``, and the user has
         not set ``BIN_LOCATION`` in their place.
         """
         attrs = self.attrs
@@ -129,37 +137,48 @@ class StatedBins:
 
     @cached_property
     def location_of_widths(self) -> float | None:
-        """Where the widths put the timestamps in their bins, if that is the same for all rows."""
+        """Where the widths put each timestamp in its bin, from 0 (start) to 1 (end).
+
+        It is None if the rows differ in that, or if no bin is wider than 0.
+        """
         return bin_location(*self.seconds())
 
     @cached_property
     def location(self) -> float:
-        """Where a timestamp lies in its bin: by the widths, or ``BIN_LOCATION``, or else 0.5."""
+        """Where each timestamp lies in its bin, from 0 (start) to 1 (end).
+
+        The widths decide if they can. Otherwise it is ``BIN_LOCATION``, or else 0.5.
+        """
         found = (self.location_of_widths, stated_location(self.attrs))
         return next((location for location in found if location is not None), 0.5)
 
     @cached_property
     def has_own_location(self) -> bool:
-        """Whether ``BIN_LOCATION`` is valid and was set in the table, and not read from a file."""
+        """Whether ``BIN_LOCATION`` is valid and was set after reading, as by the user."""
         value = self.attrs["BIN_LOCATION"]
         was_read = any(snapshot.has("BIN_LOCATION", value) for snapshot in snapshots_of(self.attrs))
         return stated_location(self.attrs) is not None and not was_read
 
     def contradict_own_location(self) -> bool:
-        """Tell whether the widths, which outrank it, disagree with the user's ``BIN_LOCATION``."""
-        # Releases 0.1 and 0.2 wrote 0.5 beside any widths, and did not record what they read.
+        """Tell whether the bin widths contradict a ``BIN_LOCATION`` that the user has set.
+
+        They do if they put a timestamp elsewhere in its bin. The widths then take precedence.
+        """
+        # Releases 0.1 and 0.2 wrote 0.5 whatever the widths were. They kept no snapshot of what
+        # they read, so that 0.5 cannot be told from one that the user set.
         may_be_default = stated_location(self.attrs) == 0.5 and not snapshots_of(self.attrs)
         if not self.has_own_location or may_be_default:
             return False
         before, after = np.broadcast_arrays(*self.seconds())
         error_s = np.abs(before - (before + after) * stated_location(self.attrs))
-        return bool(np.any(error_s > 2 * _SAME_LOCATION * (before + after) + 1e-9))
+        tolerance_s = 2 * _SAME_LOCATION * (before + after) + 1e-9  # plus 1 ns for rounding
+        return bool(np.any(error_s > tolerance_s))
 
     def outranked_own_width(self) -> str | None:
-        """Return ``DELTA_MINUS`` or ``DELTA_PLUS``, if the user set it in vain.
+        """Return "DELTA_MINUS" or "DELTA_PLUS" if the user set it but it is ignored, or else None.
 
-        That is so if it is a number that was not read from a file, and its ``_VAR`` form names a
-        variable of widths.
+        A number that the user put in ``DELTA_PLUS`` is ignored if ``DELTA_PLUS_VAR`` names a
+        variable of widths, which takes precedence. The same holds for ``DELTA_MINUS``.
         """
         attrs = self.attrs
         for side in SIDES:
@@ -171,7 +190,12 @@ class StatedBins:
         return None
 
     def _side(self, side: str, find: Callable[[str], Width | None]) -> Width | None:
-        """Return the widths on one side, or None if the time states none that are there."""
+        """Return the widths on one side of the timestamps, or None if there are none.
+
+        ``side`` is "DELTA_MINUS" or "DELTA_PLUS". A variable named by that attribute or its
+        ``_VAR`` form is preferred to a number in the attribute. ``find`` looks the variable up, and
+        the outcome is recorded in ``self.variables``, ``self.absent`` and ``self.errors``.
+        """
         number = self._number(side)
         for key in f"{side}_VAR", side:
             if not (name := _variable_named(self.attrs, key)):
@@ -184,12 +208,17 @@ class StatedBins:
             width = self.variables[name]
             if number is None or not width.values.ndim:
                 return width
-            # vstack has joined a table that had the variable with one that had the number.
+            # There is both a variable and a number, as after a vstack of one table with each.
+            # The number serves the rows in which the variable is missing.
             return Width(np.where(np.isnan(width.values), number.seconds(), width.seconds()), u.s)
         return number
 
     def _number(self, side: str) -> Width | None:
-        """Return the width that the attribute ``DELTA_MINUS`` or ``DELTA_PLUS`` itself holds."""
+        """Return the width given as a number in ``side``, which is "DELTA_MINUS" or "DELTA_PLUS".
+
+        The result is None if that attribute is absent or holds a name. If the number cannot be
+        used, the reason is added to ``self.errors``.
+        """
         value = spellings.number(spellings.scalar(self.attrs[side]))
         if value is None or isinstance(value, str):
             return None
@@ -198,13 +227,18 @@ class StatedBins:
             return _UNKNOWN
         width = _width_in(value, self._time_unit)
         if width.values.ndim:
-            self.errors.append(f"the bin width {side} is {quote(value)}, and not one number")
+            self.errors.append(f"the bin width {side} must be one number, but is {quote(value)}")
             return _UNKNOWN
         return self._checked(side, width)
 
     def _checked(self, label: str, width: Width) -> Width:
-        """Record what is wrong with a width. Values that are all equal become one number."""
-        values, unit, count = width.values.reshape(-1), width.unit, len(self._records)
+        """Check a width's dtype, unit, number of values and range, and return the width to use.
+
+        Each problem is added to ``self.errors``, where ``label`` names the width. A wrong dtype,
+        unit or number of values makes the result NaN. Values that are all equal become one number.
+        """
+        values, unit = width.values.reshape(-1), width.unit
+        count = len(self._records)
         if values.dtype.kind not in "iuf":
             cause = "holds no real numbers"
         elif unit is None:
@@ -219,7 +253,12 @@ class StatedBins:
         return _UNKNOWN
 
     def _in_range(self, label: str, width: Width) -> Width:
-        """Record the first width that is negative or centuries long. Infinity counts as missing."""
+        """Check that no width is negative or centuries long, and return the widths.
+
+        The first bad record of each kind is added to ``self.errors``, where ``label`` names the
+        width. NaN and infinity count as missing, not as bad. If all values are equal, the result
+        has just one.
+        """
         values, limit = width.values, u.s.to(width.unit, _MAX_WIDTH_S)
         low, high = float(values.min()), float(values.max())
         if not 0 <= low <= high < limit:
@@ -228,21 +267,24 @@ class StatedBins:
                 if bad.any() and len(self._records):
                     record = self._records[int(bad.argmax())]
                     self.errors.append(f"the bin width {label} is {cause} in record {record}")
-        return Width(values[0, ...], width.unit) if low == high or values.size == 1 else width
+        are_all_equal = low == high or values.size == 1
+        return Width(values[0, ...], width.unit) if are_all_equal else width
 
 
 def bins_in_table(table: Table, time: str) -> StatedBins:
-    """Return the bins of a table's time column.
+    """Return the bins of the table's time column that is named ``time``.
 
-    Beside the time's attributes, two things can state them:
+    They usually come from that column's attributes, such as ``DELTA_PLUS_VAR``. There are two other
+    sources:
 
-    - the column ``time_bin_size`` of a ``BinnedTimeSeries``, also in a plain copy of one;
-    - the key ``cdf_bin_sizes``, in a mean that release 0.3 stored.
+    - the column ``time_bin_size`` of a ``BinnedTimeSeries``, or of a plain table made from one;
+    - ``meta["cdf_bin_sizes"]`` of the time, in an averaged table that release 0.3 saved.
     """
     attrs = Attributes.of(table[time])
     is_binned = isinstance(table, BinnedTimeSeries)
-    is_silent = not any(stated_sides(attrs)) and attrs["BIN_LOCATION"] is None
-    if time == "time_bin_start" and BIN_SIZE in table.colnames and (is_binned or is_silent):
+    states_no_bins = not any(stated_sides(attrs)) and attrs["BIN_LOCATION"] is None
+    has_binned_columns = time == "time_bin_start" and BIN_SIZE in table.colnames
+    if has_binned_columns and (is_binned or states_no_bins):
         attrs = Attributes({"DELTA_PLUS_VAR": BIN_SIZE})
     elif not any(stated_sides(attrs)) and (size_s := _size_stored_by_0_3(attrs)):
         attrs.meta |= resampled_widths(dict.fromkeys(SIDES, size_s / 2))
@@ -261,25 +303,43 @@ def bins_in_table(table: Table, time: str) -> StatedBins:
 
 
 def resampled_widths(seconds_by_side: dict[str, float]) -> dict[str, Any]:
-    """Return the ``meta`` by which a time states widths that are the same for all its rows.
+    """Return metadata that gives a ``Time`` column constant bin widths.
 
-    The numbers stay with the time when it is sliced or put in another table, and the writer
-    turns them into ISTP's variables.
+    ``seconds_by_side`` is, for example, ``{"DELTA_MINUS": 2.0, "DELTA_PLUS": 2.0}``. If it is
+    empty, so is the result. Otherwise the result has those attributes and two more keys:
+
+    - ``cdf_delta_unit``, which is "s";
+    - ``cdf_resampled_widths``, which repeats the widths as ``{"DELTA_PLUS": {2.0: True}, ...}``.
+      ``vstack`` keeps only one value of ``DELTA_PLUS``, but merges the keys of these inner dicts.
+      Two keys therefore reveal that tables with different widths were stacked.
+
+    As metadata, the widths stay with the time when it is sliced or put in another table. The CDF
+    writer turns them into ISTP's width variables.
     """
-    record = {side: {seconds: True} for side, seconds in seconds_by_side.items()}
-    return seconds_by_side | {DELTA_UNIT: "s", RESAMPLED_WIDTHS: record} if record else {}
+    if not seconds_by_side:
+        return {}
+    widths_as_keys = {side: {seconds: True} for side, seconds in seconds_by_side.items()}
+    return seconds_by_side | {DELTA_UNIT: "s", RESAMPLED_WIDTHS: widths_as_keys}
 
 
 def width_pointers(attrs: Attributes) -> dict[str, str]:
-    """Return the attributes by which a time names variables as its widths, with those names."""
+    """Return a time's attributes that name variables of bin widths: ``{"DELTA_PLUS_VAR": "dt"}``.
+
+    ``DELTA_MINUS`` and ``DELTA_PLUS`` are included if they hold a name and not a number.
+    """
     keys = (key for side in SIDES for key in (f"{side}_VAR", side))
     return {key: name for key in keys if (name := _variable_named(attrs, key))}
 
 
 def stated_sides(attrs: Attributes) -> list[str | float]:
-    """Return what a time says of each side: a variable's name, a width in seconds, or 0.
+    """Return a time's bin widths as ``[before, after]``, in a form that is easy to compare.
 
-    A number in an unknown unit is returned as it stands. Anything else is returned as text.
+    Only the attributes are used. Each of the two is:
+
+    - a variable's name, if ``DELTA_MINUS_VAR`` (or ``DELTA_PLUS_VAR``) gives one;
+    - or else the number in ``DELTA_MINUS`` (or ``DELTA_PLUS``), in seconds if its unit is known;
+    - or else any other value of that attribute, as text;
+    - or else 0.0.
     """
     sides: list[str | float] = []
     for side in SIDES:
@@ -288,7 +348,7 @@ def stated_sides(attrs: Attributes) -> list[str | float]:
         elif width := _single_width(attrs, side):
             number, unit = width
             seconds = converted(number, unit, u.s) if _is_unit_of_time(unit) else number
-            sides.append(float(f"{seconds:.12g}"))
+            sides.append(float(f"{seconds:.12g}"))  # 12 digits hide the conversion's rounding.
         else:
             value = spellings.scalar(attrs[side])
             sides.append(0.0 if value is None else str(value))
@@ -296,13 +356,18 @@ def stated_sides(attrs: Attributes) -> list[str | float]:
 
 
 def may_be_off_centre(attrs: Attributes) -> bool:
-    """Tell from a time's attributes alone whether its timestamps may miss their bins' centres."""
+    """Tell from a time's attributes alone whether its timestamps may be off their bins' centres.
+
+    They may be if ``BIN_LOCATION`` is a number other than 0.5, if `read_time` marked them so, or if
+    the widths before and after the timestamps are given differently.
+    """
     before, after = stated_sides(attrs)
     location = stated_location(attrs)
     if location not in (None, 0.5) or "unknown" in attrs.meta.get(BIN_SIZES, ()):
         return True
-    # A BIN_LOCATION of 0.5 may be only a default, so it counts only beside two widths.
-    return before != after and not (location == 0.5 and before and after)
+    # A BIN_LOCATION of 0.5 may be only a default, so trust it only if both sides have a width.
+    is_declared_centred = location == 0.5 and before and after
+    return before != after and not is_declared_centred
 
 
 def stated_location(attrs: Attributes) -> float | None:
@@ -312,7 +377,11 @@ def stated_location(attrs: Attributes) -> float | None:
 
 
 def bin_location(before: Array, after: Array) -> float | None:
-    """Return where timestamps lie in bins of these widths, from 0 to 1, if all agree."""
+    """Return where the timestamps lie in their bins, from 0 (start) to 1 (end).
+
+    ``before`` and ``after`` are how far each bin reaches on either side of its timestamp. Bins of
+    zero or NaN width are ignored. The result is None if the other bins disagree, or there are none.
+    """
     before, after = np.broadcast_arrays(np.atleast_1d(before), after)
     known = before + after > 0
     locations = before[known] / (before + after)[known]
@@ -322,9 +391,13 @@ def bin_location(before: Array, after: Array) -> float | None:
 
 
 def width_unit(width_attrs: Attributes, time_unit: Any) -> Any:
-    """Return the unit of a variable of widths: its ``UNITS``, ``SI_CONVERSION`` or the time's.
+    """Return the unit of a variable of bin widths, whose attributes are ``width_attrs``.
 
-    A ``UNITS`` that is no unit of time is returned as text.
+    It is the first of these that there is:
+
+    1. ``UNITS``, which is returned as text if it is not a unit of time;
+    2. ``SI_CONVERSION``, such as "1e-3>s" for milliseconds;
+    3. ``time_unit``, the unit of the time variable itself.
     """
     if (text := spellings.scalar(width_attrs["UNITS"])) is not None:
         return spellings.units(text)
@@ -342,9 +415,11 @@ def _unit_of_plain_widths(attrs: Attributes) -> Any:
 
 
 def plain_widths_in(unit: u.UnitBase, attrs: Attributes) -> dict[str, float | None]:
-    """Return those of ``DELTA_MINUS`` and ``DELTA_PLUS`` that must change to be in this unit.
+    """Convert the numbers in a time's ``DELTA_MINUS`` and ``DELTA_PLUS`` to ``unit``.
 
-    One whose own unit is unknown becomes None.
+    Return the new numbers by attribute name, without changing ``attrs``. An attribute is left out
+    if it holds no single width, or is already a plain number in ``unit``. Its value is None if its
+    present unit is unknown.
     """
     changed: dict[str, float | None] = {}
     for side in SIDES:
@@ -363,7 +438,7 @@ def plain_width(value: Any) -> float | None:
 
 
 def converted(durations: Array | float, old: u.UnitBase, new: u.UnitBase) -> Floats:
-    """Return durations in another unit, as doubles."""
+    """Convert durations from the unit ``old`` to the unit ``new``, as float64."""
     values = np.asarray(durations)
     if values.dtype.kind == "f" and values.itemsize < 8:  # float32's 0.15 was meant as 0.15.
         distinct, places = np.unique(values, return_inverse=True)
@@ -374,14 +449,20 @@ def converted(durations: Array | float, old: u.UnitBase, new: u.UnitBase) -> Flo
 
 
 def _variable_named(attrs: Attributes, key: str) -> str:
-    """Return the name in an attribute such as ``DELTA_PLUS``, or '' if it holds no name."""
+    """Return the variable name in the attribute ``key``, such as "DELTA_PLUS", or else ''.
+
+    A ``_VAR`` attribute always holds a name. Any other does only if it is text and not a number.
+    """
     value = spellings.scalar(attrs[key])
     is_name = key.endswith("_VAR") or isinstance(spellings.number(value), str)
     return str(value) if is_name and value is not None else ""
 
 
 def _single_width(attrs: Attributes, side: str) -> Width | None:
-    """Return ``DELTA_MINUS`` or ``DELTA_PLUS``, if it is one number or one duration."""
+    """Return the width in the attribute ``side``, which is "DELTA_MINUS" or "DELTA_PLUS".
+
+    The result is None unless that holds a single number, ``Quantity`` or ``TimeDelta``.
+    """
     value = spellings.number(spellings.scalar(attrs[side]))
     is_single = isinstance(value, float | u.Quantity | TimeDelta) and not np.shape(value)
     return _width_in(value, _unit_of_plain_widths(attrs)) if is_single else None
@@ -393,7 +474,10 @@ def _is_unit_of_time(unit: Any) -> bool:
 
 
 def _width_in(durations: Any, default_unit: Any) -> Width:
-    """Return numbers, a ``Quantity`` or a ``TimeDelta`` as widths. Their own unit comes first."""
+    """Wrap numbers, a ``Quantity`` or a ``TimeDelta`` as a `Width`, with NaN for masked values.
+
+    ``default_unit`` is used only if ``durations`` have no unit of their own.
+    """
     mask = getattr(durations, "mask", False)
     if isinstance(durations, TimeDelta):
         durations = np.asarray(durations.sec) * u.s
@@ -405,6 +489,9 @@ def _width_in(durations: Any, default_unit: Any) -> Width:
 
 
 def _size_stored_by_0_3(attrs: Attributes) -> float | None:
-    """Return the seconds in each bin of a mean that 0.3 made, if all its bins were as long."""
+    """Return the bin size in seconds that release 0.3 stored with the time of an averaged table.
+
+    The result is None if it stored none, or if the bins differed in size.
+    """
     sizes = list(attrs.meta.get(BIN_SIZES, ()))
     return sizes[0] if len(sizes) == 1 and isinstance(sizes[0], float) else None

@@ -33,12 +33,17 @@ def row_shape(table: Table, name: str) -> tuple[int, ...]:
 
 
 def pointed_texts(table: Table, attrs: Attributes, pointer: str) -> list[str]:
-    """Return the labels or units that an attribute points to, unless they change with time."""
+    """Return the strings in the variable that an attribute such as ``LABL_PTR_1`` names.
+
+    ``pointer`` is that attribute, and ``attrs`` are the attributes that contain it. The list is
+    empty if the table lacks the variable, or if it is a column whose rows are not all the same.
+    """
     if (name := attrs.target(pointer, names_in(table))) is None:
         return []
     values = np.asarray(variable_in(table, name))
     if name in table.colnames:
-        values = values[:1] if (values == values[:1]).all() else values[:0]
+        all_rows_are_equal = (values == values[:1]).all()
+        values = values[:1] if all_rows_are_equal else values[:0]
     if values.dtype.kind == "S":
         values = np.char.decode(values, errors="replace")
     return [str(value).strip() for value in values.flat]
@@ -48,18 +53,23 @@ def same_values(one: Any, other: Any) -> bool:
     """Tell whether two variables hold the same values.
 
     - Text is compared without blanks around it.
-    - Numbers are converted to one unit. If either has only a ``UNITS`` text, the texts must agree.
-    - After a change of unit or type, numbers need agree only to the precision of a float32.
+    - Numbers are converted to one unit. If either variable has no Astropy unit, their `units_text`
+      must be equal, or one must be blank.
+    - If the units differ, or the dtypes differ and one is a float, numbers need agree only to 1e-6,
+      about the precision of a float32.
     """
-    a, b = np.asarray(one), np.asarray(other)
+    values, other_values = np.asarray(one), np.asarray(other)
+    kinds = {values.dtype.kind, other_values.dtype.kind}
     units: Any = getattr(one, "unit", None), getattr(other, "unit", None)
     unit, other_unit = units
-    if a.shape != b.shape or (a.dtype.kind in "SU") != (b.dtype.kind in "SU"):
+    is_text, other_is_text = values.dtype.kind in "SU", other_values.dtype.kind in "SU"
+    if values.shape != other_values.shape or is_text != other_is_text:
         return False
-    if a.dtype.kind in "SU":
-        return np.array_equal(np.char.strip(a), np.char.strip(b))
-    if not {a.dtype.kind, b.dtype.kind} <= set("biufc"):
-        return np.array_equal(a, b)
+    if is_text:
+        return np.array_equal(np.char.strip(values), np.char.strip(other_values))
+    are_numbers = kinds <= set("biufc")
+    if not are_numbers:
+        return np.array_equal(values, other_values)
     if unit is None or other_unit is None:
         texts = units_text(Attributes.of(one), unit), units_text(Attributes.of(other), other_unit)
         if all(texts) and texts[0] != texts[1]:
@@ -67,16 +77,16 @@ def same_values(one: Any, other: Any) -> bool:
     elif not other_unit.is_equivalent(unit, u.temperature()):
         return False
     must_convert = None not in units and unit != other_unit
-    is_rounded = must_convert or (a.dtype != b.dtype and "f" in a.dtype.kind + b.dtype.kind)
+    is_rounded = must_convert or (values.dtype != other_values.dtype and "f" in kinds)
 
     def agree(x: Array, y: Array) -> bool:
         y = other_unit.to(unit, y, u.temperature()) if must_convert else y
-        if is_rounded:  # as near as a float32 can be
+        if is_rounded:
             return np.allclose(x, y, rtol=1e-6, atol=0, equal_nan=True)
         return np.array_equal(x, y, equal_nan=True)
 
-    blocks = (slice(start, start + BLOCK_SIZE) for start in range(0, a.size, BLOCK_SIZE))
-    return all(agree(a.flat[block], b.flat[block]) for block in blocks)
+    blocks = (slice(start, start + BLOCK_SIZE) for start in range(0, values.size, BLOCK_SIZE))
+    return all(agree(values.flat[block], other_values.flat[block]) for block in blocks)
 
 
 def units_text(attrs: Attributes, unit: Any) -> str:
@@ -86,7 +96,7 @@ def units_text(attrs: Attributes, unit: Any) -> str:
 
 
 def unused(name: str, taken: Container[str]) -> str:
-    """Return a name that is not taken: this one, with as many underscores at its end as needed."""
+    """Return ``name``, with underscores appended until it is not in ``taken``."""
     while name in taken:
         name += "_"
     return name

@@ -18,7 +18,7 @@ class Attributes:
     """
 
     def __init__(self, meta: Mapping[Any, Any] | None) -> None:
-        self.meta = dict(meta or {})  # in their own spelling, with our cdf_ keys
+        self.meta = dict(meta or {})  # Keys keep their spelling, and cdf_ keys are included.
 
     @classmethod
     def of(cls, column: Any) -> Self:
@@ -46,7 +46,11 @@ class Attributes:
         return value.strip() if isinstance(value, str) else ""
 
     def target(self, pointer: str, names: Collection[str]) -> str | None:
-        """Return the one of ``names`` that a pointer such as ``DEPEND_1`` names, or None."""
+        """Return the variable name that an attribute holds, spelled as it is in ``names``.
+
+        ``pointer`` is the attribute, such as "DEPEND_1". The result is None if that attribute is
+        absent, or if its text is not among ``names``.
+        """
         return padded_name(self.text(pointer), names)
 
     def pointers(self) -> dict[str, str]:
@@ -54,7 +58,7 @@ class Attributes:
         return {standard_name(k): v.strip() for k, v in self.meta.items() if is_pointer(k, v)}
 
     def add_defaults(self, **defaults: Any) -> None:
-        """Set those of these attributes that are absent or None."""
+        """Set each attribute that is given as a keyword, unless it already has a value."""
         self.meta |= {k: v for k, v in defaults.items() if self[k] is None}
 
     def drop(self, *patterns: str) -> None:
@@ -63,7 +67,10 @@ class Attributes:
 
 
 def padded_name(wanted: str, names: Collection[str]) -> str | None:
-    """Return the one of these names that is the wanted one, apart from blanks around it."""
+    """Find ``wanted`` in ``names``, where it may be padded with blanks. Return that entry, or None.
+
+    An exact match is preferred.
+    """
     padded = (name for name in names if wanted and name.strip() == wanted)
     return wanted if wanted in names else next(padded, None)
 
@@ -87,4 +94,5 @@ def is_pointer(key: str, value: Any) -> bool:
     ``REPRESENTATION_1``. Such values are not names.
     """
     is_text = matches(POINTERS, key) and isinstance(spellings.number(value), str)
+    # A list is separated by commas, or by the "\N " that CDF puts between several strings.
     return is_text and not re.search(r",|\\N ", value)

@@ -53,15 +53,22 @@ def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
         raise ValueError(f"{place}: {bins.errors[0]}")
     if not bins.has_widths:
         cause = absent or "it has no DELTA_MINUS_VAR or DELTA_PLUS_VAR"
-        raise ValueError(f"{place}: the bins are unknown, since {cause}. Use TimeSeries.read")
+        raise ValueError(
+            f"{place}: the bins are unknown, since {cause}. To read the data without bins, use "
+            "TimeSeries.read"
+        )
     if absent:
         warn(f"{place}: {absent}. Using a width of 0 on that side of each timestamp.")
-    # Each edge is a whole nanosecond, as it is when a TimeSeries states the same bins.
+    # Round to whole nanoseconds, so that the edges equal those worked out from a TimeSeries.
     return [np.full(len(rows), np.rint(half * SECOND_NS) / SECOND_NS) for half in bins.seconds()]
 
 
 def width_unit(axis: Axis, width: Variable) -> Any:
-    """Return the unit of a bin width, or its ``UNITS`` as written if that is no unit of time."""
+    """Return the unit of ``width``, a variable that holds the bin widths of ``axis``.
+
+    A CDF time type decides first, then ``UNITS``, then ``SI_CONVERSION``, then the unit of the
+    axis. A ``UNITS`` that is not a unit of time is returned as text.
+    """
     if width.kind:
         return own_unit(width)
     return stated_bins.width_unit(Attributes(width.attrs), own_unit(axis.counts))
@@ -73,19 +80,20 @@ def own_unit(variable: Variable) -> Any:
     - A CDF time type has its own unit, such as ms for EPOCH.
     - Otherwise it is ``UNITS``, which is returned as text if it is no unit of time.
     """
-    if variable.kind:  # A type outranks UNITS.
+    if variable.kind:  # It has a CDF time type.
         return TimeAttributes.for_type(variable.kind.name).units
     return spellings.units(variable.attr("UNITS"))
 
 
 def _read_widths(variable: Variable, axis: Axis, rows: Rows) -> Array:
-    """Return a width for each of these rows, with NaN for fill.
+    """Read a variable of bin widths, and return one for each of these rows, with NaN for fill.
 
-    The variable may have a record for each row, one width for all, or all widths in one record.
+    The variable may have a record for each row (or fewer, if it is sparse), one width for all rows,
+    or all widths in one record. Anything else is a `ValueError`.
     """
     records = int(variable.is_written) if variable.length is None else variable.length
     size = records * int(np.prod(variable.shape))
-    ends_early = variable.is_sparse and size == records < axis.length
+    ends_early = variable.is_sparse and size == records and records < axis.length
     numeric = not variable.is_text and variable.cdf_type != "CDF_EPOCH16"
     if not (numeric and (ends_early or size in (1, axis.length))):
         raise ValueError(
@@ -98,5 +106,6 @@ def _read_widths(variable: Variable, axis: Axis, rows: Rows) -> Array:
         index: Any = slice(None)
     else:
         values, mask = read_masked(variable, range(records))
-        index = np.asarray(rows, np.int64) * (size > 1)
-    return (values if mask is None else np.where(mask, np.nan, values)).ravel()[index]
+        index = np.asarray(rows, np.int64) if size > 1 else np.zeros(len(rows), np.int64)
+    widths = values if mask is None else np.where(mask, np.nan, values)
+    return widths.ravel()[index]

@@ -37,16 +37,17 @@ def read_masked(variable: Variable, rows: Rows, pad: Any = None) -> tuple[Array,
         masks.append(values == pad)
     # FILLVAL is often mistyped, and no instrument measures exactly these.
     if isinstance(minimum, np.floating) and not (minimum > -1e30 and values.max() < 1e30):
-        forms = {form(n) for n in _USUAL_FLOAT_FILLS for form in (np.float32, values.dtype.type)}
-        masks.append(reduce(np.logical_or, (values == form for form in forms)))
+        float_types = (np.float32, values.dtype.type)  # A REAL8 may hold a REAL4's rounded fill.
+        usual_fills = {to_float(usual) for usual in _USUAL_FLOAT_FILLS for to_float in float_types}
+        masks.append(reduce(np.logical_or, (values == usual for usual in usual_fills)))
     return values, _union_of_masks(masks, values.shape)
 
 
 def read_times(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
     """Return records of a time variable and their mask, as `read_masked` does.
 
-    Blank text and the variable's pad value are masked too, since they are no times. The exception
-    is a pad of 0 in plain numbers.
+    Blank text and the variable's pad value are masked too, since they are not times. A pad of 0 is
+    not masked in a variable of plain numbers (one without a CDF time type), where 0 is a real time.
     """
     if variable.is_text:
         text, mask = read_masked(variable, rows)
@@ -54,8 +55,8 @@ def read_times(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
             [np.char.strip(text) == "", np.asarray(mask, bool)], text.shape
         )
     pad = None if variable.pad is None else np.ravel(variable.pad)[0]
-    # Old files pad plain numbers with 0, which is also where a count starts.
-    return read_masked(variable, rows, pad if variable.kind or pad != 0 else None)
+    pad_is_missing_time = variable.kind or pad != 0
+    return read_masked(variable, rows, pad if pad_is_missing_time else None)
 
 
 def _union_of_masks(masks: list[Array], shape: tuple[int, ...]) -> Array | None:
@@ -80,22 +81,26 @@ def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
     - Text is compared without trailing blanks.
     - For numbers, a ``FILLVAL`` that is text is parsed as a number or a date.
     - A ``FILLVAL`` with several values matches each, and NaN matches NaN.
-    - An integer of the other signedness matches the value with the same bits.
-    - A float of the other precision matches the nearest value, and the one with the same digits.
+    - A signed ``FILLVAL`` matches the unsigned integer with the same bits, and the reverse.
+    - A REAL4 ``FILLVAL`` on REAL8 values, or the reverse, matches both the nearest value and the
+      one that is written with the same decimal digits.
     """
     nothing = np.zeros(values.shape, bool)
     if values.dtype.kind == "U":
         return np.char.rstrip(values) == fill.rstrip() if isinstance(fill, str) else nothing
     if isinstance(fill, str):
         fill = _parse_fill(fill, kind)
-        if kind and kind is not TT2000 and fill == kind.fill:  # EPOCH can hold that very date.
-            return values.real >= (LAST_DAY + 1) * DAY_PS // kind.unit_ps - 1
+        if kind and kind is not TT2000 and fill == kind.fill:
+            # The text was the fill date, the end of the year 9999. EPOCH and EPOCH16 can store
+            # that as an ordinary time, so match its last millisecond or second.
+            end_of_9999 = (LAST_DAY + 1) * DAY_PS // kind.unit_ps
+            return values.real >= end_of_9999 - 1
     if fill is None:
         return nothing
     if np.ndim(fill):
         return np.any([nothing, *(_is_fill(values, one, kind) for one in np.unique(fill))], axis=0)
     fill = np.asarray(fill)
-    if fill != fill:
+    if fill != fill:  # NaN
         return values != values
     if values.dtype.kind in "iu" and fill.dtype.kind in "iu":
         # A FILLVAL of the other signedness has the right bits: INT2's -1 is UINT2's 65535.

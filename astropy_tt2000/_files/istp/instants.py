@@ -23,7 +23,8 @@ def instant_keys(time: Time) -> Array:
 
     def keys(jd1: Array, jd2: Array) -> Array:
         tai = scales.tai(jd1, jd2, dates.scale, False).shifted(0)
-        return tai.marked(tai.day + 1j * tai.ns, [INFINITE_KEY] * 3)
+        for_fill_pad_and_illegal = [INFINITE_KEY] * 3
+        return tai.marked(tai.day + 1j * tai.ns, for_fill_pad_and_illegal)
 
     return blockwise(keys, dates[:2], [np.complex128])[0]
 
@@ -40,4 +41,5 @@ def row_stamps(time: Time) -> Time:
     if time.ndim == 1:
         return time
     flat = time.reshape(len(time), math.prod(time.shape[1:]))
-    return flat[np.arange(len(flat)), np.broadcast_to(flat.mask, flat.shape).argmin(axis=1)]
+    first_unmasked = np.broadcast_to(flat.mask, flat.shape).argmin(axis=1)
+    return flat[np.arange(len(flat)), first_unmasked]

@@ -56,11 +56,11 @@ class Master:
                 self._check_units_and_fill(in_file, corrected)
 
     def _check_units_and_fill(self, in_file: Variable, corrected: Variable) -> None:
-        """Warn if the master changes a variable's unit, or unmasks values that were its fill.
+        """Warn if the master changes a variable's unit, or its ``FILLVAL`` so that fill is exposed.
 
-        ``corrected`` is the variable with the master's attributes. The change may be the very
-        correction that the master is for. But the file may also have been made with other units or
-        another fill value, as when the user wrote it.
+        ``in_file`` is the variable as the data file has it, and ``corrected`` is the same variable
+        with the master's attributes. The master may be right. But the file may really use another
+        unit or fill value, for example if the user wrote it.
         """
         if in_file.kind or in_file.is_text:
             return
@@ -95,7 +95,7 @@ class Master:
                 self._warn_once(
                     source,
                     f"The master {self.file.name} has the Logical_source {quote(expected)}, and "
-                    f"{data.name} has {quote(source)}. Its attributes are applied all the same: "
+                    f"{data.name} has {quote(source)}. The master's attributes are applied anyway: "
                     "check that it is the right master.",
                 )
         elif names and not any(map(self.file.find, names)):
@@ -121,8 +121,15 @@ def is_named_like_a_master(name: str) -> bool:
 
 
 def has_no_records(file: CdfFile) -> bool:
-    """Tell whether a file holds no data. Masters may have one dummy record, but not of a time."""
-    return all((variable.length or 0) <= (0 if variable.kind else 1) for variable in file.variables)
+    """Tell whether a file holds no data, as is true of a master CDF.
+
+    Variables of a CDF time type must have no records. Others may have one, as a dummy.
+    """
+    for variable in file.variables:
+        records_allowed = 0 if variable.kind else 1
+        if (variable.length or 0) > records_allowed:
+            return False
+    return True
 
 
 class _Overlay:
@@ -138,6 +145,7 @@ class _Overlay:
         """Maps each variable of the data file to the master's variable of the same name."""
         self._file_variables = {in_master: in_file for in_file, in_master in self.pairs.items()}
         self._retyped_widths = dict(self._widths_of_retyped_times())
+        """Maps a master's bin width to its time, if the data file has that time in another type."""
 
     def global_attrs(self) -> dict[str, list[Value]]:
         """Return the global attributes of both files. Where both have one, the master's wins.
@@ -188,10 +196,13 @@ class _Overlay:
         )
 
     def _can_supply(self, in_master: Variable) -> bool:
-        """Tell whether a variable that only the master has is of use without records.
+        """Tell whether a variable of the master can be added to a data file that lacks it.
 
-        A constant is. So is the placeholder that THEMIS has for a time, which only names the origin
-        in its ``COMPONENT_0`` and the seconds in its ``COMPONENT_1``.
+        A master has no records, so only two kinds can be:
+
+        - a non-record-varying variable that has a value;
+        - a THEMIS virtual time. Its ``COMPONENT_0`` must name a constant epoch in the master, and
+          its ``COMPONENT_1`` the variable of the data file that counts seconds from that epoch.
         """
         if not (in_master.kind and _is_virtual(in_master)):
             return _is_constant(in_master)
@@ -201,28 +212,30 @@ class _Overlay:
         return bool(has_origin and seconds and not seconds.kind)
 
     def _attrs_of_supplied(self, in_master: Variable) -> Attrs:
-        """Return the attributes for a variable that is taken from the master, value and all.
+        """Return the attributes for a variable whose value is taken from the master.
 
-        Its pointers are mended by `_with_usable_pointers`. If it is a bin width without a unit, and
-        the data file stores the time in another type, it gets the unit of the master's time.
+        They are the master's, after `_with_usable_pointers`. A bin width without a unit is in the
+        unit of the master's time, such as ms for EPOCH. If the data file stores that time in
+        another type, the unit is therefore added as ``UNITS``.
         """
         attrs = self._with_usable_pointers(in_master.typed_attrs, in_master)
         time = self._retyped_widths.get(in_master)
         if time and time.kind and not (in_master.kind or _has_unit(in_master)):
-            # A bin width without a unit is in that of its time, which the data file has changed.
             unit = Value(str(TimeAttributes.for_type(time.kind.name).units), TEXT_TYPE)
             attrs = _without(attrs, "UNITS") | {"UNITS": unit}
         return attrs
 
     def _attrs_that_fit(self, in_master: Variable, in_file: Variable) -> Attrs:
-        """Return the master's attributes for a variable, without those that do not fit the file's.
+        """Return those of the master's attributes for a variable that suit it in the data file.
 
-        - The records have another shape: coordinates, labels and limits are left out.
-        - It is the bin width of a time whose type differs, and the file gives it another type or a
-          unit: its unit, limits, fill value and format are left out.
-        - It is a time of another type: see `_for_another_time_type`.
-        - It has another type of number and its own ``FILLVAL``: the format is left out. So is the
-          fill value, unless `_fill_suits` the file's type too.
+        What is left out depends on how the data file's variable differs from the master's:
+
+        - If its records have another shape: coordinates, labels and limits.
+        - If it is the bin width of a time whose CDF type differs, and itself has another type or
+          its own unit: the unit, limits, fill value and format.
+        - If it is a time of another CDF type: see `_for_another_time_type`.
+        - If it has another numeric type and its own ``FILLVAL``: the format, and also the fill
+          value unless that suits both types (see `_fill_suits`).
         """
         attrs = in_master.typed_attrs
         if not _same_shape(in_file, in_master):
@@ -235,11 +248,14 @@ class _Overlay:
         if is_retyped and in_file.attr("FILLVAL") is not None:
             fill = {name: entry for name, entry in attrs.items() if matches("FILLVAL", name)}
             attrs = _without(attrs, DEPENDS_ON["data type"])
-            return attrs | fill if _fill_suits(in_master, in_file) else attrs
+            return (attrs | fill) if _fill_suits(in_master, in_file) else attrs
         return attrs
 
     def _widths_of_retyped_times(self) -> Iterator[tuple[Variable, Variable]]:
-        """Yield the master's (bin width, time) for each time that has another type in the file."""
+        """Find the bin widths of each time whose CDF type differs between data file and master.
+
+        Yield pairs of the master's variables: (bin width, time).
+        """
         for in_file, time in self.pairs.items():
             if in_file.kind is not time.kind:
                 names = [
@@ -248,13 +264,18 @@ class _Overlay:
                 yield from ((width, time) for width in map(self._master.find, names) if width)
 
     def _with_usable_pointers(self, attrs: Attrs, in_master: Variable) -> Attrs:
-        """Return a master variable's ``attrs``, with pointers to variables without values mended.
+        """Return a copy of ``attrs``, which belong to ``in_master``, with broken pointers repaired.
 
-        - A pointer to a virtual variable is changed to name its `_stored_substitute`, if it has
-          one. A pointer to error bars never goes to a data variable: the errors are computed from
-          that, and it would be averaged as an error itself.
-        - Otherwise it is dropped if the data file's own pointer names one of its variables, so that
-          the file's pointer stays in force.
+        A pointer is an attribute that names a variable, such as ``DEPEND_1``. It is broken if
+        neither file has values for that variable, as when it is virtual. The first of these that
+        applies is done:
+
+        1. It is redirected to the stored variable from which the virtual one is computed (see
+           `_stored_substitute`). A ``DELTA_`` pointer is never redirected to a variable whose
+           ``VAR_TYPE`` is data, since those data would then be treated as error bars.
+        2. It is dropped, if the data file has the same attribute and that names one of the file's
+           variables. The data file's attribute then stays in force.
+        3. It is left as it is.
         """
         mended, in_file = dict(attrs), self._file_variables.get(in_master)
         for name, entry in attrs.items():
@@ -272,9 +293,14 @@ class _Overlay:
         return mended
 
     def _has_values(self, name: str) -> bool:
-        """Tell whether the data file or the master gives the variable of this name its values."""
+        """Tell whether the variable of this name can be read, from the data file or the master.
+
+        A variable of the data file counts even if it has no records, unless the master says that it
+        is virtual.
+        """
         in_file, in_master = self._data.find(name), self._master.find(name)
-        if in_file and (in_file.is_written or not (in_master and _is_virtual(in_master))):
+        is_virtual = in_master and _is_virtual(in_master)
+        if in_file and (in_file.is_written or not is_virtual):
             return True
         return in_master is not None and self._can_supply(in_master)
 
@@ -300,10 +326,11 @@ def _for_another_time_type(attrs: Attrs, in_master: Variable, in_file: Variable)
     """Return a master's attributes for a time that the data file stores in another type.
 
     - Those that say how the time is stored, such as ``UNITS`` and ``FILLVAL``, are left out.
-    - Limits keep their instant, by being marked with the master's type.
+    - Limits such as ``VALIDMIN`` are tagged with the master's CDF type, so that they still mean the
+      same instant.
     - Plain numbers in the time's unit, such as ``DELTA_PLUS``, are converted to the new unit.
 
-    If only one of the two is a CDF time type, the last two kinds are left out as well.
+    If only one of the two variables has a CDF time type, the limits and numbers are left out too.
     """
     attrs = _without(attrs, DEPENDS_ON["time storage"])
     if in_master.kind is None or in_file.kind is None:
@@ -318,21 +345,28 @@ def _for_another_time_type(attrs: Attrs, in_master: Variable, in_file: Variable)
 
 
 def _fill_suits(in_master: Variable, in_file: Variable) -> bool:
-    """Tell whether the master's ``FILLVAL`` can serve a variable of another type of number.
+    """Tell whether the master's ``FILLVAL`` also suits the data file's variable, of another dtype.
 
-    It can if it is a whole number such as -999 that the file's type holds. One at the end of its
-    own type's range, such as -32768, says nothing about another type.
+    It does if it is a number such as -999 that the data file's type holds exactly. It does not if
+    it is particular to the master's type: an end of an integer type's range, such as -32768, or a
+    float beyond the range of int64, such as -1e31.
     """
-    fill, old, new = in_master.attr("FILLVAL"), DTYPES[in_master.cdf_type], DTYPES[in_file.cdf_type]
+    fill = in_master.attr("FILLVAL")
+    master_dtype, file_dtype = DTYPES[in_master.cdf_type], DTYPES[in_file.cdf_type]
     if not isinstance(fill, np.integer | np.floating) or not abs(float(fill)) < 2**63:
         return False
-    if old.kind in "iu" and fill in (np.iinfo(old).min, np.iinfo(old).max):
-        return False
-    return exactly_as(np.ravel(fill), new) is not None
+    if master_dtype.kind in "iu":
+        limits = np.iinfo(master_dtype)
+        if fill in (limits.min, limits.max):
+            return False
+    return exactly_as(np.ravel(fill), file_dtype) is not None
 
 
 def _unmasks_values(in_file: Variable, corrected: Variable) -> bool:
-    """Tell whether a value is masked by a variable's own attributes, and not by the master's."""
+    """Tell whether any value is masked as fill in ``in_file``, but not in ``corrected``.
+
+    The two are one variable: with the data file's attributes, and with the master's.
+    """
     for rows in in_file.slabs():
         before, after = read_masked(in_file, rows)[1], read_masked(corrected, rows)[1]
         if before is not None and (after is None or (before & ~after).any()):
@@ -376,9 +410,10 @@ def _layout_and_units(variable: Variable) -> tuple[object, ...]:
 
 
 def _same_shape(in_file: Variable, in_master: Variable) -> bool:
-    """Compare the shapes of records, apart from dimensions of size 1.
+    """Tell whether two variables have records of the same shape, ignoring dimensions of size 1.
 
-    Some data files mark every variable as constant, and have its records along the first dimension.
+    Some data files mark every variable as non-record-varying, and store its records along the first
+    dimension. The shape without that dimension then counts as a match too.
     """
     shape, expected = ([size for size in one.shape if size != 1] for one in (in_file, in_master))
     has_records_in_first_dimension = in_file.length is None and in_master.length is not None

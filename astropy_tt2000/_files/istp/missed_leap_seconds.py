@@ -1,4 +1,4 @@
-"""TT2000 values from a writer whose leap-second table was not ours."""
+"""TT2000 values in a file that was written with another leap-second table than the one in use."""
 
 import datetime
 from functools import lru_cache
@@ -23,12 +23,14 @@ class Header:
     def __init__(self, date: datetime.date | None, table: LeapSecondTable) -> None:
         self._date, self._table = date, table
         offsets = offsets_of(table)
-        known_day = day_of(min(date or table.last_updated, table.last_updated))
-        days = np.array([known_day, *(d for d in offsets.step_days if d > known_day)], np.int64)
+        last_known_day = day_of(min(date or table.last_updated, table.last_updated))
+        missed_days = [day for day in offsets.step_days if day > last_known_day]
+        days = np.array([last_known_day, *missed_days], np.int64)
         tai_minus_utc = offsets.tai_minus_utc_ns(days)
         self._missed_ns = tai_minus_utc - tai_minus_utc[0]
-        # The values that this writer would have given to the midnight after each step.
-        self._starts = (TT2000.write(DayTime(days, 0 * days), offsets) - self._missed_ns)[1:]
+        true_midnights = TT2000.write(DayTime(days, 0 * days), offsets)
+        # The TT2000 value that the writer would have given to the midnight after each missed leap.
+        self._starts = (true_midnights - self._missed_ns)[1:]
 
     def complaint(self, values: Array, correcting: bool = False) -> str | None:
         """Return the text of a warning about these TT2000 values, or None if none is needed.
@@ -44,24 +46,30 @@ class Header:
                 "after a leap second that the table lacks are likely wrong by 1 s or more. "
                 "Update the table (see 'tt2000 leapseconds') and pyerfa"
             )
-        if correcting or not (self._starts.size and values.size) or values.max() < self._starts[0]:
+        if correcting or not self._starts.size or not values.size:
+            return None
+        if values.max() < self._starts[0]:  # All come before the first missed leap second.
             return None
         late = values[values >= self._starts[0]]
         error_ns = int(self._missed_ns_at(late.max(keepdims=True))[0])
         return (
             f"the program that wrote the file knew no leap second after {self._date}. "
-            f"{late.size:,} of {values.size:,} times come after one that it lacked, so they are "
+            f"{late.size:,} of {values.size:,} times come after a later leap second, so they are "
             "likely up to "
             f"{duration(abs(error_ns))} too {'late' if error_ns < 0 else 'early'}. "
-            "correct_leap_seconds=True adds the missed seconds"
+            "Reading with correct_leap_seconds=True adds the missed seconds"
         )
 
     def corrected(self, values: Array) -> Array:
-        """Return the values that a writer with our table would have given to the same UTC."""
+        """Return TT2000 values with the leap seconds added that the file's writer did not know.
+
+        They then give the UTC times that the writer meant. A value that would overflow is an error.
+        """
 
         def correct(block: Ints) -> Ints:
             missed_ns = self._missed_ns_at(block)
-            refuse(block > 2**63 - 1 - np.maximum(missed_ns, 0), TT2000.out_of_range)
+            would_overflow_int64 = block > 2**63 - 1 - np.maximum(missed_ns, 0)
+            refuse(would_overflow_int64, TT2000.out_of_range)
             return block + missed_ns
 
         return blockwise(correct, [values], [np.int64])[0] if self._starts.size else values

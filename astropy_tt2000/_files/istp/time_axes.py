@@ -46,9 +46,9 @@ class Axis:
 
     @property
     def is_folded(self) -> bool:
-        """Whether the times are an array in the one record of a variable marked constant.
+        """Whether all the times are stored as one array, in a non-record-varying variable.
 
-        The first dimension of that array then gives the rows.
+        The first dimension of that array then takes the place of the records.
         """
         return self.counts.length is None and bool(self.counts.shape)
 
@@ -57,7 +57,9 @@ class Axis:
         """The number of rows."""
         if self.counts.length is not None:
             return self.counts.length
-        return (*self.counts.shape, 1)[0] if self.counts.is_written else 0
+        if not self.counts.is_written:
+            return 0
+        return self.counts.shape[0] if self.counts.shape else 1
 
 
 class Axes:
@@ -77,10 +79,12 @@ class Axes:
         """Return the time axis that the user means by ``name``.
 
         - The name of a time: that axis.
-        - The name of another variable: the axis that it depends on, or else the only one as long.
+        - The name of another variable: the axis that it depends on, or else the only axis with as
+          many records as it has.
         - None: the file's only axis. If there are several, `UnclearAxis` is raised.
 
-        ``argument`` is the keyword, such as "time", with which that error tells the user to choose.
+        ``argument`` is the name of the caller's keyword for choosing an axis, such as "time". It is
+        used only in that error's message.
         """
         variable = None if name is None else self.named(name)
         if variable and (axis := self.of_time(variable) or self.of_data(variable)):
@@ -89,14 +93,15 @@ class Axes:
         if len(choices) == 1:
             return choices[0]
         if variable:
+            axis_names = _listing(axis.variable for axis in self.candidates)
             raise ValueError(
                 f"{self.file.name}: {quote(variable.name)} is not a time, and its DEPEND_0 does "
-                f"not name one. The time axes are: {_listing(a.variable for a in self.candidates)}"
-                f". {_SEE_CONTENTS}"
+                f"not name one. The time axes are: {axis_names}. {_SEE_CONTENTS}"
             )
         if not choices:
-            for unknown in (v for v in self.file.variables if not v.is_described):
-                unknown.read(range(0))  # It may have been the time, so say what is wrong with it.
+            # A damaged variable may have been the time. Reading it raises an error that says so.
+            for damaged in (v for v in self.file.variables if not v.is_described):
+                damaged.read(range(0))
             raise ValueError(f"{self.file.name} has no time variable")
         raise UnclearAxis(
             f"{self.file.name} has {len(choices)} time axes: choose one with {argument}= from "
@@ -111,22 +116,26 @@ class Axes:
         return len(self._likeliest_axes(None)) > 1
 
     def _likeliest_axes(self, variable: Variable | None) -> list[Axis]:
-        """Return the axes that may be meant for a variable that names none, or for the file.
+        """Return the plausible time axes for a variable that names none, or for the file if None.
 
-        1. A variable's axis has as many records as the variable.
-        2. Times that are numbers are preferred to times that are text.
-        3. If no variable names an axis and all are equally long, one called epoch or time wins.
+        Three rules narrow down `candidates`:
+
+        1. An axis must have as many records as ``variable``, if that is given.
+        2. Times stored as numbers are preferred to times stored as text.
+        3. If no variable in the file names an axis, and the remaining axes are equally long, those
+           called "epoch" or "time" are preferred.
         """
         choices = self.candidates
         if variable:
-            choices = [a for a in choices if a.length == variable.length]
-        choices = [a for a in choices if not a.counts.is_text] or choices
-        if not self.used and len({a.length for a in choices}) == 1:
-            choices = [a for a in choices if a.variable.name.lower() in _AXIS_NAMES] or choices
+            choices = [axis for axis in choices if axis.length == variable.length]
+        choices = [axis for axis in choices if not axis.counts.is_text] or choices
+        if not self.used and len({axis.length for axis in choices}) == 1:
+            well_named = [axis for axis in choices if axis.variable.name.lower() in _AXIS_NAMES]
+            choices = well_named or choices
         return choices
 
     def of_time(self, variable: Variable | None) -> Axis | None:
-        """Return the axis that a variable is, if it is a time."""
+        """Return a time variable as an `Axis`, or None if the variable is not a time."""
         return self._times.get(variable)
 
     def of_data(self, variable: Variable) -> Axis | None:
@@ -134,7 +143,10 @@ class Axes:
         return self._axis_of_data[variable]
 
     def target(self, variable: Variable, pointer: str) -> Variable | None:
-        """Return the variable that an attribute names, if the file has it."""
+        """Return the variable named by an attribute of ``variable``, or None if the file lacks it.
+
+        ``pointer`` is that attribute, such as "DEPEND_0".
+        """
         return self.file.find(variable.attr(pointer))
 
     @cached_property
@@ -183,17 +195,18 @@ class Axes:
         return {variable: axis for variable, axis in times.items() if axis}
 
     def _as_time(self, variable: Variable) -> Axis | None:
-        """Return a numeric variable as an axis, if it is a time. It is one in these cases:
+        """Return a numeric variable as an `Axis` if it is a time, or else None.
 
-        - It has a CDF time type. It may then be a THEMIS placeholder.
-        - It has a ``TIME_BASE``. If its ``DEPEND_0`` names another variable, it also needs a unit
-          of time, and a digit in that ``TIME_BASE``.
-        - It is the variable of seconds of a THEMIS axis.
+        It is a time in these cases:
+
+        - It has a CDF time type. That includes THEMIS's empty placeholders (see `Axis`).
+        - It has a ``TIME_BASE``. If its ``DEPEND_0`` names another variable, it looks like data, so
+          it also needs a unit of time, and a ``TIME_BASE`` with a digit in it, such as "J2000".
+        - It holds the seconds of a THEMIS axis.
         """
         if variable.kind:
-            return self._themis_axis(variable, "COMPONENT_1", "COMPONENT_0") or Axis(
-                variable, variable
-            )
+            themis_axis = self._themis_axis(variable, "COMPONENT_1", "COMPONENT_0")
+            return themis_axis or Axis(variable, variable)
         if not variable.is_text and any("BASE" in name for name in variable.attr_names):
             clock = TimeAttributes.from_dict(variable.attrs)
             # A data variable can have a TIME_BASE that was copied from its time by mistake.
@@ -221,7 +234,11 @@ class Axes:
 
     @cached_property
     def _themis_axes(self) -> dict[Variable, Axis]:
-        """The axis of each THEMIS variable of seconds. It is named by its placeholder, if any."""
+        """Maps each THEMIS variable of seconds to its `Axis`.
+
+        The axis takes its name from the empty time variable whose ``COMPONENT_1`` names those
+        seconds. If there is none, it takes the name of the variable of seconds.
+        """
         axes: dict[Variable, Axis] = {}
         for variable in self.file.variables:
             if axis := self._themis_axis(variable, "DEPEND_TIME", "DEPEND_EPOCH0"):
@@ -244,8 +261,11 @@ class Axes:
         return None
 
     def _describe(self, axis: Axis) -> str:
-        """Return text for a message, such as "'Epoch' has 8 rows, with 'B', 'V'"."""
-        on_axis = [variable for variable, its in self._axis_of_data.items() if its == axis]
+        """Describe an axis for a message: "'Epoch' has 8 rows, with 'B', 'V'".
+
+        The names at the end are the first three variables that depend on the axis.
+        """
+        on_axis = [variable for variable in self._axis_of_data if self.of_data(variable) == axis]
         dependents = [variable for variable in on_axis if variable is not axis.variable]
         text = f"{quote(axis.variable.name)} has {plural(axis.length, 'row')}"
         if dependents:
@@ -256,7 +276,10 @@ class Axes:
 
 
 def hint_for(name: Any, known: Iterable[str]) -> str:
-    """Say which names are nearest to an unknown one, and how to list them all."""
+    """Return the end of an error about an unknown variable ``name``.
+
+    It suggests similar names from ``known``, and says how to list a file's variables.
+    """
     return f"{did_you_mean(name, known)} {_SEE_CONTENTS}".lstrip()
 
 
@@ -290,17 +313,17 @@ def read_rows(
     """Return a variable's values and mask at these rows of an axis, as ``read`` gives them.
 
     - A variable that varies by record gives those records.
-    - A constant gives slices along its first dimension, if the axis is stored in that way too (see
-      `Axis.is_folded`) and is as long.
-    - Any other constant is repeated in every row.
+    - A non-record-varying one is indexed along its first dimension, if the times are also one
+      non-record-varying array (`Axis.is_folded`) of that length.
+    - Any other non-record-varying one is repeated in every row.
     """
     if variable.length is not None:
         return read(variable, rows)
     values, mask = read(variable, range(int(variable.is_written)))
     rows_are_first_dimension = axis.is_folded and variable.shape[:1] == (axis.length,)
-    index = (
-        (0, np.asarray(rows, np.int64))
-        if rows_are_first_dimension
-        else np.zeros(len(rows), np.int64)
-    )
+    index: Any
+    if rows_are_first_dimension:
+        index = (0, np.asarray(rows, np.int64))  # record 0, and these rows within it
+    else:
+        index = np.zeros(len(rows), np.int64)  # record 0, once for each row
     return values[index], None if mask is None else mask[index]

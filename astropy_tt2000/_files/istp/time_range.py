@@ -15,7 +15,9 @@ from ..._routines.conversions import to_epoch, to_epoch16, to_time
 from ..._routines.text_and_fields import encode
 from .instants import INFINITE_KEY, instant_keys
 
-_MARGIN_MS = 2000  # EPOCH rolls a leap second over, and EPOCH16 is compared by its whole seconds.
+# The slack of `rows_near`: 1 s since EPOCH and EPOCH16 cannot express a leap second, and 1 s since
+# only the whole seconds of EPOCH16 are compared.
+_MARGIN_MS = 2000
 
 
 class TimeRange:
@@ -23,7 +25,8 @@ class TimeRange:
 
     def __init__(self, start: Any, stop: Any) -> None:
         self._given = start, stop
-        self._times = first, last = _one_time(start, "start"), _one_time(stop, "stop")
+        first, last = _one_time(start, "start"), _one_time(stop, "stop")
+        self._times = first, last
         self._keys = (
             np.complex128(-INFINITE_KEY) if first is None else instant_keys(first),
             np.complex128(INFINITE_KEY) if last is None else instant_keys(last),
@@ -35,30 +38,34 @@ class TimeRange:
     def rows_near(self, values: Array, kind: CdfType) -> Ints:
         """Return the rows whose raw values, of the type ``kind``, are in the range or near it.
 
-        This is a quick first cut that converts no times. `holds` makes the exact one.
+        This is a quick filter that converts no times. `holds` makes the exact test afterwards.
         """
         if kind not in self._raw_bounds:
             self._raw_bounds[kind] = self._raw_bound(0, kind), self._raw_bound(1, kind)
         low, high = self._raw_bounds[kind]
         numbers = values.real
-        # The first value tells on which side of the range all of them could lie.
-        all_outside = numbers.max() < low if numbers.flat[0] < low else numbers.min() > high
+        # If all values are on one side of the range, the first value shows which side to test.
+        starts_below = numbers.flat[0] < low
+        all_outside = (numbers.max() < low) if starts_below else (numbers.min() > high)
         if all_outside:
             return np.empty(0, np.int64)
         inside = (numbers >= low) & (numbers <= high)
-        return np.flatnonzero(inside.any(tuple(range(1, inside.ndim))))
+        dimensions_of_a_row = tuple(range(1, inside.ndim))
+        return np.flatnonzero(inside.any(dimensions_of_a_row))
 
     def holds(self, time: Time, epoch16: Array | None = None) -> Array:
-        """Mark the times that are in the range. A missing time is not.
+        """Return a boolean array that is True where ``start <= time < stop``, and False if missing.
 
-        ``epoch16`` has the same times as raw values, if the file has that type. They are compared
+        If the file's times are EPOCH16, pass their raw values as ``epoch16``. Those are compared
         instead where possible, since a ``Time`` loses their picoseconds.
         """
         keys = instant_keys(time)
-        reached = [keys >= key for key in self._keys]
+        reached = [keys >= key for key in self._keys]  # [time >= start, time >= stop]
         for side, (given, bound) in enumerate(zip(self._given, self._times, strict=True)):
-            finer = not (epoch16 is None or given is None or isinstance(given, Time))
-            if finer and ":60." not in encode(bound):  # EPOCH16 cannot name a leap second.
+            if epoch16 is None or given is None or isinstance(given, Time):
+                continue
+            is_in_leap_second = ":60." in encode(bound)  # EPOCH16 cannot express that.
+            if not is_in_leap_second:
                 reached[side] = epoch16 >= to_epoch16(given)
         return reached[0] & ~reached[1] & (keys != INFINITE_KEY)
 
@@ -68,13 +75,14 @@ class TimeRange:
         It is infinite if that side is open. For EPOCH and EPOCH16 it lies 2 s outside the range,
         and for EPOCH16 it is only the seconds.
         """
-        key = complex(self._keys[side])
+        key = complex(self._keys[side])  # The real part is the TAI day, the imaginary part its ns.
         if math.isinf(key.real):
             return key.real
         if kind is TT2000:
             ns = (int(key.real) - J2000_DAY) * DAY_NS + int(key.imag) - TT2000.zero_tai_ns
-            return min(max(ns, -(2**63)), 2**63 - 1)
-        ms = to_epoch(self._times[side]) + (-_MARGIN_MS, _MARGIN_MS)[side]
+            return min(max(ns, -(2**63)), 2**63 - 1)  # clipped to int64
+        margin_ms = -_MARGIN_MS if side == 0 else _MARGIN_MS
+        ms = to_epoch(self._times[side]) + margin_ms
         return ms if kind is EPOCH else ms / 1000
 
 
@@ -84,10 +92,10 @@ def range_between(start: Any, stop: Any) -> TimeRange | None:
 
 
 def _one_time(value: Any, name: str) -> Time | None:
-    """Convert the user's ``start`` or ``stop``, as ``name`` says, to a scalar ``Time``.
+    """Convert the user's ``start`` or ``stop`` to a scalar ``Time``. None stays None.
 
-    None stays None. An array or a missing time is an error. An integer that looks like a date, such
-    as 20200102, is taken as TT2000 with a warning.
+    ``name`` is "start" or "stop", for messages. An array or a missing time is an error. An integer
+    that looks like a date, such as 2020 or 20200102, is taken as TT2000 with a warning.
     """
     if value is None:
         return None
@@ -95,7 +103,8 @@ def _one_time(value: Any, name: str) -> Time | None:
         time = to_time(value, scale=value.scale if isinstance(value, Time) else "utc")
     except (TypeError, ValueError) as error:
         raise type(error)(f"{name}{str(error).removeprefix('times')}") from None
-    if isinstance(value, int | np.integer) and 1000 <= value < 10**8:  # to_time warns of larger.
+    # 4 to 8 digits: from YYYY to YYYYMMDD. `to_time` itself warns of longer dates.
+    if isinstance(value, int | np.integer) and 1000 <= value < 10**8:
         warn(
             f"{name} = {value} was taken as CDF_TIME_TT2000, which is {encode(time)}. "
             f"If it is a date, give it as text: {name}='{value}'.",

@@ -49,7 +49,7 @@ class Selection:
         rows = self._rows_near_range(file, axis)
         time = self.read_rows(file, axis, axis, rows)
         if self.time_range is not None:
-            epoch16 = None
+            epoch16 = None  # Raw EPOCH16 values have picoseconds, which a Time loses.
             if axis.counts.kind is EPOCH16 and time.ndim == 1 and not own_steps(axis.counts):
                 epoch16 = raw_values(axis.counts, EPOCH16, axis, rows)
             keep = self.time_range.holds(row_stamps(time), epoch16)
@@ -93,9 +93,9 @@ class Selection:
         for a constant, text, plain numbers, or an EPOCH with its own ``LEAP_SECONDS_INCLUDED``.
         """
         counts, kind = axis.counts, axis.counts.kind
-        if not (self.time_range and kind and counts.length) or (
-            kind is not TT2000 and own_steps(counts)
-        ):
+        if not (self.time_range and kind and counts.length):
+            return range(axis.length)
+        if kind is not TT2000 and own_steps(counts):
             return range(axis.length)
         header = header_for(file.leap_date, leap_second_table.get())
         near = []
@@ -112,7 +112,7 @@ class Selection:
 
 @contextmanager
 def naming_invalid_times(place: str) -> Iterator[None]:
-    """Put a file and a variable before an error that names an invalid value among its times.
+    """Prefix ``place``, the file's and variable's names, to an error about an invalid time value.
 
     Any other `ValueError` is not the file's fault, and passes unchanged.
     """
@@ -126,14 +126,18 @@ def naming_invalid_times(place: str) -> Iterator[None]:
 
 
 def raw_values(variable: Variable, kind: CdfType, axis: Axis, rows: Rows) -> Array:
-    """Return a time variable's raw values at rows of an axis. Missing ones are CDF's usual fill."""
+    """Read the raw numbers of a variable of the CDF time type ``kind``, at these rows of ``axis``.
+
+    Missing values are replaced by that type's standard fill value.
+    """
     return filled(*read_rows(variable, axis, rows, read_times), kind.fill)
 
 
 def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
-    """Convert raw values of the CDF time type ``kind`` to a ``Time`` in ``scale``.
+    """Convert raw values of the CDF time type ``kind``, read from ``axis``, to a ``Time``.
 
-    EPOCH and EPOCH16 follow the variable's ``LEAP_SECONDS_INCLUDED``, if `own_steps` accepts it.
+    The result is in the time scale ``scale``. EPOCH and EPOCH16 values are taken as UTC, unless the
+    variable has a valid, non-standard ``LEAP_SECONDS_INCLUDED`` (see `own_steps`).
     """
     with naming_invalid_times(axis.counts.place):
         if kind is TT2000 or (steps := own_steps(axis.counts)) is None:
@@ -144,6 +148,8 @@ def typed_time(axis: Axis, kind: CdfType, values: Array, scale: str) -> Time:
 
 def untyped_time(file: CdfFile, source: Axis, scale: str, row_axis: Axis, rows: Rows) -> Time:
     """Read a time that has no CDF time type, at rows of ``row_axis``, as a ``Time`` in ``scale``.
+
+    ``source`` is the time to read. It is ``row_axis`` itself, or a further time column on it.
 
     - Text is parsed.
     - THEMIS's numbers count from the axis's origin, in seconds unless ``UNITS`` says otherwise.
@@ -159,7 +165,10 @@ def untyped_time(file: CdfFile, source: Axis, scale: str, row_axis: Axis, rows: 
         origin_axis = Axis(origin, origin)
         start = np.unique(raw_values(origin, origin.kind, origin_axis, range(origin_axis.length)))
         if start.size != 1 or origin.kind.missing(start).any():
-            raise ValueError(f"{file.name}: the origin {quote(origin.name)} is not one valid time")
+            raise ValueError(
+                f"{file.name}: {quote(source.counts.name)} counts from the origin "
+                f"{quote(origin.name)}, which is not one valid time"
+            )
         with naming_invalid_times(source.counts.place):
             base = encode(Raw(origin.kind, start))[0]
         clock = dataclasses.replace(
@@ -167,9 +176,13 @@ def untyped_time(file: CdfFile, source: Axis, scale: str, row_axis: Axis, rows: 
         )
     with naming(source.counts.place, TypeError, ValueError):
         time = to_time(values) if source.counts.is_text else clock.to_time(values)
-        for end in (time.min(), time.max()) if time.size else ():
+        extremes = (time.min(), time.max()) if time.size else ()
+        for end in extremes:
             if not end.mask and abs(end.jd - J2000_JD) > SAFE_DAYS:
-                raise ValueError(f"{end.isot} is {TT2000.out_of_range}: use TimeAttributes.to_time")
+                raise ValueError(
+                    f"{end.isot} is {TT2000.out_of_range}. To get such times, convert the "
+                    "variable's raw values with TimeAttributes.to_time"
+                )
         return in_scale(time, scale).replicate(TT2000.name)
 
 

@@ -14,15 +14,18 @@ class VariableRoles:
 
     def __init__(self, axes: Axes, axis: Axis) -> None:
         self._axes, self._axis, self._name = axes, axis, quote(axis.variable.name)
-        same_length = [a for a in axes.candidates if a.length == axis.length]
+        same_length = [other for other in axes.candidates if other.length == axis.length]
         self._is_default_axis = axis not in axes.used or same_length == [axis]
         """Whether a variable of this length that names no axis is taken to be on this one."""
 
     def classify_variables(self) -> tuple[list[Variable], list[Variable], dict[str, str]]:
-        """Return the columns, the constants, and the reason for each variable that is left out.
+        """Sort the file's variables for this axis. Return (columns, constants, left out).
 
-        The constants are only those that name this axis as their ``DEPEND_0``. `constants_named_by`
-        finds the others. The axis itself and the variables of other axes are in none of the three.
+        - The constants are the non-record-varying variables whose ``DEPEND_0`` names this axis.
+          `constants_named_by` finds those that are only named by ``DEPEND_1`` and the like.
+        - The last part is ``{variable's name: why it is left out}``.
+
+        The axis itself and the variables of other axes are in none of the three.
         """
         columns, constants, left_out = [], [], {}
         for variable in self._axes.file.variables:
@@ -41,8 +44,9 @@ class VariableRoles:
     def holds_data(self, variable: Variable) -> bool:
         """Tell whether a variable has records on this axis, so that leaving it out loses data.
 
-        Their number does not matter. A variable whose description is damaged counts, since it may
-        have some. A virtual variable does not, since its records are dummies.
+        It need not have as many records as the axis. The answer is True for a variable whose
+        descriptor record (VDR) is damaged, since it may have data. It is False for a virtual
+        variable, whose records are dummies.
         """
         if not variable.is_described:
             return True
@@ -53,13 +57,14 @@ class VariableRoles:
     def why_not_a_column(self, variable: Variable) -> str | None:
         """Return the reason why a variable cannot be a column, or None if it can be one.
 
-        It must be undamaged, depend on no other axis, and have a value for each row. It has that
-        if:
+        The reason is worded to follow the variable's name in a message. A column must be undamaged,
+        depend on no other axis, and have a value for each row, in one of these ways:
 
-        - it has as many records as the axis;
-        - it has fewer, but is sparse and names this axis;
-        - it is a constant that no pointer names, and the axis has one row, or is a constant too
-          (see `Axis.is_folded`) with the same first dimension.
+        - It has as many records as the axis.
+        - It has fewer records, but is sparse and depends on this axis.
+        - It is non-record-varying, and either the axis has one row, or the times too are one
+          non-record-varying array with the same first dimension. This does not apply to a variable
+          that an attribute such as ``DEPEND_1`` names: that stays a constant.
         """
         axis = self._axis
         declared_axis, as_time = self._axes.of_data(variable), self._axes.of_time(variable)
@@ -67,6 +72,7 @@ class VariableRoles:
             return "cannot be read: its description is damaged"
         if declared_axis and declared_axis not in (axis, as_time):
             return f"depends on {quote(declared_axis.variable.name)}, not on {self._name}"
+        # The records of a THEMIS time are in its variable of seconds.
         stored = as_time.counts if as_time and variable.kind else variable
         if stored.length is not None:
             ends_early = stored.is_sparse and stored.length < axis.length
@@ -81,9 +87,10 @@ class VariableRoles:
         return None if fits else f"has {has}, and {self._name} has {plural(axis.length, 'record')}"
 
     def constants_named_by(self, variables: Iterable[Variable]) -> list[Variable]:
-        """Return the constants that these variables name in pointers such as ``DEPEND_1``.
+        """Return the non-record-varying variables that these name, in ``DEPEND_1`` and the like.
 
-        The pointers of those constants are followed in turn. The axis's own variables are left out.
+        The attributes of each one found are followed in turn. The variables that make up the time
+        axis itself are left out.
         """
         constants: dict[Variable, None] = {}
         pending = list(variables)
@@ -111,10 +118,10 @@ class VariableRoles:
         return self._axes.of_data(variable) == self._axis
 
     def _belongs_to_other_axis(self, variable: Variable) -> bool:
-        """Tell whether a variable belongs to the table of another time axis.
+        """Tell whether a variable belongs in the table of another time axis.
 
-        It does if it depends on another axis, or if it is an axis that other variables depend on
-        and cannot be a column here.
+        True if it depends on another time axis. Also true if it is itself the time axis of other
+        variables, and does not fit this table.
         """
         if self._depends_on_axis(variable):
             return False
@@ -133,8 +140,8 @@ class VariableRoles:
 
         - It is the seconds or the origin of a THEMIS time, and so is read as part of that time.
         - Its ``DEPEND_0`` names a variable that is not a time.
-        - It is a constant that does not name the axis.
-        - It names no axis, and other axes have as many records as this one.
+        - It is non-record-varying, and its ``DEPEND_0`` does not name this axis.
+        - It names no axis, and its number of records fits other axes as well as this one.
         """
         axis = self._axis
         for time in axis, self._axes.of_time(variable):

@@ -44,9 +44,10 @@ class _KeepOne(MergeStrategy):
 
 @cache
 def _teach_yaml() -> None:
-    """Have ECSV and Parquet store a constant as a plain array or quantity, for any reader.
+    """Register `Constant` with Astropy's YAML writer, which ECSV and Parquet use for ``meta``.
 
-    This waits for the first constant, since Astropy's YAML module is slow to import.
+    It is stored as a plain array or ``Quantity``, so the file can be read without this package.
+    This runs when the first constant is made, since Astropy's YAML module is slow to import.
     """
     from astropy.io.misc.yaml import AstropyDumper
 

@@ -41,7 +41,9 @@ class Source(NamedTuple):
     @property
     def can_be_reopened(self) -> bool:
         """Whether it is a path or a stream that can seek, and so can be inspected in advance."""
-        return path_in(self.file) is not None or bool(getattr(self.file, "seekable", bool)())
+        if path_in(self.file) is not None:
+            return True
+        return hasattr(self.file, "seekable") and bool(self.file.seekable())
 
 
 Opener = Callable[[Source], AbstractContextManager[CdfFile]]
@@ -111,7 +113,9 @@ class FileList(ExitStack):
             if not (self._skips_errors and is_refusal(error, source.name)):
                 raise
             cause = printable(error)
-            warn(f"Skipped a file: {cause if source.name in cause else f'{source.name}: {cause}'}")
+            if source.name not in cause:
+                cause = f"{source.name}: {cause}"
+            warn(f"Skipped a file: {cause}")
             self._skipped += 1
             if self._skipped == len(self._sources):
                 skipped = plural(self._skipped, "file")
@@ -134,10 +138,12 @@ def _named_sources(path: Any) -> Iterator[Source]:
     to their name, so that messages can tell them apart.
     """
     seen = set()
-    for index, item in enumerate(path) if _is_list(path) else [(None, path)]:
-        for source in _glob_files(path_in(item) or "") if _is_pattern(item) else [item]:
-            text, name = path_in(source), name_of(source)
-            if text is None and index is not None:
+    numbered_items = enumerate(path) if _is_list(path) else [(None, path)]
+    for index, item in numbered_items:
+        sources = _glob_files(path_in(item) or "") if _is_pattern(item) else [item]
+        for source in sources:
+            its_path, name = path_in(source), name_of(source)
+            if its_path is None and index is not None:
                 yield Source(source, f"{name} (item {index})")
             elif (real := _real_path(source)) not in seen:
                 seen.add(real)
@@ -173,11 +179,12 @@ def _real_path(file: Any) -> str | None:
 
 
 def _without_masters(sources: list[Source], in_use: Source | None) -> list[Source]:
-    """Return ``sources`` without the master CDFs among them.
+    """Return ``sources`` without the master CDFs among them, and warn of each one left out.
 
-    Each gives a warning, apart from ``in_use``, the one passed as ``master=``. If all the files are
-    masters, the user means to look at them, and they all stay. That gives a warning only if
-    ``master=`` seems to be the data file.
+    ``in_use`` is the file passed as ``master=``, if any. It is left out without a warning.
+
+    If all the files are masters, the user means to look at them, so they all stay. There is then a
+    warning only if ``in_use`` is not named like a master, since the arguments may be swapped.
     """
     masters = [index for index, source in enumerate(sources) if _is_a_master(source)]
     if len(masters) == len(sources):
@@ -188,7 +195,10 @@ def _without_masters(sources: list[Source], in_use: Source | None) -> list[Sourc
             )
         return sources
     for file, name in (sources[index] for index in masters):
-        if not (in_use and (_real_path(file) or file) == (_real_path(in_use.file) or in_use.file)):
+        is_in_use = in_use and (_real_path(file) or file) == (
+            _real_path(in_use.file) or in_use.file
+        )
+        if not is_in_use:
             warn(
                 f"Left out {name}, which is a master CDF and has no records. To apply its "
                 f"attributes to the data files, pass master={name!r}."
@@ -226,9 +236,10 @@ def split_version(name: str) -> VersionedName | None:
 
 
 def newest_versions(sources: list[Source], open_file: Opener) -> list[Source]:
-    """Return ``sources`` without the files that a newer version overlaps in time, and warn once.
+    """Return ``sources`` without outdated versions of files, with one warning that names those.
 
-    Files are versions of each other if their names differ only in a final ``_v1.2.3``.
+    Files are versions of each other if their names differ only in a final ``_v1.2.3``. One is
+    outdated if a newer version overlaps it in time. ``open_file`` opens them to read their times.
     """
     versions_by_base: dict[str, dict[int, tuple[int, ...]]] = defaultdict(dict)
     for index, source in enumerate(sources):

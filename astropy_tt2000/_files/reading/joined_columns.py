@@ -51,11 +51,16 @@ def joiner_for(
 ) -> "ColumnJoiner | TimeJoiner":
     """Return a `TimeJoiner` for a time variable, and a `ColumnJoiner` for any other.
 
-    ``what`` is what messages call the variable. It is a `ValueError` if the files differ in the
-    shape of its records, or in whether it holds times, text or numbers.
+    - ``what`` is the variable's name for messages.
+    - ``columns`` has (file name, data) for each file that has the variable.
+    - ``per_file`` has an entry for each file with rows: the data, or the file's number of rows if
+      it lacks the variable.
+
+    It is a `ValueError` if the files differ in the shape of the variable's records, or in whether
+    it holds times, text or numbers.
     """
     first_file, first_column = columns[0]
-    arrays = [(file, c if isinstance(c, Time) else c.values) for file, c in columns]
+    arrays = [(file, data if isinstance(data, Time) else data.values) for file, data in columns]
     check_shapes(what, [(file, array.shape[1:]) for file, array in arrays])
     first_kind = _kind_of_values(first_column)
     for file, column in columns:
@@ -73,7 +78,8 @@ class ColumnJoiner:
     """Joins one variable of numbers or text across files.
 
     Making one converts the values to the unit of the first file, chooses a dtype for all, and
-    merges the attributes. The rows of a file that lacks the variable are masked.
+    merges the attributes. The rows of a file that lacks the variable are masked. `joiner_for`
+    describes the arguments.
     """
 
     def __init__(self, what: str, columns: NamedColumns, per_file: ColumnOrLengthPerFile) -> None:
@@ -87,23 +93,26 @@ class ColumnJoiner:
         self._dtype = np.result_type(*(column.values.dtype for _, column in columns))
         for file, column in columns:
             if self._dtype.kind == "f" and not fits_in_float64(column.values, column.mask):
-                files_with_floats = (name for name, c in columns if c.values.dtype.kind == "f")
-                floats = next(files_with_floats, first_file)
+                float_files = (name for name, data in columns if data.values.dtype.kind == "f")
+                float_file = next(float_files, first_file)
                 raise ValueError(
-                    f"{what} has floats in {floats}, and integers too large for float64 to hold "
-                    f"exactly in {file}: read these files separately"
+                    f"{what} has floats in {float_file}, but integers in {file}. The integers are "
+                    "too large to convert to float64 exactly: read these files separately"
                 )
         if self._dtype != old_dtype:
             self._attrs.meta.pop(OWN_TYPE, None)
-        fills = (c.fill for _, c in columns if c.fill is not None and c.values.dtype == self._dtype)
-        self._fill = next(fills, None)
+        fills = (column.fill for _, column in columns if column.values.dtype == self._dtype)
+        self._fill = next((fill for fill in fills if fill is not None), None)
 
         self._values, self._masks = [], []
         for entry in per_file:
             if isinstance(entry, int):  # The file lacks the variable, so its rows are all masked.
-                values, mask, shape = np.zeros((), self._dtype), True, (entry, *row_shape)
+                values = np.zeros((), self._dtype)
+                shape = (entry, *row_shape)
+                mask = True
             else:
-                values, shape = entry.values, entry.values.shape
+                values = entry.values
+                shape = values.shape
                 mask = False if entry.mask is None else entry.mask
             self._values.append(np.broadcast_to(values, shape))
             self._masks.append(np.broadcast_to(mask, shape))
@@ -113,10 +122,10 @@ class ColumnJoiner:
 
         The result has an element for each value. Two NaNs are equal, and so are two masked values.
         """
-        x, y = self._values[one][rows], self._values[other][other_rows]
-        masked = self._masks[one][rows]
-        same = masked | (x == y) | ((x != x) & (y != y))
-        return same & (masked == self._masks[other][other_rows])
+        values, other_values = self._values[one][rows], self._values[other][other_rows]
+        mask, other_mask = self._masks[one][rows], self._masks[other][other_rows]
+        both_nan = (values != values) & (other_values != other_values)
+        return (mask == other_mask) & (mask | (values == other_values) | both_nan)
 
     def joined(self, kept_rows: KeptRows) -> VariableData:
         """Return the kept rows of all files. It frees their arrays, so call it only once."""
@@ -165,12 +174,14 @@ def _masked_times(shape: tuple[int, ...]) -> Time:
 def _unit_and_attributes(what: str, columns: NamedColumns) -> tuple[Any, Attributes]:
     """Return the unit for a joined variable, or None, and its merged attributes.
 
-    Each file is compared with the first:
+    ``columns`` has (file name, data) for each file, and ``what`` is the variable's name for
+    messages. Each file's unit is compared with the first file's:
 
-    - Both units are recognised and convertible: the first is used, and limits are converted to it.
-    - Both are recognised and not convertible: `ValueError`.
-    - One is not recognised, and ``UNITS`` has the same text or the values are text: no unit.
-    - Otherwise: a warning, no unit, and none of the attributes that depend on a unit.
+    - If both are Astropy units, the first is used, and limits such as ``VALIDMIN`` are converted to
+      it. It is a `ValueError` if the units cannot be converted.
+    - If either is missing or not recognised, the result has no unit. If the ``UNITS`` texts differ
+      too, and the values are numbers, there is a warning and the attributes that depend on the unit
+      are dropped.
     """
     file_attrs = [FileAttributes(file, Attributes(column.meta)) for file, column in columns]
     first_file, first_column = columns[0]
@@ -239,8 +250,9 @@ def merge_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attribu
             merged.drop(standard_name(key))
             if not matches(DEPENDS_ON["cadence"], key):
                 warn(
-                    f"The {key.strip()} of {what} is {conflict}. The values are joined without "
-                    f"conversion, and the result has no {key.strip()}."
+                    f"The {key.strip()} of {what} is {conflict}. The files are joined without "
+                    f"converting any data, and the result has no {key.strip()} attribute. If the "
+                    "difference matters, read the files separately."
                 )
     return merged
 
@@ -267,9 +279,10 @@ def merge_time_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> At
 
 
 def _widest_limit(name: str, file_attrs: Sequence[FileAttributes]) -> Any:
-    """Return the least value of a limit such as ``VALIDMIN``, or the greatest of a ``VALIDMAX``.
+    """Return the value of the limit attribute ``name`` that covers all files.
 
-    If the files' values cannot be compared, the first is returned.
+    That is the least value of a ``VALIDMIN`` or the like, and the greatest of a ``VALIDMAX``. If
+    the files' values cannot be compared, the first is returned.
     """
     limits = [attrs[name] for _, attrs in file_attrs if attrs[name] is not None]
     is_low = name.endswith("MIN")
@@ -281,9 +294,10 @@ def _widest_limit(name: str, file_attrs: Sequence[FileAttributes]) -> Any:
 
 
 def _conflict(name: str, file_attrs: Sequence[FileAttributes]) -> str | None:
-    """Return "'GSE' in a.cdf, and 'GSM' in b.cdf" if files differ in an attribute, or else None.
+    """Describe how files differ in the attribute ``name``, or return None if they agree.
 
-    Values are compared by `_short_form`. A file in which it is absent or blank does not count.
+    The text is for a warning: "'GSE' in a.cdf, and 'GSM' in b.cdf". Letter case and anything after
+    a ">" are ignored. So is a file in which the attribute is absent or blank.
     """
     descriptions: dict[str, str] = {}
     for file, attrs in file_attrs:
@@ -299,15 +313,15 @@ def _short_form(value: Any) -> str:
 
 
 def _files_with_other_widths(file_attrs: Sequence[FileAttributes]) -> list[str]:
-    """Return the names of two files whose times differ in ``DELTA_MINUS`` or ``DELTA_PLUS``.
+    """Return the names of two files whose times give different bin widths, or [] if all agree.
 
-    Their ``_VAR`` forms count too. The list is empty if all agree. A file with no widths agrees
-    with one that has them in variables, since those columns are simply masked in its rows.
+    ``DELTA_MINUS``, ``DELTA_PLUS`` and their ``_VAR`` forms are compared. A file with no widths
+    agrees with one that has them in variables, since those columns are simply masked in its rows.
     """
     files: dict[tuple[str | float, ...], str] = {}
     for file, attrs in file_attrs:
         files.setdefault(tuple(stated_sides(attrs)), file)
     has_plain_width = any(isinstance(side, float) and side for sides in files for side in sides)
     if not has_plain_width:
-        files.pop((0.0, 0.0), None)
+        files.pop((0.0, 0.0), None)  # the files with no widths
     return list(files.values())[:2] if len(files) > 1 else []

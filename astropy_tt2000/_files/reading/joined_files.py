@@ -57,9 +57,9 @@ def join_files(files: list[FileData]) -> FileData:
 
 
 def _in_order_of_time(files: list[FileData]) -> tuple[list[FileData], list[Span], list[FileData]]:
-    """Return the files with rows in order of time, their time spans, and the files without rows.
+    """Return three lists: files with rows (in order of time), their spans, and files without rows.
 
-    If no file has rows, the first is put in the first list, so that this is never empty.
+    If no file has rows, the first file goes in the first list, so that this list is never empty.
     """
     with_rows = [file for file in files if len(file.time)] or files[:1]
     spans = {id(file): Span.of(file.time) for file in with_rows}
@@ -69,16 +69,18 @@ def _in_order_of_time(files: list[FileData]) -> tuple[list[FileData], list[Span]
 
 
 def _widths_that_vary(files: list[FileData]) -> list[str]:
-    """Return the names of constant bin widths that some files lack or have another value for.
+    """Return the names of non-record-varying bin widths that are not the same in all files.
 
-    No one constant is true of all rows then, so these become columns.
+    Some file lacks the variable or has another value for it. No single value is then true of all
+    the joined rows, so the variable must become a column.
     """
     named = (width_pointers(Attributes.of(file.time)).values() for file in files)
     varying = []
     for name in dict.fromkeys(name for names in named for name in names):
         widths = [file.constants[name] for file in files if name in file.constants]
         is_in_all_files = len(widths) == len(files)
-        if widths and not (is_in_all_files and all(same_values(widths[0], w) for w in widths)):
+        are_equal = (same_values(widths[0], width) for width in widths)
+        if widths and not (is_in_all_files and all(are_equal)):
             varying.append(name)
     return varying
 
@@ -86,7 +88,11 @@ def _widths_that_vary(files: list[FileData]) -> list[str]:
 def _joined_constants(
     with_rows: list[FileData], without_rows: list[FileData], column_names: list[str]
 ) -> dict[str, Constant]:
-    """Return the constants of all files, apart from those that become columns."""
+    """Return the non-record-varying variables of all files, by name, each merged into one.
+
+    ``with_rows`` and ``without_rows`` are the files that have rows and those that have none. Names
+    in ``column_names`` are skipped, since they become columns of the joined table.
+    """
     names = dict.fromkeys(name for file in with_rows + without_rows for name in file.constants)
     return {
         name: _joined_constant(name, _files_with_variable(name, with_rows, without_rows))
@@ -105,9 +111,10 @@ def _joined_constant(name: str, files: list[FileData]) -> Constant:
     for other in others:
         if not same_values(constant, other.constants[name]):
             raise ValueError(
-                f"the constant {quote(name)} differs between {first.name} and {other.name}: "
-                "read these files separately, or use variables= to leave out the variables whose "
-                "attributes name it"
+                f"the constant {quote(name)} (a non-record-varying variable) has different values "
+                f"or units in {first.name} and {other.name}, and a table can hold only one "
+                "version. Read these files separately, or use variables= to select only variables "
+                f"that do not refer to {quote(name)} (in DEPEND_1, LABL_PTR_1 or the like)"
             )
     in_same_unit = [file for file in files if file.constants[name].unit == constant.unit]
     file_attrs = [
@@ -132,11 +139,12 @@ def _files_with_variable(
 
 
 def _check_pointers(files: list[FileData]) -> None:
-    """Raise `ValueError` if a pointer names constants of different names and values in two files.
+    """Raise `ValueError` if an attribute such as ``DEPEND_1`` names unequal constants in two files.
 
-    An example is a flux whose ``DEPEND_1`` is ``energy_a`` in one file and ``energy_b`` in another.
-    The joined column can name only one, which would be wrong for the other file's rows.
+    An example is a flux whose ``DEPEND_1`` is ``energy_a`` in one file and ``energy_b`` in another,
+    with other energies. The joined column can name only one, which would be wrong for some rows.
     """
+    # (column or None for the time, attribute) -> (first file that has it, the constant it names)
     seen: dict[tuple[str | None, str], tuple[FileData, str]] = {}
     for file in files:
         for name, column in [(None, file.time), *file.columns.items()]:
@@ -149,20 +157,25 @@ def _check_pointers(files: list[FileData]) -> None:
                     continue
                 if not same_values(first.constants[first_target], file.constants[target]):
                     raise ValueError(
-                        f"the {quote(key)} of {quote(name or file.axis)} is the constant "
-                        f"{quote(first_target)} in {first.name}, and {quote(target)} in "
-                        f"{file.name}. Their values differ: read these files separately"
+                        f"the attribute {quote(key)} of {quote(name or file.axis)} names "
+                        f"{quote(first_target)} in {first.name}, but {quote(target)} in "
+                        f"{file.name}. These non-record-varying variables have different values, "
+                        "and the joined column can name only one. Read these files separately"
                     )
 
 
 def _joiner_of_variable(
     name: str, with_rows: list[FileData], without_rows: list[FileData]
 ) -> ColumnJoiner | TimeJoiner:
-    """Collect one variable from all files, and return the object that joins it."""
+    """Collect the variable ``name`` from all files, and return the object that concatenates it.
+
+    ``with_rows`` and ``without_rows`` are the files that have rows and those that have none.
+    """
     columns = {
         id(file): (file.name, _as_column(name, file))
         for file in _files_with_variable(name, with_rows, without_rows)
     }
+    # For a file that lacks the variable, the joiner needs the number of rows to mask.
     per_file = [
         columns[id(file)][1] if id(file) in columns else len(file.time) for file in with_rows
     ]
@@ -172,23 +185,24 @@ def _joiner_of_variable(
 def _as_column(name: str, file: FileData) -> VariableData | Time:
     """Return a file's variable as a column. A constant is repeated in every row, with NaN masked.
 
-    That is needed where other files have the variable as a column, or another value for a width.
+    A constant must become a column if it varies by record in other files, or if it is a bin width
+    that differs between files.
     """
     if name in file.columns:
         return file.columns[name]
     constant = file.constants[name]
     values = np.broadcast_to(np.asarray(constant), (len(file.time), *constant.shape))
-    return VariableData(
-        values, values != values, constant.unit, constant.description, constant.meta
-    )
+    is_nan = values != values
+    return VariableData(values, is_nan, constant.unit, constant.description, constant.meta)
 
 
 def _rows_to_keep(
     files: list[FileData], spans: list[Span], joiners: list[ColumnJoiner | TimeJoiner]
 ) -> KeptRows:
-    """Mark the rows of each file to keep: all but those that an earlier file has too.
+    """Return a mask for each file of the rows to keep, or None for a file that keeps all.
 
-    A row counts as the same if its time and its value in every one of ``joiners`` are equal.
+    A row is dropped if an earlier file has a row with the same time, and the same value of every
+    variable. ``joiners`` hold those variables, and ``spans`` each file's first and last time.
     """
 
     def are_equal(one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
@@ -207,9 +221,11 @@ def _rows_to_keep(
 def _still_left_out(
     files: list[FileData], columns: Container[str], constants: Container[str]
 ) -> dict[str, str]:
-    """Return the first reason for each variable that a file left out.
+    """Return ``{variable: reason}`` for the variables that were left out of any file's table.
 
-    If other files have it as a column, the reason says where that column is masked.
+    ``columns`` and ``constants`` are the names in the joined table. The reason comes from the first
+    file that left the variable out. If other files supply it as a column, the reason says that this
+    file's rows are masked. If they supply it as a constant, it is not listed.
     """
     left_out: dict[str, str] = {}
     for file in files:
@@ -226,8 +242,9 @@ def read_times_of(
 ) -> Time:
     """Read and join the times of files, for `read_time`, which documents the arguments.
 
-    The result has a row for each record. Only a single constant time is returned as a scalar, if it
-    comes from one file that was read without a range or ``drop_missing``.
+    The result has a row for each record, with one exception. A single non-record-varying time is
+    returned as a scalar, if it comes from one file that was read without ``start``, ``stop`` or
+    ``drop_missing``.
     """
     with FileList(path, errors, master) as files:
         keeps_shape = not (files.is_many or selection.time_range or selection.drop_missing)
@@ -241,7 +258,7 @@ def read_times_of(
                 named_times.append((file.name, time[0] if is_scalar and keeps_shape else time))
 
     time = _join_times(named_times)
-    if is_off_centre:  # Then `resample` can warn that it takes these times as instants.
+    if is_off_centre:  # A bare Time has no bin widths. This mark lets `resample` warn of that.
         time.info.meta = {BIN_SIZES: {"unknown": True}}
     return time
 
@@ -256,7 +273,7 @@ def _join_times(named_times: list[tuple[str, Time]]) -> Time:
         return named_times[0][1]
     check_shapes("the time", [(name, time.shape[1:]) for name, time in named_times])
     files = sorted(
-        (FileTimes(*item, Span.of(item[1])) for item in named_times), key=FileTimes.order
+        (FileTimes(name, time, Span.of(time)) for name, time in named_times), key=FileTimes.order
     )
     kept_rows, times = rows_to_keep(files), [file.time for file in files]
     del named_times[:], files  # so that each file's times are freed once they are copied

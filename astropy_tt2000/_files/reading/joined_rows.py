@@ -23,8 +23,8 @@ KeptRows = Sequence[Array | None]
 RowComparer = Callable[[int, Ints, int, Ints], Array]
 """Takes (file number, rows, other file number, as many rows), and marks the equal pairs."""
 
-_GROWTH_STEPS = 8
-_WORTH_RETURNING_BYTES = 2**20
+_GROWTH_STEPS = 8  # A joined array grows by at least 1/8 of its final size at a time.
+_WORTH_RETURNING_BYTES = 2**20  # Before it grows by this much, freed memory goes back to the OS.
 
 
 class Span(NamedTuple):
@@ -35,7 +35,7 @@ class Span(NamedTuple):
 
     @classmethod
     def of(cls, time: Time) -> Self:
-        """Return the span of the times that are not missing. If all are, it meets no other span."""
+        """Return the span of the unmasked times. If there are none, the span overlaps no other."""
         keys = instant_keys(row_stamps(time))
         return cls(
             keys.min(initial=INFINITE_KEY), keys.max(initial=-INFINITE_KEY, where=np.isfinite(keys))
@@ -55,7 +55,7 @@ class FileTimes(NamedTuple):
 
     def order(self) -> tuple[Any, ...]:
         """Return the key that sorts files: by earliest time, then longest span, then name."""
-        first, last = self.span
+        first, last = self.span  # Each is complex: TAI day + 1j * nanosecond of that day.
         return first.real, first.imag, -last.real, -last.imag, self.name
 
     def rows_within(self, span: Span) -> tuple[Ints, Array]:
@@ -67,7 +67,9 @@ class FileTimes(NamedTuple):
 
 
 def rows_to_keep(files: Sequence[FileTimes], are_equal: RowComparer | None = None) -> KeptRows:
-    """Mark the rows of each file that do not repeat a row of an earlier file.
+    """Find the rows of each file that do not repeat a row of an earlier file.
+
+    The result has a boolean mask of those rows for each file, or None if it keeps all its rows.
 
     ``files`` are sorted by `FileTimes.order`. A row is a repeat if its time is the same and
     ``are_equal``, where given, finds the same values. If files overlap in time with rows that are
@@ -109,12 +111,13 @@ def _pair_equal_times(
 ) -> tuple[Ints, Ints]:
     """Return the rows of one file and the rows of another that have the same times, pair by pair.
 
-    The arguments are each file's result of `FileTimes.rows_within`. If a time occurs several times,
-    its first occurrences are paired, then its second, and so on.
+    ``rows`` are row numbers in the first file, and ``keys`` are their times as `instant_keys`, in
+    sorted order. ``other_rows`` and ``other_keys`` are the same for the other file. If a time is
+    repeated, its first occurrences in both files are paired, then its second, and so on.
     """
-    padded_keys = np.append(other_keys, INFINITE_KEY)
-    repeat = np.arange(len(keys)) - keys.searchsorted(keys)
-    partner = np.minimum(padded_keys.searchsorted(keys) + repeat, len(other_rows))
+    padded_keys = np.append(other_keys, INFINITE_KEY)  # A search past the end finds no match.
+    occurrence = np.arange(len(keys)) - keys.searchsorted(keys)  # 0 for the first of equal times
+    partner = np.minimum(padded_keys.searchsorted(keys) + occurrence, len(other_rows))
     paired = padded_keys[partner] == keys
     return rows[paired], other_rows[partner[paired]]
 
@@ -136,21 +139,23 @@ def check_shapes(what: str, shapes: Sequence[tuple[str, tuple[int, ...]]]) -> No
 def concatenate_rows(arrays: list[Array], kept_rows: KeptRows, dtype: Any) -> Array:
     """Concatenate the kept rows of each array, and empty the list ``arrays``.
 
-    The result grows in steps while the inputs are freed, so the data are never held twice.
+    ``kept_rows`` has a boolean mask for each array, or None to keep all its rows. The result grows
+    in steps while the inputs are freed, so the data are never held twice.
     """
     counts = [
-        len(a) if keep is None else int(keep.sum())
-        for a, keep in zip(arrays, kept_rows, strict=True)
+        len(array) if keep is None else int(keep.sum())
+        for array, keep in zip(arrays, kept_rows, strict=True)
     ]
     total, row_shape = sum(counts), arrays[0].shape[1:]
     joined, start = np.empty((0, *row_shape), dtype), 0
     row_bytes = joined.itemsize * math.prod(row_shape)
     for count, keep in zip(counts, kept_rows, strict=True):
         if start + count > len(joined):
-            rows = min(max(start + count, len(joined) + total // _GROWTH_STEPS), total)
-            if (rows - len(joined)) * row_bytes >= _WORTH_RETURNING_BYTES:
+            one_step_longer = len(joined) + total // _GROWTH_STEPS
+            new_length = min(max(start + count, one_step_longer), total)
+            if (new_length - len(joined)) * row_bytes >= _WORTH_RETURNING_BYTES:
                 _return_freed_memory()
-            joined.resize((rows, *row_shape), refcheck=False)
+            joined.resize((new_length, *row_shape), refcheck=False)
         joined[start : start + count] = arrays.pop(0)[slice(None) if keep is None else keep]
         start += count
     return joined
@@ -167,8 +172,8 @@ def concatenate_masks(masks: list[Array], kept_rows: KeptRows) -> Array | None:
 def concatenate_times(times: list[Time], kept_rows: KeptRows) -> Time:
     """Concatenate the kept rows of times in one scale, and empty the list ``times``.
 
-    Masks are kept, which older Astropy does not do. If the formats differ, the result is
-    ``cdf_tt2000`` if any of them is, and else ``cdf_epoch16``.
+    Masks are preserved, unlike in the concatenation of older Astropy versions. If the formats
+    differ, the result has the format ``cdf_tt2000`` if any input has, and else ``cdf_epoch16``.
     """
     formats, scale = {time.format for time in times}, times[0].scale
     if len(formats) > 1:

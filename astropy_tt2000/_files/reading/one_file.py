@@ -100,9 +100,11 @@ class FileReader:
         - Otherwise only the ``wanted`` variables and their constants are read, and it is an error
           if a wanted one cannot be.
 
-        With ``binned``, the result also has the two `BIN_HALVES` columns.
+        With ``binned``, the result has two more columns, named by `BIN_HALVES`: the seconds that
+        each bin reaches before and after its timestamp.
         """
-        file, axis, roles = self._file, self._axis, VariableRoles(self._axes, self._axis)
+        file, axis = self._file, self._axis
+        roles = VariableRoles(self._axes, axis)
         time = self._time_with_attributes(self._time, axis)
         if wanted is None:
             column_variables, constant_variables, left_out = roles.classify_variables()
@@ -113,8 +115,8 @@ class FileReader:
 
         columns, bad_columns = self._read_each(column_variables, self._read_column, wanted)
 
-        read_well = [variable for variable in column_variables if variable.name in columns]
-        named = roles.constants_named_by([axis.variable, *constant_variables, *read_well])
+        readable = [variable for variable in column_variables if variable.name in columns]
+        named = roles.constants_named_by([axis.variable, *constant_variables, *readable])
         needed = [v for v in dict.fromkeys(constant_variables + named) if v not in column_variables]
         constants, bad_constants = self._read_each(needed, self._read_constant, wanted)
 
@@ -158,10 +160,10 @@ class FileReader:
         read: Callable[[Variable], Any],
         required: list[Variable] | None,
     ) -> tuple[dict[str, Any], dict[str, str]]:
-        """Call ``read`` on each variable. Return the results, and the reason for each failure.
+        """Call ``read`` on each variable. Return ``{name: result}`` and ``{name: why it failed}``.
 
-        Both are by variable name. An error is raised instead if the variable is in ``required``, or
-        if the error is not about the file.
+        A failure is raised and not recorded if the variable is in ``required``, or if the error is
+        not about the file.
         """
         results, unreadable = {}, {}
         for variable in variables:
@@ -188,10 +190,10 @@ class FileReader:
         return column
 
     def _read_constant(self, variable: Variable) -> Constant:
-        """Read a variable that has one value for all records.
+        """Read a non-record-varying variable.
 
-        A `Constant` has no mask, so fill becomes NaN. Integers with fill become floats for that,
-        unless they are times or too large for float64.
+        A `Constant` has no mask, so fill values become NaN. Integers that contain fill are
+        converted to floats for that, unless they are times or too large for float64.
         """
         column = self._with_attributes(variable, *read_masked(variable, range(1)))
         values, mask = column.values, column.mask
@@ -232,7 +234,7 @@ class FileReader:
         if not isinstance(unit, u.UnitBase | u.FunctionUnitBase) or variable.is_text:
             unit = None
         elif not fits_in_float64(values, mask):
-            unit = None  # A QTable would round them.
+            unit = None  # With a unit, a QTable would turn these integers into rounded floats.
         is_usual_type = variable.cdf_type in (*NUMBER_TYPES.values(), TEXT_TYPE)
         if not is_usual_type or (unit is not None and values.dtype.kind in "iu"):
             meta[OWN_TYPE] = variable.cdf_type
@@ -240,10 +242,13 @@ class FileReader:
         return VariableData(with_nan(values, mask), mask, unit, _description(variable), meta, fill)
 
     def _unit_from_unit_ptr(self, variable: Variable) -> str | None:
-        """Return the text that ``UNIT_PTR`` gives to every component, if it gives one."""
+        """Return the unit text from the variable that ``UNIT_PTR`` names, or None.
+
+        That variable must be non-record-varying, and give the same text for every component.
+        """
         units = self._axes.target(variable, "UNIT_PTR")
         if units and units.is_text and units.length is None and units.is_written:
-            with suppress(ValueError):
+            with suppress(ValueError):  # The texts differ, or cannot be read.
                 (text,) = set(np.char.strip(units.read(range(1))[0]).flat)
                 return str(text)
         return None
@@ -293,7 +298,10 @@ class FileReader:
         return meta | _time_entry_types(attrs)
 
     def _constant_flag(self, variable: Variable) -> dict[str, bool]:
-        """Return the ``meta`` entry that marks a constant read as a column of one row, or {}."""
+        """Return ``{"cdf_constant": True}`` for a non-record-varying variable in a one-row table.
+
+        Otherwise return {}. The result is added to the column's ``meta``.
+        """
         return {WAS_CONSTANT: True} if variable.length is None and self._axis.length == 1 else {}
 
 
@@ -304,10 +312,10 @@ def _description(variable: Variable) -> str | None:
 
 
 def _time_entry_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:
-    """Return the ``meta`` entry that says which attribute entries have a CDF time type, or {}.
+    """Return metadata that records which attribute entries have a CDF time type, or {} if none do.
 
-    Its value is ``{attribute: {position of the entry: CDF type}}``. It has no lists, since
-    ``vstack`` would concatenate them.
+    It is ``{"cdf_time_attributes": {attribute: {position of the entry: CDF type}}}``. Positions are
+    dict keys because ``vstack`` would concatenate lists.
     """
     types: dict[str, dict[int, str]] = {}
     for name, entries in attrs.items():
@@ -319,7 +327,10 @@ def _time_entry_types(attrs: Mapping[str, list[Value]]) -> dict[str, Any]:
 
 @lru_cache(maxsize=256, typed=True)  # The files of a mission share their limits.
 def _limit_as_text(kind: CdfType, limit: Any, table: LeapSecondTable) -> Any:
-    """Return a limit such as ``VALIDMIN`` as UTC text, or as it is if it is no time of ``kind``."""
+    """Return a time's limit, such as ``VALIDMIN``, as UTC text.
+
+    It is returned unchanged if it is not a valid value of the CDF time type ``kind``.
+    """
     if type_of(np.asarray(limit)) is kind:
         with suppress(ValueError):
             return str(encode(Raw(kind, np.asarray(limit)), table=table))
@@ -344,7 +355,7 @@ def _describe_as_bin_starts(data: FileData) -> None:
 
 
 def fits_in_float64(values: Array, mask: Array | None) -> bool:
-    """Tell whether float64 holds every value that is not masked."""
+    """Tell whether float64 holds every unmasked value exactly. An int64 beyond 2**53 fails."""
     if values.dtype != np.int64:
         return True
     present = values if mask is None else values[~mask]
@@ -352,7 +363,10 @@ def fits_in_float64(values: Array, mask: Array | None) -> bool:
 
 
 def with_nan(values: Array, mask: Array | None) -> Array:
-    """Put NaN under the mask of floats, since SciPy and much of NumPy ignore masks."""
+    """Set masked floats to NaN in place, and return ``values``. Other dtypes are left unchanged.
+
+    SciPy and much of NumPy ignore masks, and would otherwise compute with the fill values.
+    """
     if mask is not None and values.dtype.kind == "f":
         np.putmask(values, mask, np.nan)
     return values

@@ -40,7 +40,10 @@ _KEYWORDS = (
 
 
 def read_table(cls: type[Table], path: Any, *args: Any, **kwargs: Any) -> Table:
-    """Return the files as a ``Table`` or a ``QTable``. The arguments are those of `_read`."""
+    """Return the files as a table of the class ``cls``, which is ``Table`` or ``QTable``.
+
+    The other arguments are those of `_read`.
+    """
     data = _read(False, path, *args, **kwargs)
     return _fill_table(data, cls({data.axis: data.time}, copy=False))
 
@@ -64,7 +67,8 @@ def read_binned(path: Any, *args: Any, **kwargs: Any) -> BinnedTimeSeries:
     # Astropy reads a masked size as days, so a bin of unknown width has its start masked instead.
     unknown = np.isnan(before + after)
     before[unknown] = after[unknown] = 0
-    starts = shifted(data.time, -np.rint(before * 1e9).astype(np.int64))
+    before_ns = np.rint(before * 1e9).astype(np.int64)
+    starts = shifted(data.time, -before_ns)
     must_drop = unknown.any() and kwargs.get("drop_missing")
     if unknown.any() and not must_drop:
         starts[unknown] = np.ma.masked
@@ -90,7 +94,8 @@ def _read(
 ) -> FileData:
     """Read and join the files. ``table_format._read`` documents the arguments from ``path`` on.
 
-    With ``binned``, the bin widths are read too, as the `BIN_HALVES` columns.
+    With ``binned``, the result has two more columns, named by `BIN_HALVES`: the seconds that each
+    bin reaches before and after its timestamp.
     """
     if unknown:
         raise TypeError(
@@ -112,9 +117,11 @@ def _read_files(
 ) -> list[FileData]:
     """Read the variables in ``names`` from each file, or all variables if ``names`` is None.
 
+    ``selection`` chooses the rows. With ``binned``, the bin widths are read too.
+
     1. Each file is read on the time axis that ``time`` names, or else that of the variables.
-    2. A file with none of the variables still gives its times, on the axis of the file before it.
-       If it lacks that axis and has several others, it is postponed.
+    2. A file with none of the variables still gives its times. It uses the axis of the last file
+       that had some. If it lacks that axis and has several others, it is postponed.
     3. A name that no file has is an error.
     4. The postponed files are read, on the axis that later files turned out to have.
     """
@@ -137,7 +144,8 @@ def _read_files(
             else:
                 axis = _axis_from_other_files(axes, time, last_axis, asked[0])
             reader = FileReader(axes, axis, selection)
-            # Outside the range, a file is read further only to learn what the columns are.
+            # A file with no rows in the time range is read only to learn what the columns are:
+            # if it is the first file, or the first to have one of the variables.
             may_be_skipped = selection.time_range and file_data
             has_new_variable = set(not_found) & set(present)
             if len(reader.rows) or has_new_variable or not may_be_skipped:
@@ -170,14 +178,15 @@ def _axis_of(axes: Axes, time: str | None, wanted: list[Variable]) -> Axis:
     """Return the time axis on which to read a file. It is the first of these that there is:
 
     1. the axis that ``time`` names;
-    2. that of the first ``wanted`` variable that names an axis or is one;
-    3. the only axis as long as the first ``wanted`` variable that varies by record;
+    2. the axis of the first variable in ``wanted`` that depends on a time, or is a time;
+    3. the only axis with as many records as the first record-varying variable in ``wanted``;
     4. the file's only axis.
     """
     if time is None and wanted:
         declared = (axes.of_data(variable) or axes.of_time(variable) for variable in wanted)
         varying = (variable.name for variable in wanted if variable.length is not None)
-        time = next((axis.variable.name for axis in declared if axis), next(varying, None))
+        first_varying = next(varying, None)
+        time = next((axis.variable.name for axis in declared if axis), first_varying)
     return axes.choose(time, "time")
 
 
@@ -196,15 +205,21 @@ def _must_be_read_later(
 def _axis_from_other_files(
     axes: Axes, time: str | None, other_files_axis: str | None, wanted: str
 ) -> Axis:
-    """Return the axis of a file that has none of the wanted variables, such as ``wanted``.
+    """Choose the time axis for a file that has none of the variables that the user asked for.
 
-    It is the one that ``time`` names, or else the one that other files have, or else the only one.
+    It is the axis that ``time`` names, or else ``other_files_axis``, on which the other files were
+    read, or else the file's only axis. If that leaves several, it is a `ValueError`. ``wanted`` is
+    one of the variables asked for, and is used only in that error's message.
     """
     shared_axis = other_files_axis if axes.file.find(other_files_axis) else None
     try:
         return axes.choose(time or shared_axis, "time")
     except UnclearAxis as error:
-        raise ValueError(f"{axes.file.name} has no variable {quote(wanted)}, and {error}") from None
+        raise ValueError(
+            f"{axes.file.name} has no variable {quote(wanted)}. Its rows would be included with "
+            "that column masked, but it is unclear which time axis to take them from. Leave the "
+            f"file out, or name an axis. {error}"
+        ) from None
 
 
 def _warn_of_left_out_data(file_data: list[FileData]) -> None:
@@ -217,7 +232,9 @@ def _warn_of_left_out_data(file_data: list[FileData]) -> None:
         return
     names = dict.fromkeys(name for data in affected for name in data.left_out_with_data)
     first, *others = affected
-    files = first.name + (f" and {plural(len(others), 'other file')}" if others else "")
+    files = first.name
+    if others:
+        files += f" and {plural(len(others), 'other file')}"
     example = first.left_out_with_data[0]
     warn(
         f"Left out {', '.join(map(quote, names))} of {files}: {quote(example)} "
@@ -234,7 +251,8 @@ def _flatten_time(data: FileData) -> None:
             "needs one: read it with QTable.read"
         )
     if data.time.ndim > 1:
-        data.time = data.time[(slice(None),) + (0,) * (data.time.ndim - 1)]
+        first_of_each_row = (slice(None),) + (0,) * (data.time.ndim - 1)  # [:, 0, 0, ...]
+        data.time = data.time[first_of_each_row]
 
 
 def _fill_table(data: FileData, table: Table) -> Any:
@@ -293,8 +311,9 @@ def _make_column(variable_data: VariableData | Time, as_quantity: bool) -> Any:
 def _set_attributes(column: Any, variable: str, variable_data: VariableData | Time) -> None:
     """Give a column the description, unit and ``meta`` of the CDF variable named ``variable``.
 
-    They are also recorded in ``meta["cdf_as_read"]``, so that later changes can be detected. Call
-    this once the column is in its table, which spares Astropy's deep copy of ``meta``.
+    They come from ``variable_data``, and are also recorded in ``meta["cdf_as_read"]`` so that later
+    changes can be detected. Call this after adding the column to its table, since Astropy makes a
+    slow deep copy of ``meta`` when a column is added.
     """
     source = variable_data.info if isinstance(variable_data, Time) else variable_data
     info = column.info
