@@ -19,7 +19,10 @@ MAX_BINS = 10**9
 
 
 class Bins(NamedTuple):
-    """Spans of time that include their start and not their stop. A missing one is ``NO_TIME``."""
+    """Time bins, as two arrays of elapsed nanoseconds.
+
+    A bin includes its start but not its stop. Both edges of a missing bin are ``NO_TIME``.
+    """
 
     starts: Ints
     stops: Ints
@@ -41,29 +44,36 @@ class Bins(NamedTuple):
 def sized_bins(starts: Ints, sizes: Any, name: str) -> Bins:
     """Return the bins of a ``BinnedTimeSeries``, which may overlap or leave gaps.
 
-    A bin whose start or size is missing is missing. ``name`` is what errors call the sizes.
+    ``starts`` are in elapsed nanoseconds, and ``sizes`` is a ``Quantity`` or ``TimeDelta``. If a
+    bin's start or size is missing, both its edges are ``NO_TIME``. ``name`` is what error messages
+    call the sizes.
     """
     seconds = in_seconds(sizes, name)
     unknown = (starts == NO_TIME) | np.isnan(seconds)
     seconds[unknown] = 0
     for bad, cause in (
         (seconds < 0, "is negative"),
-        (seconds > (REACH_NS - np.maximum(starts, 0)) / SECOND_NS, f"ends {TOO_FAR}"),
+        (seconds > (REACH_NS - np.maximum(starts, 0)) / SECOND_NS, f"makes its bin end {TOO_FAR}"),
     ):
         if bad.any():
-            raise ValueError(f"{name}[{bad.argmax()}] = {seconds[bad.argmax()]} s {cause}")
+            row = bad.argmax()
+            raise ValueError(
+                f"the bin size {name}[{row}] = {seconds[row]} s {cause}. "
+                "Correct that size, or remove its row"
+            )
     starts = np.where(unknown, NO_TIME, starts)
     return Bins(starts, starts + whole_ns(seconds))
 
 
 def bins_around(stamps: Ints, location: float = 0.5) -> Bins:
-    """Return bins that fill the steps between timestamps, which may come in any order.
+    """Return a bin for each timestamp, such that neighbouring bins meet, except across a gap.
 
-    ``location`` is where a timestamp lies in its bin, from 0 at the start to 1 at the end.
+    ``stamps`` are in elapsed nanoseconds, in any order. ``location`` is where a timestamp lies in
+    its bin, from 0 at the start to 1 at the end. So 0.5 puts the edges halfway between timestamps.
 
-    - At the ends of the series and beside a gap, a bin is as wide as its neighbours.
+    - The first and last bins, and those beside a gap, get their width from the steps nearby.
     - Equal timestamps share a bin.
-    - If there is only one time, its bin has the width 0.
+    - If there is only one distinct timestamp, its bin has a width of 0.
     """
     known = stamps != NO_TIME
     distinct, places = stamps[known], slice(None)
@@ -80,8 +90,11 @@ def bins_around(stamps: Ints, location: float = 0.5) -> Bins:
     beside = np.append(gaps.rows, gaps.rows + 1)
     step_before[beside] = step_after[beside] = np.minimum(step_before, step_after)[beside]
 
-    # An edge within a nanosecond is rounded up, which leaves every row on its own side.
-    back, forth = _share(step_before, location), step_after - _share(step_after, location)
+    # How far each bin reaches back and forth from its timestamp. An edge that falls between two
+    # nanoseconds is rounded up, so that it does not land on the earlier timestamp.
+    back = _share(step_before, location)
+    forth = step_after - _share(step_after, location)
+    # Keep the edges within the range of int64.
     back = np.minimum(back, apart(np.full_like(distinct, NO_TIME + 1), distinct))
     forth = np.minimum(forth, apart(distinct, np.full_like(distinct, 2**63 - 1)))
     bins.starts[known] -= back.view(np.int64)[places]
@@ -90,22 +103,26 @@ def bins_around(stamps: Ints, location: float = 0.5) -> Bins:
 
 
 def _share(steps: Array, fraction: float) -> Array:
-    """Return a fraction of each step, rounded down. Floats would lose nanoseconds."""
-    above, below = map(np.uint64, Fraction(fraction).limit_denominator(10**6).as_integer_ratio())
-    if above <= 1:  # as for the usual 0, 0.5 and 1
-        return steps // below * above
-    whole, rest = np.divmod(steps, below)
-    return whole * above + rest * above // below
+    """Return ``steps * fraction``, rounded down, in uint64 since floats would lose nanoseconds."""
+    ratio = Fraction(fraction).limit_denominator(10**6)
+    numerator, denominator = map(np.uint64, ratio.as_integer_ratio())
+    if numerator <= 1:  # as for the usual 0, 0.5 and 1
+        return steps // denominator * numerator
+    whole, rest = np.divmod(steps, denominator)  # Divide first, so that no product overflows.
+    return whole * numerator + rest * numerator // denominator
 
 
 def clock_bins(times: Ints, cadence: int, origin: TaiOrigin) -> Bins:
-    """Return bins of ``cadence`` nanoseconds that cover the first to the last of ordered times.
+    """Return consecutive bins of ``cadence`` nanoseconds that cover all of ``times``.
 
-    Their edges are multiples of the cadence on the UTC clock, counted from 1970.
+    ``times`` are sorted, and they and the result are in nanoseconds from ``origin``. The edges are
+    multiples of the cadence on the UTC clock, counted from 1970, so bins of one minute start on
+    whole minutes even after a leap second.
     """
     if not times.size:
         return Bins.between(times)
     ends = origin.utc(times[[0, -1]])
+    # The numbers of the first and the last bin, counted from 1970 in days of 86,400 s.
     first, last = (
         ((int(day) - UNIX_DAY) * DAY_NS + min(int(ns), DAY_NS - 1)) // cadence
         for day, ns in zip(ends.day, ends.ns, strict=True)
@@ -113,18 +130,22 @@ def clock_bins(times: Ints, cadence: int, origin: TaiOrigin) -> Bins:
     if last - first >= MAX_BINS:
         span = " to ".join(encode(origin.time(times[[0, -1]])))
         raise ValueError(
-            f"a cadence of {duration(cadence)} makes {last - first + 1:,} bins from {span}, "
-            f"and the limit is {MAX_BINS:,}: choose a longer one, or fewer rows"
+            f"a cadence of {duration(cadence)} would make {last - first + 1:,} bins from {span}, "
+            f"but the limit is {MAX_BINS:,}. Choose a longer cadence, or a shorter span of data"
         )
     start = first * cadence + (UNIX_DAY - origin.day) * DAY_NS
     count = last - first + 2
     if max(-start, start + (count - 1) * cadence, cadence) >= REACH_NS:
-        raise ValueError(f"a cadence of {duration(cadence)} makes bins that reach {TOO_FAR}")
+        raise ValueError(
+            f"a cadence of {duration(cadence)} would make bins that reach {TOO_FAR}. "
+            "Choose a shorter cadence, or a shorter span of data"
+        )
 
     day, ns = split(start + np.arange(count, dtype=np.int64) * cadence, DAY_NS)
     day += origin.day
     scales = current_scales()
-    skipped = ns >= scales.day_length_ns(day)  # by a negative step of UTC
+    # A negative step of UTC shortens a day. An edge in the skipped time moves to the next midnight.
+    skipped = ns >= scales.day_length_ns(day)
     ticks = Dates(*scales.utc_to_julian(DayTime(day + skipped, ns * ~skipped), "utc"), None, "utc")
     edges = _filled_in(origin.counts(ticks.as_time("jd"), "edges"), cadence)
     low, high = np.searchsorted(edges, times[[0, -1]], "right")
@@ -132,14 +153,16 @@ def clock_bins(times: Ints, cadence: int, origin: TaiOrigin) -> Bins:
 
 
 def _filled_in(edges: Ints, cadence: int) -> Ints:
-    """Return bin edges mended for the steps of UTC.
+    """Return the bin edges, corrected for leap seconds and other steps of UTC.
 
-    A bin that a leap second has lengthened is split into as many whole cadences as fit. A bin that
-    a negative step has shrunk to nothing is dropped.
+    ``edges`` and ``cadence`` are in elapsed nanoseconds. A bin that a leap second has lengthened is
+    split into as many whole cadences as fit, and the last of them takes any remainder. A bin that a
+    negative step has shrunk to nothing is dropped.
     """
     lengths = np.diff(edges)
     parts = np.maximum(lengths // cadence, lengths > 0)
     if (parts == 1).all():
         return edges
+    # The index of each new bin within the old bin that it comes from.
     within = np.arange(parts.sum()) - np.repeat(np.cumsum(parts) - parts, parts)
     return np.append(np.repeat(edges[:-1], parts) + within * cadence, edges[-1])

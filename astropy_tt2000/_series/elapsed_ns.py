@@ -21,11 +21,11 @@ from .._time.julian_dates import NOON_JD, current_scales, to_julian
 from .._time.raw_conversion import dates_of, show_julian, utc_to_dates
 
 NO_TIME = -(2**63)
-"""Stands for a missing time. It comes before all others."""
+"""Stands for a missing time. It sorts before every real time."""
 REACH_NS = SAFE_DAYS * DAY_NS
-TOO_FAR = "over 292 years from the middle of the series, which int64 nanoseconds cannot count"
+TOO_FAR = "over 292 years from the middle of the series, too far to count in int64 nanoseconds"
 _DURATIONS = (u.Quantity, TimeDelta, np.timedelta64, datetime.timedelta)
-# A number and a word. T and Z end dates.
+# A number and a unit, such as '4.5 s'. The unit cannot start with T or Z, as those occur in dates.
 _DURATION_TEXT = re.compile(
     r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(?![TZ])([^\W\d]+)\s*"
 )
@@ -50,18 +50,19 @@ class TaiOrigin(NamedTuple):
     def counts(self, time: Time, name: str, *, skip_far: bool = False) -> Ints:
         """Return the nanoseconds from the origin to each time, or ``NO_TIME`` if it is masked.
 
-        A time over 292 years away is an error that calls the times ``name``. With ``skip_far``, it
-        counts as masked instead.
+        A time over 292 years from the origin does not fit in int64. It raises a ValueError or, with
+        ``skip_far``, becomes ``NO_TIME``. ``name`` is what the error message calls the times.
         """
         dates, scales = dates_of(time), current_scales()
 
         def convert(jd1: Floats, jd2: Floats) -> Ints:
             tai = scales.tai(jd1, jd2, dates.scale, False)
             days = tai.day - self.day
+            # Every kind of missing time becomes NO_TIME.
             ns = tai.marked(days * DAY_NS + tai.ns, [NO_TIME] * 3)
             if days.min() < -SAFE_DAYS or days.max() >= SAFE_DAYS:
                 far = (np.abs(days) >= SAFE_DAYS) & (ns != NO_TIME)
-                refuse(far & (not skip_far), TOO_FAR)
+                refuse(far & (not skip_far), f"it lies {TOO_FAR}. Leave that time out")
                 ns[far] = NO_TIME
             return ns
 
@@ -89,22 +90,27 @@ def apart(earlier: Ints, later: Ints) -> Array:
 
 
 def is_duration(value: Any) -> bool:
-    """Tell whether a value is a length of time, such as ``1 * u.s`` or '4.5 s', and no date."""
+    """Tell whether a value is given as a length of time, such as ``1 * u.s`` or '4.5 s'.
+
+    Only the type, or the form of a string, is looked at. `duration_ns` checks the unit.
+    """
     if isinstance(value, str):
         return bool(_DURATION_TEXT.fullmatch(value))
     return isinstance(value, _DURATIONS)
 
 
 def duration_ns(duration: Any, name: str) -> int:
-    """Return one duration to the nearest nanosecond, and at most ``2**64 - 1``.
+    """Convert one duration to the nearest whole nanoseconds, capped at ``2**64 - 1``.
 
-    It may be a ``Quantity``, a ``TimeDelta``, a timedelta of Python, NumPy or pandas, or text such
-    as '4.5 s'. ``name`` is what errors call it.
+    ``duration`` may be a ``Quantity``, a ``TimeDelta``, a timedelta of Python, NumPy or pandas, or
+    text such as '4.5 s'. It must not be negative. ``name`` is what error messages call it.
     """
     if isinstance(duration, str) and (parts := _DURATION_TEXT.fullmatch(duration)):
         unit = unit_from(parts[2])
         if unit is None or not unit.is_equivalent(u.s):
-            raise ValueError(f"{name} = {quote(duration)}: use ns, us, ms, s, min, h or d")
+            raise ValueError(
+                f"{name} = {quote(duration)}: use ns, us, ms, s, min, h or d as the unit of time"
+            )
         duration = float(parts[1]) * unit
     if hasattr(duration, "to_timedelta64"):  # A pandas Timedelta has nanoseconds.
         duration = duration.to_timedelta64()
@@ -112,16 +118,21 @@ def duration_ns(duration: Any, name: str) -> int:
         duration = np.timedelta64(duration)
     if isinstance(duration, np.timedelta64):
         if np.datetime_data(duration.dtype)[0] in ("Y", "M", "generic"):
-            raise ValueError(f"{name} = {quote(duration)} has no fixed length: give it in days")
-        if duration.astype(np.int64) >= 0:  # Its ticks are exact, and floats of seconds are not.
-            tick = float(np.ones((), duration.dtype) / np.timedelta64(1, "ns"))
-            return min(round(int(duration.astype(np.int64)) * Fraction(tick)), 2**64 - 1)
-        duration = duration / np.timedelta64(1, "s") * u.s
+            raise ValueError(
+                f"{name} = {quote(duration)}: a timedelta64 in years, in months or with no unit "
+                "has no fixed length. Give it in days or a shorter unit"
+            )
+        if duration.astype(np.int64) >= 0:  # Use its integer count: float seconds would round.
+            unit_ns = float(np.ones((), duration.dtype) / np.timedelta64(1, "ns"))
+            return min(round(int(duration.astype(np.int64)) * Fraction(unit_ns)), 2**64 - 1)
+        duration = duration / np.timedelta64(1, "s") * u.s  # negative or NaT, and refused below
     if not isinstance(duration, _DURATIONS):
         raise TypeError(f"{name} = {quote(duration)} needs a unit of time, as in 60 * u.s")
     seconds = in_seconds(duration, name)
     if seconds.ndim or not seconds >= 0:
-        raise ValueError(f"{name} = {quote(duration)} must be one duration, and not negative")
+        raise ValueError(
+            f"{name} = {quote(duration)}: give one duration that is not negative or missing"
+        )
     return int(whole_ns(seconds)) if seconds < REACH_NS / SECOND_NS else 2**64 - 1
 
 
@@ -132,11 +143,14 @@ def in_seconds(durations: Any, name: str) -> Floats:
     elif durations.unit.is_equivalent(u.s):
         seconds = converted(durations, durations.unit, u.s)
     else:
-        raise TypeError(f"{name} is in '{durations.unit}', which is no unit of time")
+        raise TypeError(
+            f"{name} is in '{durations.unit}', which is no unit of time. Use one such as u.s"
+        )
     return np.where(getattr(durations, "mask", False), np.nan, seconds)
 
 
 def whole_ns(seconds: Floats) -> Ints:
-    """Return seconds as the nearest nanoseconds. A plain product would round large values."""
+    """Convert float seconds to the nearest int64 nanoseconds."""
+    # Split first: for large values, the float ``seconds * 1e9`` would lose nanoseconds.
     fraction, whole = np.modf(seconds)
     return whole.astype(np.int64) * SECOND_NS + np.rint(fraction * SECOND_NS).astype(np.int64)

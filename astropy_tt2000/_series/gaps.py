@@ -8,16 +8,17 @@ from .._core.arrays.block_loop import Array, Ints, blockwise
 from .elapsed_ns import apart
 
 GAP_STEPS = 5
-"""A gap is over this many times the usual step on both sides of it."""
+"""A step is a gap if it is over this many times the usual step, both before and after it."""
 _SIDE = 8
 """The usual step on one side of a step is the median of this many others."""
 _SAMPLE_STEPS = 1000
+"""`median_step` looks at no more than this many steps."""
 _HABIT_STEPS = 2
-"""A long step is a column's habit if so many of its other steps are about as long."""
+"""A long step is normal for a column if this many of its other steps are about as long."""
 
 
 class Gaps(NamedTuple):
-    """The last row before each gap, and the usual step on either side."""
+    """For each gap: the index of the last row before it, and the usual steps around it, in ns."""
 
     rows: Ints
     usual_before: Array
@@ -25,17 +26,20 @@ class Gaps(NamedTuple):
 
 
 def gaps_in(times: Ints) -> Gaps:
-    """Return the gaps between ordered times: steps far longer than those on both sides of them.
+    """Find the gaps in sorted ``times``, which are in nanoseconds.
 
-    Equal times make no step. If there is only one step, it is no gap.
+    A step from one time to the next is a gap if it is over five times the usual (median) step
+    before it, and also over five times the usual step after it. Steps of 0 are ignored. If there is
+    only one step, it is not a gap.
     """
     steps = apart(times[:-1], times[1:])
     rows = None if steps.all() else np.flatnonzero(steps)
     steps = steps if rows is None else steps[rows]
     shortest = int(steps.min()) if steps.size else 0
     long = np.flatnonzero(steps > np.uint64(min(GAP_STEPS * shortest, 2**64 - 1)))
-    for side in -_SIDE, 0:
-        fifths = (steps[long] - np.uint64(1)) // np.uint64(GAP_STEPS)  # A product could overflow.
+    for side in -_SIDE, 0:  # the steps before, and then the steps after
+        # This tests step > GAP_STEPS * usual, without a product that could overflow.
+        fifths = (steps[long] - np.uint64(1)) // np.uint64(GAP_STEPS)
         long = long[fifths >= _usual(steps, long, side)]
     return Gaps(
         long if rows is None else rows[long], _usual(steps, long, -_SIDE), _usual(steps, long, 0)
@@ -43,14 +47,15 @@ def gaps_in(times: Ints) -> Gaps:
 
 
 def gaps_between_values(times: Ints, rows: Ints) -> Ints:
-    """Return the gaps of a column that has values only in some ``rows`` of ordered ``times``.
+    """Find the gaps of a column that has values in only some rows of its table.
 
-    Each gap is given as the index in ``rows`` of the value before it. A step between values is a
-    gap if:
+    ``times`` are the sorted times of the whole table, in nanoseconds, and ``rows`` are the indices
+    at which the column has a value. Each gap is returned as the index in ``rows`` of the value
+    before it. A step between two values is a gap in either of these cases:
 
-    - it is far longer than the column's other steps, as in `gaps_in`; or
-    - the column has too few values to show that such steps are its habit, and the step is far
-      longer than the table's.
+    - It is far longer than the column's other steps, as in `gaps_in`.
+    - The column has at most three steps, fewer than two of the others are even a fifth as long, and
+      it is over five times the table's median step nearby.
     """
     own_times = times[rows]
     gaps = gaps_in(own_times).rows
@@ -68,7 +73,10 @@ def gaps_between_values(times: Ints, rows: Ints) -> Ints:
 
 
 def median_step(times: Ints) -> int:
-    """Return the median of an even sample of the steps between ordered times, or 0 if none."""
+    """Return the median step between sorted times, or 0 if no step is found.
+
+    Only an evenly spaced sample of up to 1000 steps is used, and steps of 0 are ignored.
+    """
     stride = len(times) // _SAMPLE_STEPS + 1
     steps = apart(times[:-1:stride], times[1::stride])
     steps = np.sort(steps[steps > 0])
@@ -76,17 +84,17 @@ def median_step(times: Ints) -> int:
 
 
 def _usual(steps: Array, places: Ints, offset: int) -> Array:
-    """Return the usual step on one side of each step at ``places``.
+    """Return the usual step before, or after, each of ``steps[places]``.
 
-    That is the median of eight other steps: those before it if ``offset`` is -8, and those after it
-    if it is 0. Near an end of the series, the nearest eight are taken.
+    The usual step is the median of eight other steps: the eight before if ``offset`` is -8, and the
+    eight after if it is 0. Near an end of the series, the window of eight slides inwards.
     """
     others = len(steps) - 1
     size = min(_SIDE, others)
 
     def median(places: Ints) -> Array:
         window = np.clip(places + offset, 0, others - size)[:, None] + np.arange(size)
-        window += window >= places[:, None]
+        window += window >= places[:, None]  # Skip the step itself.
         return np.sort(steps[window])[:, size // 2]
 
     return blockwise(median, [places], [np.uint64])[0]

@@ -5,7 +5,10 @@ from types import ModuleType
 
 
 def optional_package(name: str, user: str) -> ModuleType:
-    """Import a package, or say that the function ``user`` needs it and how to install it."""
+    """Import and return the package ``name``, or raise an ImportError that says how to install it.
+
+    ``user`` is the name of the function that needs the package, for that message.
+    """
     try:
         return importlib.import_module(name)
     except ImportError as error:

@@ -17,28 +17,31 @@ from .table_bins import TableBins
 from .table_columns import as_time, missing_in, time_axis
 
 _INDEX_STEP = 2**9
-"""To find the rows of a bin, only the time of every so many rows is looked at."""
+"""`OrderedRows.batches` locates bins by the time of only one row in this many."""
 _STEPS_IN_A_BATCH = 2**6
+"""The bins of one batch start within this many steps of ``_INDEX_STEP`` rows."""
 
 
 class OrderedRows:
-    """A table's rows in order of their bins' centres, without those that have no time.
+    """A table's rows, sorted by the centres of their time bins. Rows with no time are left out.
 
-    A row's rank is its index in that order, so rank 0 is the earliest.
+    A row's rank is its index in that sorted order, so rank 0 is the earliest row.
 
-    Times that are already in order are turned into nanoseconds only when asked for, which saves
-    their memory.
+    If the table is already in order, its times are converted to nanoseconds only on demand, which
+    saves memory.
     """
 
     def __init__(self, table: Table, argument: str) -> None:
-        """``argument`` is what messages call the table."""
+        """Find the time axis and the order of the rows. Messages call the table ``argument``."""
         self.axis, times = time_axis(table, argument)
         self.name = f"{argument}[{quote(self.axis)}]"
         self.table, self.bins = table, TableBins(table, argument)
         self.other_columns = [name for name in table.colnames if name not in self.bins.own_columns]
         self._times = _quick_to_slice(times)
         self._order: Ints | None = None
+        """The table's row index for each rank, or None if the two are the same."""
         self._centres: Ints | None = None
+        """The sorted bin centres, or None if they are computed on demand."""
 
         offset = self.bins.common_offset()
         self._offset = offset or 0
@@ -49,7 +52,8 @@ class OrderedRows:
         self.origin = TaiOrigin.around(time)
         self._centres = centres = self.bins.centres(self.origin.counts(time, self.name))
         if centres.size and (centres[0] == NO_TIME or (centres[1:] < centres[:-1]).any()):
-            self._order = np.argsort(centres, kind="stable")[np.count_nonzero(centres == NO_TIME) :]
+            missing_count = np.count_nonzero(centres == NO_TIME)  # These rows sort first.
+            self._order = np.argsort(centres, kind="stable")[missing_count:]
             self._centres = centres[self._order]
 
     def __len__(self) -> int:
@@ -72,23 +76,25 @@ class OrderedRows:
         return centres
 
     def edges(self) -> Bins:
-        """Return the bin of every row, in order of time.
+        """Return the bin of every row, in order of time and in nanoseconds from ``origin``.
 
-        A row with no stated width gets edges between its timestamp and those beside it.
+        A row with no stated width gets edges between its timestamp and the neighbouring ones.
         """
         stamps = self.origin.counts(as_time(self._times), self.name)
         return self.bins.edges(stamps, widen_empty=True).at(self.rows())
 
     def batches(self, bins: Bins) -> Iterator[tuple[Ints, slice]]:
-        """Split the new bins of a mean into batches, so that few rows are in memory at once.
+        """Split the bins to be averaged into batches, so that few rows are in memory at once.
 
-        Yield the indices of each batch's bins, and a slice of the time-ordered rows that includes
-        every row in those bins.
+        For each batch, yield the indices of its bins in ``bins``, and a slice of the time-sorted
+        rows that includes every row in those bins. Bins that end before the data begin are in no
+        batch.
         """
         index = self.centres(slice(None, None, _INDEX_STEP))
+        # The rows of each bin lie within first * _INDEX_STEP : end * _INDEX_STEP.
         first = np.maximum(np.searchsorted(index, bins.starts) - 1, 0)
         end = np.searchsorted(index, bins.stops)
-        places = np.flatnonzero(end)
+        places = np.flatnonzero(end > 0)
         places = places[np.argsort(first[places], kind="stable")]
         cuts = np.flatnonzero(np.diff(first[places] // _STEPS_IN_A_BATCH)) + 1
         for batch in np.split(places, cuts) if places.size else ():

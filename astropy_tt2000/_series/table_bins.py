@@ -17,17 +17,19 @@ _NEAR_ROWS = 32  # more than `gaps_in` looks at on either side of a step
 
 
 class TableBins:
-    """The bins of a table's rows. A row has the first of these that applies:
+    """The time bin of each row of a table. A row's bin comes from the first of these that applies:
 
-    1. the widths that the table states;
-    2. its share of the steps beside it, with its timestamp at ``BIN_LOCATION``;
-    3. edges halfway to the timestamps beside it. It then counts at its timestamp.
+    1. The widths that the table states, as with ``DELTA_MINUS_VAR`` and ``DELTA_PLUS_VAR``.
+    2. ``BIN_LOCATION``: the bins fill the time between timestamps, and each timestamp lies at that
+       fraction of its bin.
+    3. Otherwise, edges lie halfway between timestamps, and the timestamp serves as the centre.
 
-    Methods take ``stamps``: the elapsed nanoseconds of all the table's times, in its own order.
+    The argument ``stamps`` of the methods is the table's whole time column, in elapsed nanoseconds
+    and in the table's own order.
     """
 
     def __init__(self, table: Table, argument: str) -> None:
-        """``argument`` is what messages call the table."""
+        """Read what the table states about its bins. Messages call the table ``argument``."""
         self._table, self._argument = table, argument
         self.axis, self._times = time_axis(table, argument)
         self._stated = stated = bins_in_table(table, self.axis)
@@ -39,11 +41,15 @@ class TableBins:
         """The columns that hold only the times and the bins, and no data."""
 
     def common_offset(self) -> int | None:
-        """Return the nanoseconds from a timestamp to its bin's centre, if all rows share them."""
+        """Return the nanoseconds from a timestamp to its bin's centre, if the same in all rows.
+
+        Return None if the offset may differ between rows, or is unknown.
+        """
         stated = self._stated
         if self._is_binned:
             return None
-        if not self.are_stated or (self._has_widths and stated.before is stated.after):
+        is_symmetric = self._has_widths and stated.before is stated.after  # one variable for both
+        if not self.are_stated or is_symmetric:
             return 0
         if not self._has_widths or stated.before.values.ndim or stated.after.values.ndim:
             return None
@@ -56,7 +62,8 @@ class TableBins:
             return np.where(stamps == NO_TIME, NO_TIME, stamps + offset) if offset else stamps
         if self._is_binned or (stamps[1:] <= stamps[:-1]).any():
             return self.edges(stamps).centres()
-        # In rising times, a bin depends only on the rows near it, and blocks need little memory.
+        # The times rise, so a bin depends only on the rows near it. To save memory, work in blocks,
+        # each with a margin of neighbouring rows.
         centres = np.empty_like(stamps)
         for start in range(0, len(stamps), _BLOCK_ROWS):
             rows = slice(max(start - _NEAR_ROWS, 0), start + _BLOCK_ROWS + _NEAR_ROWS)
@@ -65,19 +72,25 @@ class TableBins:
         return centres
 
     def edges(self, stamps: Ints, *, widen_empty: bool = False) -> Bins:
-        """Return each row's bin. With ``widen_empty``, a stated width of 0 counts as not stated."""
+        """Return each row's bin, given all the table's timestamps in elapsed nanoseconds.
+
+        A row with no stated width gets edges between its timestamp and the neighbouring ones. With
+        ``widen_empty``, so does a row whose stated width is 0. A ``BinnedTimeSeries`` always keeps
+        its own bins.
+        """
         if self._is_binned:
             return sized_bins(stamps, self._table[BIN_SIZE], f"{self._argument}.{BIN_SIZE}")
         return self._edges_of(stamps, slice(None), widen_empty)
 
     def warn_if_unusable(self, *, needs_edges: bool) -> None:
-        """Warn if the table says something of its bins that cannot be followed.
+        """Warn if the table's bin widths or ``BIN_LOCATION`` are missing, invalid or ignored.
 
-        Without ``needs_edges`` only the centres are wanted, which a centred timestamp gives even
-        if its widths are missing.
+        ``needs_edges`` is False if the caller uses only the centres of the bins. Missing widths
+        then get no warning if the timestamps are the centres anyway.
         """
         stated, place = self._stated, f"{self._argument}[{quote(self.axis)}]"
-        if self._is_binned:  # Its reader has warned of missing widths, and `edges` refuses others.
+        # For a BinnedTimeSeries, reading has warned of missing sizes, and `edges` refuses bad ones.
+        if self._is_binned:
             return
         needs_widths = needs_edges or may_be_off_centre(stated.attrs)
         fault = stated.fault(needs_widths) or (needs_widths and self._lacking_rows(needs_edges))
@@ -86,23 +99,26 @@ class TableBins:
         elif stated.contradict_own_location():
             warn(
                 f"{place}: BIN_LOCATION = {quote(stated.attrs['BIN_LOCATION'])} is ignored, since "
-                "the bin widths contradict it. If they are wrong, delete the DELTA attributes."
+                "the bin widths contradict it. If the widths are wrong, delete the DELTA_MINUS and "
+                "DELTA_PLUS attributes, and their _VAR forms, from the time's info.meta."
             )
         elif side := stated.outranked_own_width():
             warn(
                 f"{place}: {side} = {quote(stated.attrs[side])} is ignored, since {side}_VAR names "
-                f"a variable of bin widths. To use your width, set {side}_VAR to None."
+                "a variable of bin widths, which takes priority. To use your width, set "
+                f"{side}_VAR to None in the time's info.meta."
             )
 
     def _edges_of(self, stamps: Ints, rows: slice, widen_empty: bool) -> Bins:
-        """Return the bins of a slice of the table, given the timestamps of just those rows.
+        """Return the bins of the table's slice ``rows``. ``stamps`` has just those rows' times.
 
-        A row whose stated widths are missing, or are 0 with ``widen_empty``, gets edges between its
-        timestamp and those beside it.
+        A row whose stated width is missing gets edges between its timestamp and the neighbouring
+        ones. With ``widen_empty``, so does a row whose stated width is 0.
         """
         if not self._has_widths:
             return bins_around(stamps, self._stated.location)
-        halves, has_time = self._stated.seconds(rows), stamps != NO_TIME
+        halves = self._stated.seconds(rows)  # the widths before and after the timestamps
+        has_time = stamps != NO_TIME
         known = _are_usable(*halves, widen_empty) & has_time
         before, after = (whole_ns(np.nan_to_num(half)) for half in halves)
         if (known != has_time).any():
@@ -115,11 +131,19 @@ class TableBins:
         return Bins(stamps - before * has_time, stamps + after * has_time)
 
     def _lacking_rows(self, needs_edges: bool) -> str | None:
-        """Return words for a warning if rows have a time but no usable bin width, or else None."""
+        """Return a phrase for a warning if some rows have a time but no bin width, or else None.
+
+        With ``needs_edges``, a width of 0 counts as missing, unless all the widths are 0.
+        """
         stated = self._stated
         if not stated.has_widths:
             is_alone = len(self._table) == 1 and stated.location != 0.5
-            return "one row has BIN_LOCATION, and no step to give it a width" if is_alone else None
+            if is_alone:
+                return (
+                    "BIN_LOCATION cannot be applied, since the table states no bin width and has "
+                    "only one row, so there is no time step to take a width from"
+                )
+            return None
         widen_empty = needs_edges and self._has_widths
         if _are_usable(stated.before.shortest_s(), stated.after.shortest_s(), widen_empty):
             return None
@@ -133,17 +157,22 @@ class TableBins:
         """Return the sentence of a warning that says which bins replace the unusable ones."""
         location = self._stated.location
         if self._has_widths and self._stated.absent:
-            return "Using 0 for that side of each bin."
+            return "Using a width of 0 on that side of each timestamp."
         if location != 0.5:
             return (
-                "Rows without a width get bins that fill the steps between timestamps, "
-                f"with BIN_LOCATION = {location:g}."
+                "Rows without a width get bins that fill the time between timestamps, with each "
+                f"timestamp placed in its bin at BIN_LOCATION = {location:g} (0 is the start, 1 "
+                "the end)."
             )
         if needs_edges:
             return "Rows without a width get bin edges halfway between timestamps."
-        return "Rows without a width count at their timestamps."
+        return "For rows without a width, the timestamp is used as the centre of the bin."
 
 
 def _are_usable(before_s: Floats | float, after_s: Floats | float, widen_empty: bool) -> Array:
-    """Mark the widths that are not NaN and, with ``widen_empty``, not 0."""
+    """Return True for each bin whose total width is at least 0 or, with ``widen_empty``, above 0.
+
+    ``before_s`` and ``after_s`` are the seconds that the bin reaches to either side of its
+    timestamp. NaN in either gives False.
+    """
     return (np.greater if widen_empty else np.greater_equal)(np.add(before_s, after_s), 0)

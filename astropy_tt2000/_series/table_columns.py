@@ -14,9 +14,10 @@ from .._routines.conversions import to_time
 
 
 def time_axis(table: Any, argument: str) -> tuple[str, Any]:
-    """Return the name and times of the first ``Time`` column, or else of the first datetime64.
+    """Return the name and the values of a table's time column.
 
-    ``argument`` is what errors call the table.
+    That is its first ``Time`` column or, if it has none, its first datetime64 column. ``argument``
+    is what error messages call the table.
     """
     if not isinstance(table, Table):
         raise TypeError(f"{argument} must be an Astropy table, not a {type(table).__name__}")
@@ -30,7 +31,8 @@ def time_axis(table: Any, argument: str) -> tuple[str, Any]:
     times = table[names[0]]
     if set(times.shape[1:]) - {1}:
         raise ValueError(
-            f"{argument}[{quote(names[0])}] has several times in each row, and an axis needs one"
+            f"{argument}[{quote(names[0])}] has several times in each row, but a time axis needs "
+            "one per row. Put a 1-D Time column before it in the table"
         )
     return names[0], times if times.ndim == 1 else times.reshape(-1)
 
@@ -41,7 +43,7 @@ def as_time(times: Any) -> Time:
 
 
 def no_such_column(name: Any, names: Iterable[str]) -> str:
-    """Say that a name is not among these columns, and which of them are like it."""
+    """Return the error text for a column ``name`` that is not in ``names``, with close matches."""
     return f"no column {quote(name)}. {did_you_mean(name, names)}".strip()
 
 

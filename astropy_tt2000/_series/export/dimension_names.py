@@ -8,12 +8,12 @@ from ..table_columns import time_axis
 
 
 class Dimensions:
-    """The dimensions of every column and constant of a table.
+    """The xarray dimension names of every column and constant (non-record-varying variable).
 
-    Two variables share a dimension if they name the same ``DEPEND_n``, or if both name none and the
-    dimension is as long in each. So two vectors subtract component by component, whatever their
-    labels. A ``DEPEND_n`` that names a variable which is absent, or of the wrong length, is
-    ignored.
+    Two variables share a dimension if they name the same ``DEPEND_n``, or if neither names one and
+    the dimension has the same length in both. So xarray subtracts two vectors component by
+    component, whatever their labels. A ``DEPEND_n`` is ignored if the variable that it names is
+    absent or has the wrong length.
     """
 
     def __init__(self, table: Table) -> None:
@@ -33,21 +33,28 @@ class Dimensions:
 
     def of(self, name: str) -> list[str]:
         """Return the names of a variable's dimensions. A column's first is the time axis."""
-        return [self._axis] * (name in self._columns) + self._dims[name]
+        time_dims = [self._axis] if name in self._columns else []
+        return time_dims + self._dims[name]
 
     def _shape(self, name: str) -> tuple[int, ...]:
         """Return the shape of a constant, or of one row of a column."""
-        return tuple(self.variables[name].shape[name in self._columns :])
+        shape = tuple(self.variables[name].shape)
+        return shape[1:] if name in self._columns else shape
 
     def _target(self, name: str, pointer: str, *shapes: tuple[int, ...]) -> str | None:
-        """Return the other variable that a pointer names, if its rows have one of these shapes."""
+        """Return the variable named by the attribute ``pointer`` (such as DEPEND_1) of ``name``.
+
+        Return None if that variable is absent, is ``name`` itself, or has a record shape that is
+        not among ``shapes``.
+        """
         target = self.attrs[name].target(pointer, self.variables)
         return target if target and target != name and self._shape(target) in shapes else None
 
     def _depends_of(self, name: str) -> dict[int, str]:
-        """Return the coordinate that ``DEPEND_n`` gives to each dimension of a row, counted from 0.
+        """Return ``{n - 1: coordinate name}`` for each usable ``DEPEND_n`` of a variable.
 
-        A coordinate has either that dimension's length or the shape of the whole row.
+        A record of the coordinate must have the length of dimension n, or the same shape as a whole
+        record of the variable.
         """
         shape = self._shape(name)
         found = (
@@ -56,21 +63,26 @@ class Dimensions:
         return {n: target for n, target in enumerate(found) if target}
 
     def _within_row(self, name: str) -> list[str]:
-        """Return the dimensions of one row of a variable, which it takes from its coordinates."""
+        """Return the dimension names of one record of a variable, and cache them in ``_dims``.
+
+        A dimension that has a ``DEPEND_n`` coordinate takes its name from that coordinate's
+        dimension. The others keep the default names from `_own`.
+        """
         if name not in self._dims:
-            # Set first, in case the pointers go round in a circle.
+            # Cache the defaults first, so that the recursion ends if DEPEND_n form a cycle.
             dims = self._dims[name] = self._own(name)
             for n, target in self._depends[name].items():
                 theirs = self._within_row(target)
-                dims[n] = unused(theirs[min(n, len(theirs) - 1)], dims[:n] + dims[n + 1 :])
+                wanted = theirs[min(n, len(theirs) - 1)]  # A 1-D coordinate has only one name.
+                dims[n] = unused(wanted, dims[:n] + dims[n + 1 :])
         return self._dims[name]
 
     def _own(self, name: str) -> list[str]:
-        """Return the dimensions of a variable that has no coordinates.
+        """Return the default dimension names of one record, for use where there is no ``DEPEND_n``.
 
-        - A constant coordinate of one dimension gives that its own name.
-        - Another coordinate has ``<name>_index``.
-        - Any other variable has ``index_<length>``.
+        - For a 1-D coordinate that does not vary in time, the dimension has the variable's name.
+        - For any other coordinate, it is ``<name>_index``.
+        - For any other variable, it is ``index_<length>``.
         """
         shape = self._shape(name)
         if name in self.coordinates and name not in self._columns and len(shape) == 1:
@@ -82,7 +94,11 @@ class Dimensions:
         return dims
 
     def _lend_to_helpers(self, name: str) -> None:
-        """Give a variable's dimensions to those of its labels and error bars that have none."""
+        """Give the dimension names of a variable to its error bars and its ``LABL_PTR_n`` labels.
+
+        This updates ``_dims`` for those helper variables. A helper is left alone if it is a
+        coordinate, or no longer has its default dimension names.
+        """
         shape, dims = self._shape(name), self._dims[name]
         helpers = [(self._target(name, pointer, shape), dims) for pointer in WIDTHS]
         for n, size in enumerate(shape):

@@ -23,8 +23,8 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
     """Copy a table into a pandas ``DataFrame`` that is indexed by UTC.
 
     A vector ``B`` becomes ``B_x``, ``B_y`` and so on if its ``LABL_PTR_1`` names the labels,
-    and otherwise ``B_0``, ``B_1``. Further dimensions add further parts to the name. A name
-    that is taken gets underscores at its end.
+    and otherwise ``B_0``, ``B_1``. Each further dimension adds another suffix, as in ``P_0_1``.
+    If such a name is already in use, underscores are appended to it.
 
     Parameters
     ----------
@@ -56,8 +56,8 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
     Warns
     -----
     AstropyUserWarning
-        If a column's unit comes only from the ``UNITS`` of a CDF variable of another name. The
-        column may have been renamed, or may be a new quantity in another unit.
+        If a column's only unit is a ``UNITS`` attribute that was read under another variable's
+        name. The column may just have been renamed, or may be a new quantity in another unit.
 
     See Also
     --------
@@ -92,7 +92,9 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
         values, mask = plain_values(column, name, leap)
         shape = values.shape[1:]
         labels = [_labels(table, attrs, n, size) for n, size in enumerate(shape, 1)]
-        unit, own_units = unit_name(column, attrs), pointed_texts(table, attrs, "UNIT_PTR")
+        # Each component has the column's unit or, if there is none, its own from UNIT_PTR.
+        unit = unit_name(column, attrs)
+        own_units = pointed_texts(table, attrs, "UNIT_PTR")
         if unit or len(own_units) != math.prod(shape):
             own_units = [unit] * math.prod(shape)
         parts = zip(np.ndindex(shape), itertools.product(*labels), own_units, strict=True)
@@ -116,7 +118,10 @@ def _labels(table: Table, attrs: Attributes, n: int, size: int) -> list[str]:
 
 
 def _nullable(pd: Any, values: Array, mask: Array) -> Any:
-    """Return masked integers, booleans or text as an array in which pandas sees them missing."""
+    """Return masked integers, booleans or text as a pandas nullable array or an object array.
+
+    ``pd`` is the pandas module. Masked elements become ``pd.NA``, or None in an object array.
+    """
     if values.dtype.kind in "iu":
         return pd.arrays.IntegerArray(values, mask)
     if values.dtype.kind == "b":

@@ -24,15 +24,19 @@ def plain_values(column: Any, name: str, leap: str) -> tuple[Array, Array | None
     """Return a column as a NumPy array in native byte order, and its mask or None.
 
     Missing floats and times become NaN and NaT, and need no mask. The array may share memory with
-    the column. ``leap`` is as in `to_datetime64`.
+    the column. ``name`` is the column's name, for error messages. ``leap`` says what a time inside
+    a leap second becomes, as in `to_datetime64`.
     """
     if is_time(column):
         return _utc(column, name, leap), None
     if isinstance(column, TimeDelta):
         return _timedelta64(column, name), None
     if kind_of(column) in ("", "V"):
-        what = "has fields" if kind_of(column) else f"is a {type(column).__name__}"
-        raise TypeError(f"table[{quote(name)}] {what}: split it into plain columns")
+        what = "is a structured array" if kind_of(column) else f"is a {type(column).__name__}"
+        raise TypeError(
+            f"table[{quote(name)}] {what}, which cannot be exported. "
+            "Remove it, or split it into plain columns"
+        )
     values = np.asarray(column)
     if values.dtype.kind == "S":
         values = np.char.decode(values, errors="replace").astype(str)
@@ -47,10 +51,13 @@ def plain_values(column: Any, name: str, leap: str) -> tuple[Array, Array | None
 
 
 def unit_name(column: Any, attrs: TrueAttributes) -> str:
-    """Return a column's unit as text, or '' if it has none.
+    """Return a column's unit as text, or '' if it has none or holds times.
 
-    A ``UNITS`` that the user set, or that is per nucleon, comes first. Then comes Astropy's unit,
-    and then the file's ``UNITS``.
+    The first of these that exists is used:
+
+    1. The ``UNITS`` attribute, if the user set it or if it says "per nucleon".
+    2. The column's Astropy unit.
+    3. The ``UNITS`` attribute from the file.
     """
     if is_time(column) or isinstance(column, TimeDelta):
         return ""
@@ -66,17 +73,22 @@ def _utc(column: Any, name: str, leap: str) -> Array:
     except ValueError as error:
         if (fault := Fault.behind(error)) is None:
             raise
+        # The export functions have no argument `unit`, so point to the function that has.
         cause = fault.cause.replace("choose unit='us'", "use to_datetime64 with unit='us'")
         raise fault._replace(name=f"table[{quote(name)}]", cause=cause).error() from None
 
 
 def _timedelta64(column: TimeDelta, name: str) -> Array:
-    """Return a ``TimeDelta`` as timedelta64[ns], exactly.
+    """Return a ``TimeDelta`` column as timedelta64[ns], exactly. ``name`` is for error messages.
 
-    Days and their fraction are converted apart, since one float of seconds rounds after 104 days.
+    Whole days and their fraction are converted separately, since a single float of seconds loses
+    nanoseconds beyond about 100 days.
     """
     days, rest = (np.where(column.mask, 0, np.asarray(part)) for part in (column.jd1, column.jd2))
     if (np.abs(days) * 86_400 * SECOND_NS > REACH_NS).any():
-        raise ValueError(f"table[{quote(name)}] is over 292 years, too long for timedelta64[ns]")
+        raise ValueError(
+            f"table[{quote(name)}] is over 292 years long in some row, too long for "
+            "timedelta64[ns]. Convert the column to a Quantity first, as with .to('s')"
+        )
     ns = whole_ns(days * 86_400) + whole_ns(rest * 86_400)
     return np.where(column.mask, np.timedelta64("NaT", "ns"), ns.view("m8[ns]"))

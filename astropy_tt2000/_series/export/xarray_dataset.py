@@ -56,8 +56,8 @@ def to_dataset(table: Table, *, leap: str = "clamp") -> "xarray.Dataset":
     PrecisionWarning
         If missing values turn integers of 2**53 or more into floats.
     AstropyUserWarning
-        If a column's unit comes only from the ``UNITS`` of a CDF variable of another name. The
-        column may have been renamed, or may be a new quantity in another unit.
+        If a column's only unit is a ``UNITS`` attribute that was read under another variable's
+        name. The column may just have been renamed, or may be a new quantity in another unit.
 
     See Also
     --------
@@ -92,15 +92,20 @@ def to_dataset(table: Table, *, leap: str = "clamp") -> "xarray.Dataset":
 
 
 def _without_mask(values: Array, mask: Array | None, name: str) -> Array:
-    """Return a copy in which missing values show by themselves, since xarray has no masks."""
+    """Return a copy of ``values`` with the masked elements replaced, since xarray has no masks.
+
+    Masked integers and booleans become NaN in a float64 array, text becomes '', and objects become
+    None. ``name`` is the variable's name, for the warning that large integers are rounded.
+    """
     if mask is None:
         return values.copy()
     if values.dtype.kind not in "iub":
         return np.where(mask, np.array(None if values.dtype == object else ""), values)
     if values.itemsize == 8 and (np.abs(values[~mask].astype(float)) >= 2**53).any():
         warn(
-            f"{quote(name)} has missing values, so xarray needs it as float64, which rounds its "
-            "integers above 2**53",
+            f"{quote(name)} has missing values, so it is converted to float64 with NaN for xarray. "
+            "That rounds its integers above 2**53. To keep them exact, replace the missing values "
+            "first, with the column's filled() method.",
             PrecisionWarning,
         )
     return np.where(mask, np.nan, values.astype(np.float64))

@@ -14,20 +14,26 @@ from .plotted_column import PlottedColumn
 
 # Words in the name or the LABLAXIS of a variable.
 _SUMMARY_WORDS = {"omni", "magnitude", "total", "gse"}
-"""Of several variables of one kind, such a one is looked at first."""
+"""Among variables with the same unit and shape, one with such a word is preferred."""
 _SUPPORT_WORDS = {"bg", "background", "err", "error", "sigma", "uncertainty", "spintone"}
 _SUPPORT_WORDS |= {"flag", "flags", "quality", "status", "mode", "sector", "sweep", "spinphase"}
-"""Such a variable says how the measurement went, and not what was measured."""
+"""A variable with such a word says how the measurement went, and not what was measured."""
 _TIME_WORDS = {"time", "epoch", "met", "year", "month", "day", "doy", "hour", "minute", "second"}
 
 _TICKS_S = (1e-9, 1e-6, 1e-3, 1, 60, 3600, 86_400, 365.25 * 86_400)
-"""What a column that repeats the time may count in."""
+"""The units, in seconds, in which a column that repeats the time may count: from ns to years."""
 _CLOCK_SIZE = 1e8
-"""A number so large that rises with the time is a clock, whatever its name."""
+"""A column with values above this may be a clock, even if it has no unit and no telling name."""
 
 
 class Tier(IntEnum):
-    """How much there is to see in a column. Default panels are stacked in this order."""
+    """How interesting a column is to plot, from most to least.
+
+    - PRIMARY: its ``VARIABLE_PURPOSE`` says primary.
+    - ORDINARY: none of the other three applies.
+    - CONSTANT: it never changes, or all its values are missing.
+    - TIME_AGAIN: it only repeats the time axis, as a day of the year does.
+    """
 
     PRIMARY = 0
     ORDINARY = 1
@@ -36,26 +42,30 @@ class Tier(IntEnum):
 
 
 def by_usefulness(columns: list[PlottedColumn]) -> list[tuple[PlottedColumn, Tier]]:
-    """Return the columns of one series with their tiers, the most useful first.
+    """Sort the columns of one series, with the most useful to plot first.
 
-    Each of these decides where those before it do not:
+    Return pairs of a column and its `Tier`, the class that rule 1 gives it. Sort by these rules;
+    each breaks the ties left by the one before:
 
-    1. ``VARIABLE_PURPOSE`` primary comes first, and a column with nothing to see last:
-       one that is constant or all missing, or that repeats the time.
+    1. Columns whose ``VARIABLE_PURPOSE`` is primary come first, then ordinary ones, then those that
+       are constant or all missing, and last those that only repeat the time.
     2. Measurements come before flags, errors, backgrounds and coordinates.
-    3. One column of each kind (unit and row shape) comes before a second of any. Within a kind, a
-       summary such as an omnidirectional flux is the first.
-    4. Tensors come after the rest, and angles, distances and times after them.
-    5. The order of the table.
+    3. Among columns of one kind (the same unit and row shape), one is picked first, preferably a
+       summary such as an omnidirectional flux. The first of every kind comes before any second.
+    4. Angles, distances and times come after other quantities.
+    5. Tensors come after scalars and vectors.
+    6. Columns keep their order in the table.
     """
     pointed_to = {name for column in columns for name in column.attrs.pointers().values()}
     tiers = {column: _tier(column) for column in columns}
     seen: Counter[object] = Counter()
     keys = {}
-    for column in sorted(columns, key=lambda c: (tiers[c], not _words(c) & _SUMMARY_WORDS)):
+    summaries_first = sorted(columns, key=lambda c: (tiers[c], not _words(c) & _SUMMARY_WORDS))
+    for column in summaries_first:
         is_support = _is_support(column) or column.name in pointed_to
         unit = getattr(column.column, "unit", None)
-        kind = is_support, units_text(column.attrs, None) if unit is None else unit, column.shape
+        unit_or_text = units_text(column.attrs, None) if unit is None else unit
+        kind = is_support, unit_or_text, column.shape
         is_tensor = column.column.ndim > 2
         keys[column] = tiers[column], is_support, seen[kind], is_place_or_time(column), is_tensor
         seen[kind] += 1
@@ -63,7 +73,10 @@ def by_usefulness(columns: list[PlottedColumn]) -> list[tuple[PlottedColumn, Tie
 
 
 def _tier(column: PlottedColumn) -> Tier:
-    """Class a column as constant, a repeat of the time, primary by its file, or ordinary."""
+    """Classify a column as constant, a repeat of the time axis, primary, or ordinary.
+
+    Primary means that its ``VARIABLE_PURPOSE`` says so. The first class that fits is returned.
+    """
     if _is_constant(column):
         return Tier.CONSTANT
     if _repeats_the_time(column):
@@ -73,7 +86,7 @@ def _tier(column: PlottedColumn) -> Tier:
 
 
 def _words(column: PlottedColumn) -> set[str]:
-    """Return the words of a column's name and ``LABLAXIS``, split also where a capital follows."""
+    """Return the lower-case words in a column's name and ``LABLAXIS``. 'ionFlux' is two words."""
     text = f"{column.name} {column.attrs.text('LABLAXIS')}"
     return {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", text)}
 
@@ -91,7 +104,7 @@ def is_place_or_time(column: PlottedColumn) -> bool:
 
 
 def _is_constant(column: PlottedColumn) -> bool:
-    """Tell whether no component ever changes, which is also so if all values are missing."""
+    """Tell whether every component is constant in time. A column with no values counts as such."""
     least = greatest = np.full(column.size, np.nan)
     step = BLOCK_SIZE // column.size + 1
     for start in range(0, len(column.series), step):
@@ -104,11 +117,14 @@ def _is_constant(column: PlottedColumn) -> bool:
 
 
 def _repeats_the_time(column: PlottedColumn) -> bool:
-    """Tell whether a column of scalars only repeats the time axis.
+    """Tell whether a column only repeats the time axis, so that it is not worth plotting.
 
-    - It does if it is named as a field of the date, such as "year" or "doy".
-    - It does if it looks like a clock, by its unit, name or size, and most of its steps equal those
-      of the time axis in some usual unit.
+    It must be a scalar, with no unit or a unit of time, and one of these must hold:
+
+    - Its name is a word for a time or a part of a date, such as "epoch", "year" or "doy".
+    - It looks like a clock (it has a unit of time, such a word in its name or label, or values
+      above 1e8), and it advances with the time axis. That is, over 75% of about 100 sampled steps
+      match to within 1%, when the values are read in one of the units from ns to years.
     """
     unit = getattr(column.column, "unit", None)
     if column.size > 1 or not (unit is None or unit.is_equivalent(u.s)):

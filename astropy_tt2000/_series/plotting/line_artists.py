@@ -13,15 +13,20 @@ _OVERVIEW_STRIPS = 2000
 
 
 class DottedLine(Line2D):
-    """A line with a dot on each stretch between gaps that is shorter than a pixel.
+    """A line that draws a dot for each unbroken segment that is narrower than a pixel.
 
-    Such a stretch would leave no ink. A marker that the user sets is left alone.
+    Such a segment, for example a single point between two gaps, would otherwise be invisible. If
+    the user sets a marker, it is left alone.
     """
 
     _own_marker: Any = "None"
 
     def update_dots(self, pixel: float, is_log: bool) -> None:
-        """Place the dots, given the width of a pixel in days."""
+        """Put a dot on each unbroken segment of the line that is no wider than ``pixel``.
+
+        ``pixel`` is the width of a pixel in days. ``is_log`` says that the y axis is logarithmic,
+        so that values of 0 or less break the line too. Do nothing if the user has set a marker.
+        """
         if self.get_marker() != self._own_marker:
             return
         dates, values = np.asarray(self.get_xdata()), np.asarray(self.get_ydata())
@@ -44,10 +49,10 @@ class DottedLine(Line2D):
 
 
 class DenseLine(DottedLine):
-    """A line that keeps all its values, and is thinned anew for each view and resolution.
+    """A line that stores all its points, but draws only as many as the current view can show.
 
-    Of the points in each narrow strip of time, the first, the least, the greatest and the last
-    are drawn. That looks as all of them would, so no spike is lost.
+    The view is cut into narrow strips of time. In each strip, only the first, least, greatest and
+    last values are drawn. That looks the same as drawing every point, and loses no spike.
     """
 
     def __init__(self, dates: Floats, values: Array, gap_rows: Ints) -> None:
@@ -74,10 +79,12 @@ class DenseLine(DottedLine):
         super().draw(renderer)
 
     def _thin(self, left: float, right: float, strips: int, is_log: bool) -> None:
-        """Choose the points to draw between the dates ``left`` and ``right``, and one beyond each.
+        """Set the line's data to the points needed between the dates ``left`` and ``right``.
 
-        The view is cut into ``strips`` equal spans of time. If they have over four points each,
-        only the first, least, greatest and last of each are kept. The line still breaks at gaps.
+        One point beyond each end is kept. The view is cut into ``strips`` equal spans of time. If
+        there are over four points per strip on average, only the first, least, greatest and last of
+        each strip are kept. The line still breaks at gaps and, if ``is_log``, where no value is
+        above 0.
         """
         dates, values, gaps = self._all_dates, self._all_values, self._gap_rows
         is_present = ~np.isnan(values)
@@ -94,12 +101,16 @@ class DenseLine(DottedLine):
             borders = np.searchsorted(dates, np.linspace(left, right, strips + 1))
             starts = np.unique(np.concatenate([[0], borders[borders < len(dates)], gaps + 1]))
             dates, values = _extremes(dates, values, starts)
-            gaps = 4 * np.searchsorted(starts, gaps + 1) - 1
+            gaps = 4 * np.searchsorted(starts, gaps + 1) - 1  # Each run is now four points.
         self.set_data(*broken_at(gaps, dates, values))
 
 
 def _extremes(dates: Floats, values: Array, starts: Ints) -> tuple[Floats, Array]:
-    """Return four points for each run of rows: its first, least, greatest and last."""
+    """Reduce each run of points to four: its first, least, greatest and last value.
+
+    ``starts`` has the index at which each run begins. Return the new dates and values. The least
+    and the greatest are placed at the middle of the run's span of time.
+    """
     lasts = np.append(starts[1:], len(dates)) - 1
     middles = (dates[starts] + dates[lasts]) / 2
     least, greatest = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
@@ -108,5 +119,8 @@ def _extremes(dates: Floats, values: Array, starts: Ints) -> tuple[Floats, Array
 
 
 def broken_at(gap_rows: Ints, dates: Floats, values: Array) -> tuple[Floats, Array]:
-    """Return points with a NaN after each of these rows, at which Matplotlib breaks the line."""
+    """Return ``dates`` and ``values`` with a NaN point inserted after each of ``gap_rows``.
+
+    Matplotlib breaks a line at a NaN.
+    """
     return np.insert(dates, gap_rows + 1, dates[gap_rows]), np.insert(values, gap_rows + 1, np.nan)

@@ -17,13 +17,18 @@ _MOST_POINTS = 100_000
 """A line of more points is thinned to what its pixels can show."""
 _LEGEND_ROWS = 9
 _LOG_RATIO = 1000
+"""Without SCALETYP, the axis is logarithmic if the values span more than this factor."""
 _DASHES = ("-", "--", ":", "-.")
 _WIDTH = 0.6
 """The width of a line, as a share of that in Matplotlib's style."""
 
 
 def draw_lines(axes: Any, panel: list[PlottedColumn], name: str) -> list[float]:
-    """Draw some columns, and return the first and the last date at which each line has a value."""
+    """Draw the columns in ``panel`` on ``axes``, with a line for each component.
+
+    ``name`` is the y label, to which the unit is added. Return a flat list with the first and the
+    last date at which each line has a value, from which the caller sets the time limits.
+    """
     _choose_scale(axes, panel)
     styles = iter(_styles(sum(column.size for column in panel)))
     has_vectors = any(column.size > 1 for column in panel)
@@ -47,10 +52,13 @@ def draw_lines(axes: Any, panel: list[PlottedColumn], name: str) -> list[float]:
 
 
 def _choose_scale(axes: Any, panel: list[PlottedColumn]) -> None:
-    """Make the axis logarithmic if a column wants that, by its ``SCALETYP`` or by its range.
+    """Choose a linear, log or symlog y axis for the columns in ``panel``.
 
-    - If that would hide values of a column that does not want it, the axis stays linear.
-    - If it would hide negative values, and no ``SCALETYP`` asks for that, it is linear near zero.
+    A column calls for a log axis if its ``SCALETYP`` says so or, without one, if its values span
+    over three decades. If any column does, the axis becomes logarithmic, with two exceptions:
+
+    - It stays linear if a column that does not call for a log axis has values of 0 or less.
+    - It becomes symlog if a column that calls for it only by its range has negative values.
     """
     samples = [in_unit_of(panel[0], column, column.sample()) for column in panel]
     wishes = [is_logarithmic(c.attrs, s, _LOG_RATIO) for c, s in zip(panel, samples, strict=True)]
@@ -77,8 +85,12 @@ def _choose_scale(axes: Any, panel: list[PlottedColumn]) -> None:
 def _line(
     axes: Any, series: PlottedSeries, values: Array, style: dict[str, Any]
 ) -> tuple[Line2D, list[float]]:
-    """Draw one component. Return its line, and its first and last date if it has any values."""
-    is_log, rows = axes.get_yscale() == "log", np.flatnonzero(~np.isnan(values))
+    """Draw one component, given its ``values`` for every row of ``series`` in order of time.
+
+    Return the line, and a list of the first and the last date with a value (empty if none has one).
+    """
+    is_log = axes.get_yscale() == "log"
+    rows = np.flatnonzero(~np.isnan(values))
     gaps = series.gaps_between(rows)
     line: DottedLine
     if len(rows) > _MOST_POINTS:
@@ -103,9 +115,10 @@ def _styles(count: int) -> list[dict[str, Any]]:
 
 
 def _lines_to_name(lines: list[Line2D], column_count: int) -> list[Line2D]:
-    """Return those of a column's lines that get a legend entry.
+    """Return those of one column's ``lines`` that get a legend entry.
 
-    That is all of them if they fit beside the panel, and otherwise an evenly spaced few.
+    ``column_count`` is the number of table columns that share the panel, and so share its legend.
+    All the lines are returned if they fit, and otherwise an evenly spaced few.
     """
     if len(lines) <= max(2 * _LEGEND_ROWS // column_count, 4):
         return lines
@@ -114,13 +127,17 @@ def _lines_to_name(lines: list[Line2D], column_count: int) -> list[Line2D]:
 
 
 def _add_legend(axes: Any, lines: list[Line2D], is_shared: bool) -> None:
-    """Put a legend of these lines beside their panel. ``is_shared``: it has several columns."""
+    """Put a legend of ``lines`` to the right of their panel.
+
+    ``is_shared`` says that the panel shows several table columns. Their labels are then long, and
+    dashes tell the columns apart.
+    """
     legend = axes.legend(
         lines,
-        ["label"] * len(lines),  # Matplotlib would hide one that starts with an underscore.
+        ["label"] * len(lines),  # Set below: Matplotlib hides labels that start with "_".
         loc="center left",
         bbox_to_anchor=(1, 0.5),
-        ncols=1 if len(lines) <= _LEGEND_ROWS or is_shared else 2,  # Those labels are long.
+        ncols=1 if len(lines) <= _LEGEND_ROWS or is_shared else 2,
         fontsize="small" if len(lines) <= 6 else "x-small",
         frameon=False,
         handlelength=2.5 if is_shared else 1,  # to show the dashes

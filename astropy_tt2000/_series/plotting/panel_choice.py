@@ -12,9 +12,10 @@ from .shared_panels import check_can_share
 
 
 def panels_asked_for(all_series: list[PlottedSeries], columns: Any) -> list[list[PlottedColumn]]:
-    """Return the columns of each panel, given the argument ``columns`` of `plot`.
+    """Turn the argument ``columns`` of `plot` into a list of panels, each a list of columns.
 
-    A name gives a panel for each series that has it. A list of names gives one panel for all.
+    An entry that is a name gives a separate panel for each series with such a column. An entry that
+    is a list of names gives a single panel, with those columns from all the series.
     """
     panels = []
     for entry in columns if _is_list(columns) else [columns]:
@@ -22,9 +23,13 @@ def panels_asked_for(all_series: list[PlottedSeries], columns: Any) -> list[list
             panels += [[column] for column in _columns_named(all_series, entry)]
             continue
         named = (column for name in entry for column in _columns_named(all_series, name))
-        shared = list({(column.series, column.name): column for column in named}.values())
+        without_repeats = {(column.series, column.name): column for column in named}
+        shared = list(without_repeats.values())
         if not shared:
-            raise ValueError("columns: an inner list is a panel, and needs at least one name")
+            raise ValueError(
+                "columns contains an empty list. Each inner list is one panel, "
+                "and needs at least one name"
+            )
         check_can_share(shared)
         panels.append(shared)
     return panels
@@ -37,15 +42,16 @@ def default_panels(all_series: list[PlottedSeries]) -> list[list[PlottedColumn]]
     each series. The chosen panels are then stacked by series, and mostly in the table's order.
     """
     data: list[PlottedColumn] = []
-    turns: dict[PlottedColumn, int] = {}
-    places: dict[PlottedColumn, tuple[int, int, bool, int]] = {}
+    turns: dict[PlottedColumn, int] = {}  # 0 for the most useful column of each series, and so on
+    places: dict[PlottedColumn, tuple[int, int, bool, int]] = {}  # sorts panels from top to bottom
     for number, series in enumerate(all_series):
         if not (its_data := _data_of(series)):
             warn(f"{series.argument} has no column to draw, only its times.")
         drawable = [c for c in its_data if not c.why_not_drawable() and c.display_type != "no_plot"]
         ranked = by_usefulness(drawable)
         clocks = _clocks_that_stretch_the_axis(ranked)
-        for turn, (column, tier) in enumerate(pair for pair in ranked if pair[0] not in clocks):
+        candidates = [(column, tier) for column, tier in ranked if column not in clocks]
+        for turn, (column, tier) in enumerate(candidates):
             turns[column] = turn
             places[column] = number, tier, is_place_or_time(column), its_data.index(column)
         data += [column for column in its_data if column not in clocks]
@@ -56,14 +62,19 @@ def default_panels(all_series: list[PlottedSeries]) -> list[list[PlottedColumn]]
 
 
 def _clocks_that_stretch_the_axis(ranked: list[tuple[PlottedColumn, Tier]]) -> list[PlottedColumn]:
-    """Return the columns that repeat the time, and reach further than the most useful column.
+    """Return the columns that only repeat the time, and that would widen the time axis if drawn.
 
-    They get no panel and no warning, since the time axis shows all that they have.
+    ``ranked`` is the result of `by_usefulness`. A column widens the axis if it has values earlier
+    or later than the most useful column has. The caller leaves these out with no warning. If every
+    column is constant or repeats the time, the list is empty.
     """
     clocks = [column for column, tier in ranked if tier == Tier.TIME_AGAIN]
-    if not clocks or ranked[0][1] >= Tier.CONSTANT:
+    if not clocks:
         return []
-    first, last = ranked[0][0].ranks_with_values()[[0, -1]]
+    best_column, best_tier = ranked[0]
+    if best_tier >= Tier.CONSTANT:
+        return []
+    first, last = best_column.ranks_with_values()[[0, -1]]
     spans = {clock: clock.ranks_with_values()[[0, -1]] for clock in clocks}
     return [clock for clock, span in spans.items() if span[0] < first or span[1] > last]
 
@@ -74,12 +85,21 @@ def _is_list(value: Any) -> bool:
 
 
 def _columns_named(all_series: list[PlottedSeries], name: Any) -> list[PlottedColumn]:
-    """Return the column of this name in each series that has it, if all can be drawn."""
+    """Return the column ``name`` from each series that has it.
+
+    Raise an error if no series has it, or if it cannot be drawn.
+    """
     if _is_list(name):
-        raise TypeError(f"columns: a panel is a list of names, and {quote(name)} is no name")
+        raise TypeError(
+            f"columns: a panel is a list of names, but one panel contains the list {quote(name)}. "
+            "Nest lists only two deep, as in columns=['n', ['Ti', 'Te']]"
+        )
     found = [PlottedColumn(series, name) for series in all_series if name in series.names]
     if not found and any(name in series.table.colnames for series in all_series):
-        raise ValueError(f"columns: {quote(name)} belongs to the time axis, and has no panel")
+        raise ValueError(
+            f"columns: {quote(name)} belongs to the time axis (it holds the times or their bin "
+            "widths), so it cannot have a panel. Leave it out"
+        )
     if not found:
         known = [known for series in all_series for known in series.names]
         raise ValueError(f"columns: {no_such_column(name, known)}")
@@ -90,10 +110,10 @@ def _columns_named(all_series: list[PlottedSeries], name: Any) -> list[PlottedCo
 
 
 def _data_of(series: PlottedSeries) -> list[PlottedColumn]:
-    """Return the columns whose ``VAR_TYPE`` is data, or all columns if there are none such.
+    """Return the columns whose ``VAR_TYPE`` is data or, if there are none, all but the time axis.
 
-    A column with no ``VAR_TYPE`` counts as data unless another's attribute points to it. The
-    coordinate of another column's channels never does.
+    A column with no ``VAR_TYPE`` counts as data, unless an attribute of another column points to
+    it. A column named by a ``DEPEND_1``, ``DEPEND_2`` and so on never counts as data.
     """
     columns = [PlottedColumn(series, name) for name in series.names]
     pointed_to = {name for column in columns for name in column.attrs.pointers().values()}
@@ -109,7 +129,11 @@ def _data_of(series: PlottedSeries) -> list[PlottedColumn]:
 
 
 def _warn_of_left_out(left_out: list[PlottedColumn], has_panels: bool) -> None:
-    """Name the data that have no panel. Say why, if they are images or nothing is drawn at all."""
+    """Warn that the data columns ``left_out`` got no panel in a default plot.
+
+    The warning also gives the reason for the first column that cannot be drawn, if there is one.
+    When the plot ``has_panels``, it does so only for a column whose rows have several dimensions.
+    """
     message = f"plot left out {', '.join(quote(column.name) for column in left_out)}."
     if not all(column.why_not_drawable() for column in left_out):
         message += " Choose what it shows with columns=[...]."

@@ -1,4 +1,4 @@
-"""The words on a panel. Text from a file stays text."""
+"""Axis labels and legend entries. Text from a file is never interpreted as TeX or mathtext."""
 
 import itertools
 import re
@@ -20,9 +20,13 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def axis_label(*parts: str, width: int = 18) -> str:
-    """Return texts as a few short lines, which break at blanks and underscores."""
+    """Join ``parts`` into a label, each wrapped to at most 3 lines of about ``width`` characters.
+
+    Lines break at spaces and after underscores.
+    """
     lines = []
     for part in parts:
+        # textwrap breaks at whitespace, so put a temporary tab after each underscore.
         breakable = printable(part).replace("_", "_\t")
         wrapped = textwrap.wrap(
             breakable,
@@ -42,43 +46,53 @@ def name_label(name: str, attrs: Attributes) -> str:
 
 
 def unit_label(variable: Any, attrs: TrueAttributes) -> str:
-    """Return a unit in brackets, as Astropy writes it or else as the text of ``UNITS``.
+    """Return a variable's unit in square brackets, such as '[nT]', or '' if it has none.
 
-    The text is used if the user set it, if it is per nucleon, or if the unit is a long one, in
-    which Astropy would cancel the keV/keV that has a meaning.
+    Astropy's spelling of the unit is preferred. The text of ``UNITS`` is used instead if:
+
+    - the variable has no Astropy unit;
+    - the user set ``UNITS``, or it says "per nucleon";
+    - the unit has over two base units, since Astropy would cancel the meaningful keV/keV in an
+      energy flux.
     """
     text = units_text(attrs, None)
     unit = None if "UNITS" in attrs.own or is_per_nucleon(text) else getattr(variable, "unit", None)
     if unit is not None and (not text or len(getattr(unit, "bases", ())) <= 2):
         is_plain = len(getattr(unit, "bases", ())) < 2 and str(unit).isalpha()
         text = str(unit) if is_plain else unit.to_string("unicode")
+    # Write powers as superscripts. A temporary NUL marks the end of each, and becomes a space if
+    # a letter follows. Each "*" becomes a space too.
     text = _POWER.sub(lambda power: (power[1] or power[2]).translate(_SUPERSCRIPTS) + "\0", text)
     text = re.sub(r"\0(?=[A-Za-z])|\*", " ", text).replace("\0", "")
     return f"[{text}]" if text else ""
 
 
 def panel_names(panels: list[list[PlottedColumn]]) -> list[str]:
-    """Return what the axis of each panel calls its columns.
+    """Return the name to put on the y axis of each panel. The first of these that applies is used:
 
-    - That is their ``LABLAXIS``, unless a panel of other columns has the same.
-    - Otherwise it is their name.
-    - Where the columns of one panel differ in both, it is '', and the legend names them.
+    1. The ``LABLAXIS`` that all the panel's columns share, unless a panel of other columns has it
+       too.
+    2. The name that all its columns share.
+    3. '', which leaves it to the legend to name the columns.
     """
     names = [{column.name for column in panel} for panel in panels]
     labels = [{name_label(column.name, column.attrs) for column in panel} for panel in panels]
     chosen = []
     for name, label in zip(names, labels, strict=True):
-        is_taken = any(label == b and name != a for a, b in zip(names, labels, strict=True))
+        is_taken = any(
+            label == other_label and name != other_name
+            for other_name, other_label in zip(names, labels, strict=True)
+        )
         words = name if is_taken or len(label) > 1 else label
         chosen.append(min(words) if len(words) == 1 else "")
     return chosen
 
 
 def column_labels(panel: list[PlottedColumn]) -> list[str]:
-    """Return the start of each column's legend entry, which tells it from the others in its panel.
+    """Return a prefix for each column's legend entries, to tell the columns of a panel apart.
 
-    It has the ``Logical_source`` if the columns are from several series, and the column's name if
-    their names differ.
+    The prefix has the ``Logical_source`` if the columns come from several series, and the column's
+    name if their names differ. If the source is missing or not unique, 'series[n]' is added.
     """
     all_series = {column.series for column in panel}
     sources = [series.source for series in all_series]
@@ -108,7 +122,11 @@ def component_labels(column: PlottedColumn) -> list[str]:
 
 
 def _labels_along(column: PlottedColumn, n: int, size: int) -> list[str]:
-    """Return the file's labels for one dimension, or its constant coordinates, or indices."""
+    """Return ``size`` labels for dimension ``n`` (counted from 1) of a column's rows.
+
+    They come from ``LABL_PTR_n``, or else from ``DEPEND_n``, provided that the variable does not
+    change in time. Failing both, they are '0', '1' and so on.
+    """
     table = column.series.table
     for pointer in f"LABL_PTR_{n}", f"DEPEND_{n}":
         if name := column.target(pointer, size):

@@ -15,7 +15,7 @@ from ..table_columns import kind_of
 from .plotted_series import PlottedSeries
 
 _MOST_COMPONENTS = 9
-"""A row of more values is no vector or tensor."""
+"""A row with more values than this (a 3 x 3 tensor) is not taken for a vector or a tensor."""
 
 
 class PlottedColumn:
@@ -31,7 +31,7 @@ class PlottedColumn:
         """The shape of a row as it is drawn."""
         self.display_type = self.attrs.text("DISPLAY_TYPE").lower()
         self.averaged_dimension = self._dimension_beside_energy()
-        """The n of a dimension that is averaged away, to draw a spectrum of two dimensions."""
+        """If each row is a 2-D spectrum, the dimension (1 or 2) to average over. Otherwise None."""
         if self.averaged_dimension:
             self.shape = tuple(
                 1 if n == self.averaged_dimension else size for n, size in enumerate(self.shape, 1)
@@ -39,10 +39,11 @@ class PlottedColumn:
         self.size = math.prod(self.shape)
 
     def _dimension_beside_energy(self) -> int | None:
-        """Return the dimension to average away, if each row is a spectrum of two dimensions.
+        """Return the dimension (1 or 2) to average over, if each row is a 2-D spectrum, or None.
 
-        ``DISPLAY_TYPE`` must say spectrogram, and just one of ``DEPEND_1`` and ``DEPEND_2`` must be
-        an energy or a frequency. The number of the other is returned. Otherwise it is None.
+        ``DISPLAY_TYPE`` must say spectrogram, and exactly one of ``DEPEND_1`` and ``DEPEND_2`` must
+        be an energy or a frequency. The other dimension, such as pitch angle, is the one to
+        average.
         """
         if (
             len(self.shape) != 2
@@ -78,27 +79,32 @@ class PlottedColumn:
         return np.flatnonzero(np.concatenate([~np.isnan(block).all(axis=1) for block in blocks]))
 
     def why_not_drawable(self) -> str | None:
-        """Say why the column cannot be drawn, if it cannot."""
+        """Return the reason why the column cannot be drawn, for a message, or None if it can be."""
         if not is_real(self.column):
             what = "times" if isinstance(self.column, Time) else "no real numbers"
-            return f"it holds {what}"
+            return f"it holds {what}, and only real numbers can be plotted"
         if not self.size:
             return "its rows are empty"
-        if self.size > _MOST_COMPONENTS and self.size not in self.shape:
+        has_several_dimensions = self.size not in self.shape  # not counting those of length 1
+        if self.size > _MOST_COMPONENTS and has_several_dimensions:
             one_slice = f"{self.place}[:, :{', 0' * (len(self.shape) - 1)}]"
             return (
                 f"its rows have the shape {self.shape}, and a panel shows only one dimension. "
-                f"Make a column of one slice, such as {one_slice}, or of a mean"
+                f"Make a new column from one slice, such as {one_slice}, or from a mean over the "
+                "other dimensions, and plot that"
             )
         return None
 
     def is_spectrum(self) -> bool:
-        """Tell a spectrogram from lines, by the first of these that applies:
+        """Return True to draw the column as a spectrogram, and False to draw it as lines.
 
-        1. A scalar or a tensor is lines.
-        2. ``DISPLAY_TYPE`` says which it is.
-        3. With a numeric ``DEPEND_n``, it is a spectrum if that has a unit or over four values.
-        4. Without, it is a spectrum if it has over nine values.
+        The first of these that applies decides:
+
+        1. A scalar or a tensor is drawn as lines.
+        2. ``DISPLAY_TYPE`` decides, if it is spectrogram, time_series or stack_plot.
+        3. With a numeric ``DEPEND_n``, the column is a spectrogram if that coordinate has a unit or
+           over four values.
+        4. With no such coordinate, it is a spectrogram if a row has over nine values.
         """
         if self.size == 1 or self.size not in self.shape:
             return False
@@ -114,32 +120,36 @@ class PlottedColumn:
         return self.floats(self.series.sample_ranks(self.size))
 
     def target(self, pointer: str, size: int) -> str | None:
-        """Return the variable that a pointer such as ``DEPEND_1`` names, if of ``size`` values."""
+        """Return the name of the variable that the attribute ``pointer`` (such as DEPEND_1) names.
+
+        Return None unless the table has that variable, with ``size`` values in each record.
+        """
         table = self.series.table
         name = self.attrs.target(pointer, names_in(table))
         return name if name and math.prod(row_shape(table, name)) == size else None
 
     def coordinate(self) -> str | None:
-        """Return the variable that has the energies or frequencies of a spectrum."""
+        """Return the name of the numeric ``DEPEND_n`` of a spectrum's channels, or None."""
         name = self.target(f"DEPEND_{self.shape.index(self.size) + 1}", self.size)
         return name if name and is_real(variable_in(self.series.table, name)) else None
 
 
 def is_real(variable: object) -> bool:
-    """Tell whether a variable holds numbers that have a place on an axis."""
+    """Tell whether a variable holds booleans, integers or floats, which can be plotted."""
     return kind_of(variable) in ("b", "i", "u", "f")
 
 
 def is_often_negative(values: Array) -> bool:
-    """Tell whether too many values are negative to be the noise of a positive quantity."""
+    """Tell whether over 5% of the values are negative: too many for noise on a positive signal."""
     return bool(np.count_nonzero(values < 0) > 0.05 * np.count_nonzero(~np.isnan(values)))
 
 
 def is_logarithmic(attrs: Attributes, values: Array, least_ratio: float) -> bool:
     """Tell whether an axis for these values should be logarithmic.
 
-    It follows ``SCALETYP``. Without that, most of the values must span ``least_ratio``, and only
-    a few may be negative.
+    It never is if no value is positive. Otherwise ``SCALETYP`` decides. Without that attribute, at
+    most 5% of the values may be negative, and the positive ones must span a factor of over
+    ``least_ratio`` from their 5th to their 99th percentile.
     """
     is_positive = values > 0
     if not is_positive.any():

@@ -1,4 +1,4 @@
-"""A table's rows in order of time, and those times as Matplotlib elapsed_ns them."""
+"""A table's rows in order of time, and their times as Matplotlib dates."""
 
 from functools import cached_property
 from typing import Any
@@ -21,10 +21,13 @@ _SAMPLE_SIZE = 50_000
 
 
 class PlottedSeries:
-    """What all the columns of one table share. A row's rank is its place in order of time."""
+    """A table to be plotted, with the times and bins that all its columns share.
+
+    Rows are sorted by time. Arguments called ``ranks`` are indices into that sorted order.
+    """
 
     def __init__(self, table: Table, argument: str) -> None:
-        """``argument`` is what messages call the table."""
+        """Sort the table's rows by time. Messages call the table ``argument``."""
         self.table, self.argument = table, argument
         self.source = Attributes(table.meta).text("LOGICAL_SOURCE")
         self._rows = OrderedRows(table, argument)
@@ -37,30 +40,41 @@ class PlottedSeries:
         return len(self.centres_ns)
 
     def floats(self, name: str, ranks: slice = slice(None), component: int | None = None) -> Array:
-        """Return rows of a column, flattened, with NaN for all that is missing or infinite.
+        """Return rows of the column ``name`` as 2-D floats, with NaN where missing or infinite.
 
-        ``ranks`` is a slice of the rows in order of time. With ``component``, each row has only
-        that one. The result may share the table's memory.
+        ``ranks`` is a slice of the rows in order of time. Each row is flattened, and if
+        ``component`` is given, only the element at that flat index is kept. The result may share
+        the table's memory.
         """
         column, rows = self.table[name], self._rows.rows(ranks)
         values, mask = np.asarray(column), np.asarray(getattr(column, "mask", False))
         index: tuple[Any, ...] = (rows,)
         if component is not None:
-            index += np.unravel_index(component, values.shape[1:] or (1,))[: values.ndim - 1]
+            within_row = np.unravel_index(component, values.shape[1:] or (1,))
+            index += within_row[: values.ndim - 1]  # A column of scalars needs no further index.
         return flat_rows(_with_nan(values[index], mask[index] if mask.ndim else mask))
 
     def sample_ranks(self, row_size: int) -> slice:
-        """Return a slice of evenly spread rows, with enough values to choose an axis scale by."""
-        # An odd step finds both of two kinds of row that alternate.
+        """Return a slice that picks evenly spaced rows, enough to choose an axis scale from.
+
+        ``row_size`` is the number of values in a row. The slice is for the rows in order of time.
+        """
+        # "| 1" makes the step odd, so that both are sampled if two instrument modes alternate.
         return slice(None, None, len(self) * row_size // _SAMPLE_SIZE | 1)
 
     def warn_of_unusable_bins(self, *, needs_edges: bool) -> None:
-        """Warn if the table states bins that cannot be followed. Lines need only their centres."""
+        """Warn if the table's bin widths cannot be used, or if rows are left out for lack of one.
+
+        ``needs_edges`` is True for a spectrogram. Lines need only the centres of the bins.
+        """
         self._rows.bins.warn_if_unusable(needs_edges=needs_edges)
         if len(self) < len(self.table):  # A BinnedTimeSeries has no centre for a bin of no size.
             has_time = ~missing_in(self.table[self._rows.axis])
             if lost := int(has_time.sum()) - len(self):
-                warn(f"{self.argument}: plot left out {plural(lost, 'row')} with no time_bin_size.")
+                warn(
+                    f"{self.argument}: plot left out {plural(lost, 'row')} with no time_bin_size. "
+                    "A row is drawn at the centre of its bin, so fill in the size to see it."
+                )
 
     @cached_property
     def dates(self) -> Floats:
@@ -76,7 +90,7 @@ class PlottedSeries:
         - it also breaks at a run of five or more bins with no value, which are known to be empty;
         - it does not break where the bins on both sides meet.
         """
-        is_whole = len(ranks) == len(self)
+        is_whole = len(ranks) == len(self)  # The line has a value in every row.
         gaps = self._gap_rows if is_whole else gaps_between_values(self.centres_ns, ranks)
         if self.has_stated_bins and not is_whole:
             gaps = np.union1d(gaps, np.flatnonzero(np.diff(ranks) > GAP_STEPS))
@@ -84,6 +98,7 @@ class PlottedSeries:
             return gaps
         before, after = self._edges.at(ranks[gaps]), self._edges.at(ranks[gaps + 1])
         narrower = np.minimum(before.stops - before.starts, after.stops - after.starts)
+        # Bins count as meeting if the hole between them is no wider than the narrower bin.
         return gaps[after.starts - before.stops > narrower]
 
     @cached_property
@@ -97,16 +112,23 @@ class PlottedSeries:
         return self._rows.edges()
 
     def bin_dates(self) -> tuple[Floats, Floats]:
-        """Return the start and the stop of each row's bin. A lone instant gets one second."""
+        """Return the start and the stop of each row's bin, as Matplotlib dates in order of time.
+
+        If the whole series is a single instant, its bins are made one second wide, so that they
+        show.
+        """
         starts, stops = self._rows.edges()
         if starts[0] == stops[-1]:
             starts, stops = starts - SECOND_NS // 2, stops + SECOND_NS // 2
-        # In one call, a stop and the start that equals it are rounded alike.
+        # Convert starts and stops together, so that an edge shared by two bins is rounded alike.
         dates = self.dates_of(np.stack([starts, stops], axis=1).ravel())
         return dates[::2].copy(), dates[1::2].copy()
 
     def dates_of(self, elapsed_ns: Ints) -> Floats:
-        """Turn elapsed nanoseconds into Matplotlib's days. A leap second shrinks to midnight."""
+        """Convert elapsed nanoseconds to Matplotlib dates (float days) in UTC.
+
+        Matplotlib has no leap seconds, so a time inside one becomes the following midnight.
+        """
         zero_day = UNIX_DAY - date2num(np.datetime64("1970-01-01"))  # type: ignore[no-untyped-call]
 
         def convert(elapsed_ns: Ints) -> Floats:
@@ -114,6 +136,7 @@ class PlottedSeries:
             return (utc.day - zero_day) + np.minimum(utc.ns, DAY_NS) / DAY_NS
 
         def without_leaps(elapsed_ns: Ints, out: Floats) -> bool:
+            """Fill ``out`` the fast way and return True, if no leap second is in this block."""
             first, last = int(elapsed_ns.min()), int(elapsed_ns.max())
             ends = self._rows.origin.utc(np.array([first, last]))
             on_clock = int(ends.day[1] - ends.day[0]) * DAY_NS + int(ends.ns[1] - ends.ns[0])

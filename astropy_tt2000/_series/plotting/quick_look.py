@@ -27,12 +27,12 @@ def plot(*series: Table, columns: str | Iterable[str | Iterable[str]] | None = N
     columns : str or list, optional
         The panels, from the top down. A name gives a panel for every series that has that column.
         A list of names gives one panel, which has those columns of every series, in the unit of
-        the first. The default is the few data that are likely to be looked at first.
+        the first. By default, the most useful few data columns get a panel each.
 
     Returns
     -------
     matplotlib.figure.Figure
-        A figure of pyplot's, whose ``axes`` are the panels.
+        A pyplot figure, whose ``axes`` are the panels.
 
     Raises
     ------

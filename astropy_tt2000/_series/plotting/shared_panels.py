@@ -22,14 +22,19 @@ class _Units(NamedTuple):
 
 
 def check_can_share(panel: list[PlottedColumn]) -> None:
-    """Refuse a panel in which a spectrogram has company, or whose units cannot be converted."""
+    """Raise a ValueError if the columns in ``panel`` cannot be drawn together.
+
+    A spectrogram must be alone in its panel, and all units must convert to that of the first
+    column.
+    """
     if len(panel) == 1:
         return
     for column in panel:
         if column.is_spectrum():
             raise ValueError(
-                f"{column.place} is a spectrogram, which cannot share a panel. Name it outside "
-                "the inner list of columns, or set its DISPLAY_TYPE to 'time_series' for lines"
+                f"{column.place} is a spectrogram, which cannot share a panel. Give it its own "
+                "entry in columns=[...], or set its DISPLAY_TYPE to 'time_series' to draw it as "
+                "lines"
             )
     first = _units_of(panel[0])
     for column in panel[1:]:
@@ -37,12 +42,16 @@ def check_can_share(panel: list[PlottedColumn]) -> None:
         if not _can_convert(units, first):
             raise ValueError(
                 f"{panel[0].place} {_described(first)} and {column.place} {_described(units)} "
-                "cannot share a panel, since one unit cannot be converted to the other"
+                "cannot share a panel, since one unit cannot be converted to the other. "
+                "Give each its own entry in columns=[...]"
             )
 
 
 def in_unit_of(first: PlottedColumn, column: PlottedColumn, values: Array) -> Array:
-    """Return values of a column in the unit of the first column of its panel."""
+    """Convert ``values`` of ``column`` to the unit of ``first``, the first column of the panel.
+
+    If Astropy does not know one of the two units, the values are returned unchanged.
+    """
     old, new = _units_of(column).unit, _units_of(first).unit
     if old is None or new is None or old == new:
         return values
@@ -50,7 +59,11 @@ def in_unit_of(first: PlottedColumn, column: PlottedColumn, values: Array) -> Ar
 
 
 def _units_of(column: PlottedColumn) -> _Units:
-    """Return the user's ``UNITS``, or the column's unit, or the text of the file's attributes."""
+    """Return a column's unit, as text and as an Astropy unit.
+
+    A ``UNITS`` that the user set comes first, then the column's Astropy unit, and then the file's
+    ``UNITS`` or ``UNIT_PTR``. A column with none of these is dimensionless.
+    """
     attrs, unit = column.attrs, getattr(column.column, "unit", None)
     if unit is not None and "UNITS" not in attrs.own:
         return _Units(units_text(attrs, unit), unit)
@@ -60,10 +73,14 @@ def _units_of(column: PlottedColumn) -> _Units:
 
 
 def _can_convert(old: _Units, new: _Units) -> bool:
-    """Tell whether two units convert. One that is only text must be spelled exactly alike."""
+    """Tell whether values in the unit ``old`` can be converted to ``new``.
+
+    If Astropy does not know one of the units, the two texts must be identical. A unit per nucleon
+    converts only to another unit per nucleon.
+    """
     if old.unit is None or new.unit is None:
         return old.text == new.text
-    if bool(old.text) != bool(new.text):  # A number with no unit need not be a ratio.
+    if bool(old.text) != bool(new.text):  # Having no unit is not the same as being in, say, %.
         return False
     is_same_basis = is_per_nucleon(old.text) == is_per_nucleon(new.text)
     return is_same_basis and old.unit.is_equivalent(new.unit, u.temperature())

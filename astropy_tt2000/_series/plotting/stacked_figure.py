@@ -27,7 +27,7 @@ _LEAST_SPAN_DAYS = 0.01 / DAY_S  # Matplotlib's dates have no room for finer tic
 def figure_of(series: Sequence[Table], columns: Any) -> Figure:
     """Choose the panels, and draw them. The arguments are those of `plot`."""
     if not series:
-        raise TypeError("plot needs at least one series")
+        raise TypeError("plot needs at least one series: pass a table, as in plot(table)")
     arguments = ["series"] if len(series) == 1 else [f"series[{n}]" for n in range(len(series))]
     all_series = list(map(PlottedSeries, series, arguments))
     panels = (
@@ -39,7 +39,7 @@ def figure_of(series: Sequence[Table], columns: Any) -> Figure:
             warn_of_doubtful_units(one.table, {c.name: c.attrs for c in its_columns})
             one.warn_of_unusable_bins(needs_edges=any(c.is_spectrum() for c in its_columns))
         elif columns is not None and shown:
-            warn(f"{one.argument} is not drawn, since it has none of the names in columns.")
+            warn(f"{one.argument} is not drawn, since it has none of the columns in columns=[...].")
 
     count = max(len(panels), 1)
     size = _WIDTH_INCHES, _PANEL_INCHES * (count + 1)
@@ -52,6 +52,7 @@ def figure_of(series: Sequence[Table], columns: Any) -> Figure:
         else:
             ends += draw_lines(axes, panel, name)
     _name_sources(stack, panels)
+    # If no panel has any value, the time axis spans the rows instead.
     ends = ends or [c.series.dates[end] for c in shown if len(c.series) for end in (0, -1)]
     _label_time(stack, ends)
     figure.align_ylabels(stack)
@@ -59,12 +60,17 @@ def figure_of(series: Sequence[Table], columns: Any) -> Figure:
 
 
 def _name_sources(stack: Any, panels: list[list[PlottedColumn]]) -> None:
-    """Put a series' ``Logical_source`` over its panels. A panel of several has a legend instead."""
+    """Put each series' ``Logical_source`` as a title above the first of its consecutive panels.
+
+    ``stack`` has the Matplotlib axes of the panels, from the top down. A panel that mixes several
+    series gets no title, since its legend names them.
+    """
     above = ""
     for axes, panel in zip(stack, panels, strict=False):
         is_of_one_series = len({column.series for column in panel}) == 1
         source = panel[0].series.source if is_of_one_series else ""
-        if is_of_one_series and above and not source:  # It must not pass for the series above.
+        # With no title, this panel would seem to belong to the series above. Call it 'series[n]'.
+        if is_of_one_series and above and not source:
             source = panel[0].series.argument
         if source != above:
             axes.set_title(printable(source)[:80], loc="left", fontsize="medium", pad=4, **AS_TEXT)
@@ -72,17 +78,23 @@ def _name_sources(stack: Any, panels: list[list[PlottedColumn]]) -> None:
 
 
 def _label_time(stack: Any, ends: list[float]) -> None:
-    """Make the shared axis one of UTC, which reaches from the first of these dates to the last."""
+    """Set up the shared x axis as UTC, from the earliest to the latest of ``ends``.
+
+    ``stack`` has the Matplotlib axes of the panels, from the top down. ``ends`` are Matplotlib
+    dates. If there are none, the axis gets no ticks.
+    """
     bottom = stack[-1]
     bottom.set_xlabel("UTC")
     if not ends:
         bottom.set_xticks([])
         return
     margin = 0 if max(ends) - min(ends) > _LEAST_SPAN_DAYS else _LEAST_SPAN_DAYS
-    reaches = [axes.dataLim.frozen() for axes in stack]
-    bottom.xaxis_date(datetime.UTC)  # This lets users give dates, and forgets the reach of a mesh.
-    for axes, reach in zip(stack, reaches, strict=True):
-        axes.dataLim = reach
+    # xaxis_date lets users pass dates to the axes, but it resets the data limits of a spectrogram.
+    # So save those limits, and restore them.
+    data_limits = [axes.dataLim.frozen() for axes in stack]
+    bottom.xaxis_date(datetime.UTC)
+    for axes, limits in zip(stack, data_limits, strict=True):
+        axes.dataLim = limits
     bottom.set_xlim(min(ends) - margin, max(ends) + margin)
     locator = AutoDateLocator(datetime.UTC, minticks=4, maxticks=9)  # type: ignore[no-untyped-call]
     bottom.xaxis.set(major_locator=locator, major_formatter=UtcFormatter())

@@ -12,9 +12,10 @@ _LENGTHS = (_DATE_LENGTH, 16, 19, 21, 22, 23, 26)  # to the day, minute, second 
 
 
 class UtcFormatter(Formatter):
-    """Times of day with the digits that they need, and the date wherever it changes.
+    """Labels ticks with the time of day, and adds the date wherever it changes.
 
-    Matplotlib's concise dates name the day of the last tick, which for one day's file is the next.
+    Matplotlib's ``ConciseDateFormatter`` shows the date of the last tick. For a file of one day,
+    that is the following day, which misleads.
     """
 
     def __call__(self, x: float, pos: int | None = None) -> str:
@@ -23,6 +24,7 @@ class UtcFormatter(Formatter):
     def format_ticks(self, values: Sequence[float]) -> list[str]:
         """Label all the ticks of an axis, with no more digits than some tick needs."""
         texts = [_iso(value) for value in values]
+        # Cut the ISO texts at the shortest length that drops only zeros from every one.
         length = next(n for n in _LENGTHS if not any(text[n:].strip("T0:.") for text in texts))
         if length == _DATE_LENGTH:  # Days, with the year wherever it changes.
             parts = [(text[5:length], text[:4]) for text in texts]
@@ -32,7 +34,7 @@ class UtcFormatter(Formatter):
         labels, last_shown = [], ""
         for value, (fine, coarse) in zip(values, parts, strict=True):
             labels.append(fine if coarse == last_shown else f"{fine}\n{coarse}")
-            if value >= min(axis.get_view_interval()):
+            if value >= min(axis.get_view_interval()):  # A tick left of the view is not drawn.
                 last_shown = coarse
         return labels
 

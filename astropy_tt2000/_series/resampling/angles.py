@@ -8,7 +8,7 @@ from ..._core.arrays.block_loop import BLOCK_SIZE, Array, Floats
 from ..table_columns import flat_rows, missing_in
 from .row_groups import Average, Groups
 
-_ROUNDING = 1e-6  # of a turn. A float32 of 2 pi is more than a turn.
+_ROUNDING = 1e-6  # A tolerance, in turns. For example, 2 pi in float32 is slightly over a turn.
 _SLACK = 1 + _ROUNDING
 _OVERSHOOT = 0.02
 """Measured angles may lie outside their range by this part of a turn, as 360.2 degrees does."""
@@ -17,9 +17,9 @@ _OVERSHOOT = 0.02
 class Circle(NamedTuple):
     """How each component of a column of angles wraps round.
 
-    ``turn`` is a full turn in the component's unit, such as 360. ``lows`` is where its range
-    starts, such as 0 or -180. Both are NaN for a component that does not wrap. They, and the values
-    that the methods take, have a row for each component.
+    ``turn`` is a full turn in the component's unit, such as 360. ``lows`` is where the component's
+    range starts, such as 0 or -180. Both have the shape (components, 1), and are NaN for a
+    component that does not wrap. Arrays passed to the methods also have a row for each component.
     """
 
     turn: Floats
@@ -27,14 +27,17 @@ class Circle(NamedTuple):
 
     @classmethod
     def of_column(cls, column: Any, turns: Floats, *, is_declared: bool) -> Self | None:
-        """Return the circle of a column, given each component's turn. None if nothing wraps.
+        """Return how a column's angles wrap, or None if no component needs wrapping.
 
-        Unless ``AVG_TYPE`` or a rule has declared them to wrap, values that span over a turn are
-        taken as a count of turns, and stay as they are.
+        ``turns`` has a full turn in the unit of each component, or NaN if it is not an angle. A
+        component needs wrapping only if its values span over half a turn. Values that span clearly
+        more than a full turn are taken as a cumulative angle and are not wrapped, unless
+        ``is_declared``, which means that ``AVG_TYPE`` or the user's rule says that they wrap.
         """
         if np.isnan(turns).all():
             return None
-        turn, (least, most) = turns[:, None], _extremes(column)
+        turn = turns[:, None]
+        least, most = _extremes(column)
         may_wrap = most - least > turn / 2 * _SLACK
         if not is_declared:
             may_wrap &= most - least <= turn * (1 + _OVERSHOOT)
@@ -57,11 +60,14 @@ class Circle(NamedTuple):
         return self._in_range(start + weight * (self._near(start, b) - start))
 
     def average(self, plainly: Average, groups: Groups, values: Array) -> Array:
-        """Return the average of each group, whatever the order of its values.
+        """Return the average angle of each bin, allowing for the wrap from 360 to 0 degrees.
 
-        - Values within half a turn of each other are averaged as they are.
-        - So are values that have no direction, since they are spread evenly round the circle.
-        - Others are first moved, by whole turns, to within half a turn of their direction.
+        ``values`` has a row for each component, and ``groups`` divides its columns into bins.
+        ``plainly`` is the average for ordinary numbers, such as ``Groups.mean``.
+
+        - If a bin's angles lie within half a turn of each other, they are averaged as they are.
+        - The same is done if they are spread evenly round the circle, and have no mean direction.
+        - Otherwise, each is first moved by whole turns to within half a turn of the mean direction.
         """
         values = values.astype(np.float64)
         plain = plainly(groups, values)
@@ -75,7 +81,11 @@ class Circle(NamedTuple):
         return np.where(is_wide & has_direction, self._in_range(around), plain)
 
     def _near(self, others: Array, angles: Array) -> Array:
-        """Move angles to within half a turn of others. Rounding does not decide an exact half."""
+        """Return ``angles``, each moved by whole turns to within half a turn of ``others``.
+
+        A tiny bias makes an angle that is exactly half a turn away always end up above the other,
+        whatever its rounding error.
+        """
         return angles - self.turn * np.rint((angles - others) / self.turn - _ROUNDING / 2)
 
     def _in_range(self, angles: Array) -> Array:

@@ -20,9 +20,9 @@ class Targets(NamedTuple):
 
     stamps: Ints
     bins: Bins | None
-    """The bins of a mean. Without them, values come from the rows around each stamp."""
+    """The bins to average in. If None, values come from the rows on either side of each stamp."""
     max_gap: int | None
-    """The longest step that is bridged. None is any that `gaps_in` does not find."""
+    """The longest step between rows to interpolate across. If None, gaps are found in the data."""
 
 
 class Sampler:
@@ -34,28 +34,31 @@ class Sampler:
     """
 
     def __init__(self, times: Ints, targets: Targets, rows: Ints | None = None) -> None:
-        """``rows`` are those among ``times`` in which a column has values. None is all."""
+        """Take the sorted ``times`` of the data, in elapsed nanoseconds, and the new times.
+
+        ``rows`` are the indices of the ``times`` at which there are values, or None for all.
+        """
         self._all_times, self._rows, self.targets = times, rows, targets
         self.times = times if rows is None else times[rows]
 
     @cached_property
     def nearest(self) -> Ints:
-        """For each target, the index of the nearest row, or -1 if it has none.
+        """For each target time, the index of the nearest row, or -1 if there is none to use.
 
-        In a mean, only the rows in the target's bin count. Of two that are as near, the earlier is
-        taken.
+        If the targets have bins, only the rows in the target's bin count. Otherwise a target
+        outside the data or in a gap gets -1. If two rows are equally near, the earlier is taken.
         """
         times, stamps = self.times, self.targets.stamps
         if self.targets.bins is None:
             before, _, later = self._neighbours
-            rows = before + later
+            rows = before + later  # True adds 1, which gives the next row.
         else:
             first, end = self._rows_in_bins
             after = np.searchsorted(times, stamps)
-            a, b = np.clip([after - 1, after], first, end - 1)
-            later = apart(stamps, times[b]) < apart(times[a], stamps)
-            rows = np.where(end > first, np.where(later, b, a), -1)
-        if self._repeats:  # Of the rows at one time, the first.
+            left, right = np.clip([after - 1, after], first, end - 1)
+            later = apart(stamps, times[right]) < apart(times[left], stamps)
+            rows = np.where(end > first, np.where(later, right, left), -1)
+        if self._repeats:  # If several rows have that time, take the first of them.
             return np.where(rows < 0, -1, np.searchsorted(times, times[rows]))
         return rows
 
@@ -65,13 +68,14 @@ class Sampler:
         ``geometry`` is given for angles and quaternions, which do not follow straight lines.
         """
         dtype = np.dtype(np.float64) if values.dtype.kind in "biu" else values.dtype
-        if self._repeats:  # Rows of one time act as their mean, so their order does not matter.
+        if self._repeats:  # Replace rows of equal time by their mean, so order does not matter.
             _, first, counts = np.unique(self.times, return_index=True, return_counts=True)
             mean = partial(geometry.average, Groups.mean) if geometry else Groups.mean
             means = averaged(values, first, first + counts, mean, wide(dtype))
             values = np.repeat(means, counts, axis=0)
 
-        values, step = np.ascontiguousarray(values), BLOCK_SIZE // (values.shape[1] + 1) + 1
+        values = np.ascontiguousarray(values)
+        step = BLOCK_SIZE // (values.shape[1] + 1) + 1
 
         def fill(before: Ints, weight: Floats, out: Array) -> bool:
             for start in range(0, len(out), step):  # Wide rows need smaller blocks.
@@ -80,11 +84,15 @@ class Sampler:
             return True
 
         with np.errstate(invalid="ignore", over="ignore"):
-            row = (dtype, values.shape[1:])
-            return blockwise(fill, self._neighbours[:2], [row], shortcut=fill)[0]
+            row_dtype = (dtype, values.shape[1:])
+            # As a shortcut that always returns True, `fill` writes straight into the result.
+            return blockwise(fill, self._neighbours[:2], [row_dtype], shortcut=fill)[0]
 
     def in_bins(self, values: Array, average: Average, dtype: DTypeLike) -> tuple[Array, Array]:
-        """Return the average of the rows in each bin, and a mask of the bins that have none."""
+        """Apply ``average`` to the rows in each bin. Return the results, as ``dtype``, and a mask.
+
+        The mask is True where the bin is empty or the result is NaN.
+        """
         first, end = self._rows_in_bins
         new = averaged(values, first, end, average, dtype)
         return new, (end == first)[:, None] | np.isnan(new)
@@ -96,18 +104,18 @@ class Sampler:
 
     @cached_property
     def _rows_in_bins(self) -> list[Ints]:
-        """For each bin, the index of its first row, and that of the first row after it."""
+        """Two arrays, ``first`` and ``end``, such that bin i holds the rows ``first[i]:end[i]``."""
         return [np.searchsorted(self.times, edges) for edges in self.targets.bins or ()]
 
     @cached_property
     def _neighbours(self) -> list[Array]:
-        """Where each target lies between the rows, as three arrays:
+        """Where each target time lies between the rows, as three arrays:
 
-        1. the index of the last row at or before it;
-        2. its fraction of the way from that row to the next;
-        3. whether the next row is the nearer.
+        1. the index of the last row at or before the target;
+        2. how far the target lies from that row towards the next, from 0 to 1;
+        3. whether the next row is the nearer of the two.
 
-        Outside the data and in a gap, they are -1, NaN and False.
+        For a target outside the data or in a gap, the three are -1, NaN and False.
         """
         max_gap = self.targets.max_gap
         if max_gap is not None:
@@ -122,60 +130,73 @@ class Sampler:
         def locate(stamps: Ints) -> tuple[Ints, Floats, Array]:
             before, since, step = _steps_around(self.times, stamps)
             with np.errstate(invalid="ignore", divide="ignore"):
-                weight, later = since / step, since > step >> 1
+                weight = since / step
+                later = since > step >> 1  # over half the step
             unbridged = step == 0  # outside the data
             if max_gap is not None:
                 unbridged |= step > np.uint64(max_gap)
             elif gap_rows.size:
                 unbridged |= is_before_gap[before]
-            odd = np.flatnonzero(unbridged)
-            on_row = since[odd] == 0
-            before[odd[~on_row]], weight[odd], later[odd] = -1, np.where(on_row, 0, np.nan), False
+            # These targets get no value, unless they fall exactly on a row.
+            isolated = np.flatnonzero(unbridged)
+            on_row = since[isolated] == 0
+            before[isolated[~on_row]] = -1
+            weight[isolated] = np.where(on_row, 0, np.nan)
+            later[isolated] = False
             return before, weight, later
 
         return blockwise(locate, [self.targets.stamps], [np.int64, np.float64, bool])
 
 
 def _steps_around(times: Ints, stamps: Ints) -> tuple[Ints, Array, Array]:
-    """Return three arrays that place each of ``stamps`` among ordered ``times``.
+    """Locate each of the new times ``stamps`` among the sorted ``times`` of the data.
 
-    They are the index of the last time at or before it, the nanoseconds since that time, and the
-    step from that time to the next. The step is 0 outside the times.
+    Return three arrays, with an element for each stamp:
+
+    1. the index of the last of ``times`` at or before the stamp;
+    2. the nanoseconds from that time to the stamp;
+    3. the nanoseconds from that time to the next, or 0 if the stamp is outside the data or on its
+       last time.
     """
 
     def measure(rows: Ints, stamps: Ints) -> tuple[Array, Array]:
         start = times.take(rows, mode="clip")
         return apart(start, stamps), apart(start, times.take(rows + 1, mode="clip"))
 
-    # Most instruments keep a steady pace. So guess from that, and search where the guess fails.
+    # Most data are evenly spaced. So guess each index from the mean rate, and search only where
+    # the guess is wrong.
     low, high = np.searchsorted(times, [stamps.min(), stamps.max()], "right")
     first, last = max(low - 1, 0), min(high, len(times) - 1)
     pace = (last - first) / max(int(times[last]) - int(times[first]), 1)
     rows = np.clip((stamps - times[first]) * pace, 0, last - first).astype(np.int64)
     rows += first
-    since, gap = measure(rows, stamps)
-    wrong = np.flatnonzero(since >= gap)
+    since, step = measure(rows, stamps)
+    wrong = np.flatnonzero(since >= step)  # `since` is unsigned, so it is huge if a guess is late.
     rows[wrong] = low - 1 + np.searchsorted(times[low:high], stamps[wrong], "right")
-    since[wrong], gap[wrong] = measure(rows[wrong], stamps[wrong])
-    return rows, since, gap
+    since[wrong], step[wrong] = measure(rows[wrong], stamps[wrong])
+    return rows, since, step
 
 
 def _interpolate(
     values: Array, before: Ints, weight: Floats, geometry: Circle | Rotations | None, out: Array
 ) -> None:
-    """Fill ``out`` with values at ``weight`` of the way from each row ``before`` to the next."""
+    """Set ``out[i]`` to the value at ``weight[i]`` of the way from row ``before[i]`` to the next.
+
+    ``geometry`` is given for angles and quaternions, which go the short way round. It is None for
+    values that follow a straight line.
+    """
     # Transposed, NumPy's inner loops run along time and not along the three parts of a vector.
     a, b = (values.take(rows, axis=0, mode="clip").T for rows in (before, before + 1))
     if isinstance(geometry, Rotations):
         out.T[:] = geometry.between(a, b, weight)
         return
     rise = np.subtract(b, a, dtype=wide(values.dtype), order="C")
-    round_the_back = geometry.wraps(rise) & (weight > 0) if geometry else False
+    is_wrapping = geometry.wraps(rise) & (weight > 0) if geometry else False
     if np.isfinite(rise.sum()):
         rise *= weight
         np.add(rise, a, out=out.T, order="C")
     else:  # An infinite value must not turn to NaN, nor spoil the row beside it.
         mixed = np.where(weight == 0, a, (1 - weight) * a + weight * b)
         out.T[:] = np.where(np.isfinite(rise), a + weight * rise, mixed)
-    if geometry and np.any(round_the_back):
-        np.copyto(out.T, geometry.between(a, b, weight), where=round_the_back)
+    if geometry and np.any(is_wrapping):
+        np.copyto(out.T, geometry.between(a, b, weight), where=is_wrapping)

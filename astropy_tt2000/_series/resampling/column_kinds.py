@@ -24,7 +24,8 @@ _DURATION = "duration|dwell|elapsed|exposure|since|spent"
 _QUATERNION = r"\w*quat(ernion)?s?"
 _OF_A_QUATERNION = r"err(or)?s?|sigma|unc(ertainty)?|rates?|dot|flags?"
 
-# Texts such as "deg E" and "hours (MLT)" get no unit when they are read: a word, and remarks.
+# A UNITS such as "deg E" or "hours (MLT)" gives a column no Astropy unit. Here it is understood as
+# one of _UNIT_WORDS, followed by any number of words that match _REMARK.
 _UNIT_WORDS = {r"deg(ree)?s?|°": u.deg, r"rad(ian)?s?": u.rad, r"h|hrs?|hours?|m?lt": u.h}
 _REMARK = r"[nsew]|north|south|east|west|(lat|long?)(itude)?|mag\w*|geo\w*|m?lt|utc?|local|time|to"
 
@@ -32,13 +33,16 @@ _REMARK = r"[nsew]|north|south|east|west|(lat|long?)(itude)?|mag\w*|geo\w*|m?lt|
 def full_turns(
     table: Table, name: str, attrs: TrueAttributes, declared: u.Quantity | None
 ) -> Floats:
-    """Return a full turn in the unit of each component, or NaN for one that is no angle.
+    """Return a full turn (such as 360) in the unit of each component of the column ``name``.
 
-    - A unit of angle has its own turn.
-    - A unit of time has 24 hours, if the component is a local time or an angle. Its column's name,
-      description or ``UNITS`` may say so, or its label, or a ``declared`` turn.
-    - A component with no unit has the ``declared`` turn, from ``AVG_TYPE`` or a rule. Without that,
-      a column whose name is MLT is in hours.
+    ``declared`` is the turn given by ``AVG_TYPE`` or the user's rule, or None. The result is NaN
+    for a component that is not an angle or a local time.
+
+    - With a unit of angle, the turn is 360 degrees in that unit.
+    - With a unit of time, it is 24 hours, provided that a turn is ``declared``, or that the
+      column's name, description, ``UNITS`` or component label suggests a local time or an angle.
+    - With no unit, it is the ``declared`` turn. If there is none, a column named MLT is taken to be
+      in hours.
     """
     column = table[name]
     size = math.prod(column.shape[1:])
@@ -63,9 +67,12 @@ def full_turns(
 
 
 def turn_of_parent(table: Table, name: str, attrs: Attributes) -> float | None:
-    """Return a full turn, if a column with no unit was cut from a vector that had an angle.
+    """Return the full turn of an angle in the vector that the column ``name`` was sliced from.
 
-    The vector's ``UNIT_PTR`` no longer fits such a column, so its own unit is unknown.
+    A slice such as ``position[:, 1]`` inherits the vector's ``UNIT_PTR``, which no longer fits it,
+    so the slice may be an angle without saying so. ``attrs`` are the column's attributes that are
+    still valid. Return None if the column has a unit, or if the inherited ``UNIT_PTR`` lists no
+    unit of angle.
     """
     if table[name].info.unit is not None or attrs["UNITS"] or attrs["UNIT_PTR"]:
         return None
@@ -74,10 +81,10 @@ def turn_of_parent(table: Table, name: str, attrs: Attributes) -> float | None:
 
 
 def has_physical_unit(table: Table, name: str, attrs: Attributes) -> bool:
-    """Tell integers that measure something from codes and flags.
+    """Tell whether the column ``name`` has a unit, so that its integers are not codes or flags.
 
-    They have a unit, or ``UNIT_PTR`` gives one to each component. A date such as (year, day,
-    millisecond) does not count.
+    Either the column has an Astropy unit, or ``UNIT_PTR`` gives a unit to every component.
+    Components that are all in units of time, as in the date (year, day, millisecond), do not count.
     """
     if table[name].info.unit is not None:
         return True
@@ -104,7 +111,10 @@ def _units_texts(table: Table, column: Any, attrs: Attributes) -> list[str]:
 
 
 def _angle_or_other_unit(text: str) -> u.UnitBase | None:
-    """Return the unit in a ``UNITS`` text. That of an angle may have remarks, as in 'deg E'."""
+    """Parse a ``UNITS`` text, and return its unit or None.
+
+    Degrees, radians and hours are also recognised with extra words, as in 'deg E' or 'hours (MLT)'.
+    """
     if (unit := unit_from(text)) is not None:
         return unit
     first, *remarks = re.findall(r"°|[a-z]+", text.lower().removeprefix("decimal")) or [""]
@@ -115,14 +125,15 @@ def _angle_or_other_unit(text: str) -> u.UnitBase | None:
 
 
 def _descriptions(name: str, attrs: TrueAttributes) -> list[str]:
-    """Return the texts that say what a column holds, the shortest kinds first."""
+    """Return a column's name, ``LABLAXIS``, ``FIELDNAM``, ``CATDESC`` and description."""
     return [name, *map(attrs.text, ("LABLAXIS", "FIELDNAM", "CATDESC")), attrs.description or ""]
 
 
 def _is_time_of_day(texts: list[str]) -> bool:
-    """Tell hours that go round the clock from a duration, by the first telling word in the texts.
+    """Tell whether ``texts`` describe hours that wrap at 24, such as local time, or a duration.
 
-    So 'local time, in hours since midnight' is one, and 'duration of a local time scan' is not.
+    The first keyword of either kind decides. So 'local time, in hours since midnight' gives True,
+    and 'duration of a local time scan' gives False. With no keyword, the result is False.
     """
     for text in texts:
         if found := re.search(rf"\b((?P<duration>{_DURATION})|{_ROUND_THE_CLOCK})\b", _words(text)):

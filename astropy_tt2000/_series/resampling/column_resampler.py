@@ -22,7 +22,7 @@ class ColumnResampler:
     """Collects the new values of one column, for all the new times at once or batch by batch."""
 
     def __init__(self, plan: ColumnPlan, size: int) -> None:
-        """``size`` is the number of new times."""
+        """Prepare to resample the column of ``plan`` onto ``size`` new times."""
         self._plan, self._size, column = plan, size, plan.column
         self._place = f"series[{quote(plan.name)}]"
         self._is_time = isinstance(column, Time | TimeDelta)
@@ -36,12 +36,13 @@ class ColumnResampler:
             self._dtype = np.dtype(plan.rule.integer_type)
         self._batches: list[tuple[Ints | None, Array, Array]] = []
         self._outside_domain: Any = None
-        """The first value that the rule could not take."""
+        """The first value found outside the rule's domain, for the warning in `result`."""
 
     def take(self, rows: slice | Ints, sampler: Sampler, places: Ints | None) -> None:
-        """Resample some ``rows`` of the column, whose times the sampler has.
+        """Resample some ``rows`` of the column, and store the new values for `result`.
 
-        ``places`` are the indices of the sampler's targets in the result, or None if it has all.
+        ``sampler`` holds the times of those rows, and the new times. ``places`` are the indices of
+        those new times in the final column, or None if the sampler holds all the new times.
         """
         values, missing = self._read(rows)
         if not missing.any():
@@ -55,14 +56,20 @@ class ColumnResampler:
         self._batches.append((places, new, mask))
 
     def result(self) -> Any:
-        """Return a new column that shares nothing with the old one."""
+        """Join the values that `take` stored into a new column, which shares nothing with the old.
+
+        This uses up the stored values, so call it only once. It warns if any input was skipped for
+        being outside the rule's domain.
+        """
         column = self._plan.column
         if self._outside_domain is not None:
             warn(
-                f"{self._place} has values that its AVG_TYPE or rule cannot average, such as "
-                f"{self._outside_domain}. They are skipped like missing values."
+                f"{self._place} has values outside the range that its AVG_TYPE or rule can "
+                f"average, such as {self._outside_domain}. They are skipped like missing values. "
+                "To include them, choose another rule, as in "
+                f"rules={{{quote(self._plan.name)}: 'standard'}}."
             )
-        if self._batches and self._batches[0][0] is None:
+        if self._batches and self._batches[0][0] is None:  # One batch has all the new times.
             _, values, mask = self._batches.pop()
         else:
             values, mask = self._blank(self._size)
@@ -76,12 +83,16 @@ class ColumnResampler:
         return new
 
     def _blank(self, size: int) -> tuple[Array, Array]:
-        """Return values and a mask for so many rows, all missing."""
+        """Return an array of zeros and a mask that is all True, each with ``size`` rows."""
         shape = (size, math.prod(self._plan.column.shape[1:]))
         return np.zeros(shape, self._dtype), np.ones(shape, bool)
 
     def _read(self, rows: slice | Ints) -> tuple[Array, Array]:
-        """Return values, and which to skip. A time stands as its index in the flattened column."""
+        """Return some ``rows`` of the column as a 2-D array, and a mask of the values to skip.
+
+        For a ``Time`` or ``TimeDelta`` column, the array holds indices into the flattened column in
+        place of values. `result` turns them back into times.
+        """
         column = self._plan.column
         part = column[rows]
         if self._is_time:
@@ -92,12 +103,14 @@ class ColumnResampler:
         return values, self._to_skip(values, flat_rows(missing_in(part)), rows)
 
     def _to_skip(self, values: Array, missing: Array, rows: slice | Ints) -> Array:
-        """Mark the values that are missing, and also:
+        """Return a mask of the ``values`` to skip, which come from these ``rows`` of the column.
 
-        - a whole quaternion that lacks a component or is no rotation;
+        The mask has those that are ``missing``, and also:
+
+        - all four components of a quaternion that is incomplete, all zero or not finite;
         - an infinite angle;
-        - a value outside the rule's domain;
-        - an error bar whose value is missing.
+        - a value outside the rule's domain (the first is kept in ``_outside_domain``);
+        - an error bar whose data value is missing.
         """
         plan = self._plan
         if isinstance(plan.geometry, Rotations):
@@ -121,7 +134,10 @@ class ColumnResampler:
     def _sample(
         self, sampler: Sampler, values: Array, components: slice | list[int]
     ) -> tuple[Array, Array]:
-        """Return the new values of some components, of which none is missing, and their mask."""
+        """Resample ``values``, none of which is missing. Return the new values and their mask.
+
+        ``components`` says which components of the column ``values`` holds.
+        """
         average, geometry = self._plan.rule.average, self._plan.geometry
         if average is None:
             new = values.take(sampler.nearest, axis=0)
@@ -138,7 +154,11 @@ class ColumnResampler:
 
 
 def _alike(missing: Array) -> Iterator[tuple[Ints, list[int]]]:
-    """Group the components by the rows in which they have values. Yield the rows and components."""
+    """Group the components that are missing in the same rows, to resample them together.
+
+    ``missing`` is a mask of shape (rows, components). For each group, yield the indices of the rows
+    that have values, and the indices of its components. Components with no values are left out.
+    """
     alike = defaultdict(list)
     for component, pattern in enumerate(missing.T):
         alike[np.packbits(pattern).tobytes()].append(component)

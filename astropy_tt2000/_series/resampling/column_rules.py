@@ -30,19 +30,19 @@ class Rule(NamedTuple):
     """How the rows around a new time become one."""
 
     average: Average | None
-    """What a bin gives. None is the nearest row."""
+    """The function that combines the rows of a bin. None means: take the nearest row."""
     needs_bins: bool = True
-    """Whether only a mean can follow it. The other methods then interpolate as usual."""
+    """Whether the rule works only with ``method="mean"``."""
     is_mean: bool = True
     """Whether the result is some mean of the rows, whose error shrinks with their number."""
     integer_type: DTypeLike | None = np.float64
-    """What integers become, if they do not keep their type."""
+    """The dtype of the result for an integer column. None keeps the column's own dtype."""
     keeps_range: bool = True
     """Whether limits and error bars are still true of the result."""
     turn: u.Quantity | None = None
-    """For angles, a full turn in the unit that they have if they state none."""
+    """For angles, a full turn. Its unit is assumed for a column that has no unit."""
     domain: tuple[float, float] | None = None
-    """The least and the greatest value that it can take. Others are skipped, with a warning."""
+    """The least and the greatest input that is allowed. Others are skipped, with a warning."""
 
 
 _ROUNDED_ONE = 1 + 1e-4  # A cosine up to this counts as 1.
@@ -81,13 +81,16 @@ class ColumnPlan(NamedTuple):
     attrs: TrueAttributes
     rule: Rule
     geometry: Circle | Rotations | None = None
-    """For values that do not lie on a straight line."""
+    """How angles wrap, or that the values are quaternions. None for ordinary numbers."""
     error_of: tuple[Any, ...] = ()
     """For error bars: their data columns. An error counts only where one of these has a value."""
 
 
 def rules_asked_for(rules: Any, table: Table, axis: str, method: str) -> dict[str, Rule]:
-    """Return the user's rules, if each can be followed."""
+    """Check the argument ``rules`` of `resample`, and return a ``Rule`` for each column it names.
+
+    ``axis`` is the name of the table's time column, and ``method`` is as in `resample`.
+    """
     if not isinstance(rules, Mapping | None):
         raise TypeError(f"rules = {quote(rules)} must map columns to rules, as in {{'n': 'sum'}}")
     names, found = [name for name in table.colnames if name != axis], {}
@@ -100,11 +103,17 @@ def rules_asked_for(rules: Any, table: Table, axis: str, method: str) -> dict[st
         rule = RULES.get(text.strip().lower()) if isinstance(text, str) else None
         if rule is None:
             choices = ", ".join(RULES) + ". The plain mean is 'standard'"
-            raise ValueError(f"{place} is no rule. Choose from: {choices}")
+            raise ValueError(f"{place} is no rule that resample knows. Choose from: {choices}")
         if rule.needs_bins and method != "mean":
-            raise ValueError(f"{place} needs bins, and {method=} has none: use method='mean'")
+            raise ValueError(
+                f"{place} needs bins, and {method=} has none. "
+                "Pass method='mean', which combines the rows in each time bin by this rule"
+            )
         if not _suits(rule, table[name]):
-            raise TypeError(f"{place} needs a column of real numbers")
+            raise TypeError(
+                f"{place} needs a column of real numbers, and {quote(name)} holds something else. "
+                "Remove this rule, or use 'nearest'"
+            )
         found[name] = rule
     return found
 
@@ -112,8 +121,12 @@ def rules_asked_for(rules: Any, table: Table, axis: str, method: str) -> dict[st
 def column_plans(
     table: Table, names: list[str], asked: Mapping[str, Rule], method: str
 ) -> list[ColumnPlan]:
-    """Return the plan of each of these columns. Error bars follow the plan of their data."""
-    owners = uncertainties_in(table)
+    """Decide how to resample each of the columns ``names``, and return the plans in that order.
+
+    ``asked`` has the user's rules, by column name. With ``method="mean"``, the plan for a column of
+    error bars depends on the plans for the data that they belong to.
+    """
+    owners = uncertainties_in(table)  # for each column of error bars, the names of its data
     plans = {name: _plan(table, name, asked.get(name), method) for name in names}
     for name in owners.keys() & plans.keys():
         data = [plans[owner] for owner in owners[name] if owner in plans]
@@ -125,9 +138,10 @@ def column_plans(
 
 
 def coordinates_by_nearest_row(plans: list[ColumnPlan]) -> list[ColumnPlan]:
-    """Return a plan that takes the nearest row, for each coordinate that ``plans`` would average.
+    """Return an extra nearest-row plan for each time-varying coordinate that would be averaged.
 
-    These are the columns of floats that a ``DEPEND_n`` names, such as energies that vary in time.
+    Such a coordinate is a 2-D column of floats that a ``DEPEND_n`` names, such as energies. The
+    caller compares the two results, to warn if rows with different energies were combined.
     """
     named = {plan.attrs.text(f"DEPEND_{n}") for plan in plans for n in range(1, plan.column.ndim)}
     return [
@@ -139,13 +153,15 @@ def coordinates_by_nearest_row(plans: list[ColumnPlan]) -> list[ColumnPlan]:
 
 
 def _plan(table: Table, name: str, asked: Rule | None, method: str) -> ColumnPlan:
-    """Return the plan of a column, by the first of these that applies:
+    """Decide how to resample the column ``name``. ``asked`` is the user's rule for it, or None.
 
-    1. Text, times and the method "nearest" take the nearest row.
-    2. The user's rule.
-    3. An ``AVG_TYPE`` other than "standard", which some files give to every variable.
-    4. Integers with no unit take the nearest row, and quaternions are rotations.
-    5. The mean, the short way round for angles unless ``AVG_TYPE`` is "standard".
+    The first of these that applies decides:
+
+    1. Take the nearest row for text and times, and whenever ``method`` is "nearest".
+    2. Follow the user's rule.
+    3. Follow ``AVG_TYPE``, unless it is "standard", which some files give to every variable.
+    4. Take the nearest row for integers with no unit, and treat quaternions as rotations.
+    5. Average or interpolate. Angles go the short way round, unless ``AVG_TYPE`` is "standard".
     """
     column, attrs = table[name], attributes_that_hold(table, name)
     plan = ColumnPlan(name, column, attrs, NEAREST)
@@ -162,7 +178,8 @@ def _plan(table: Table, name: str, asked: Rule | None, method: str) -> ColumnPla
     if stated and stated.needs_bins and method != "mean":
         return plan._replace(rule=STANDARD)
     plan = plan._replace(rule=stated or STANDARD)
-    if plan.rule.average is Groups.median:  # That of 23:59 and 00:01 is not noon either.
+    # A median must wrap as a mean would: the median of 23:59 and 00:01 is not noon.
+    if plan.rule.average is Groups.median:
         stated = _declared_rule(column, name, attrs)
     if kind_of(column) == "c" or (stated and stated.turn is None):
         return plan
@@ -172,7 +189,11 @@ def _plan(table: Table, name: str, asked: Rule | None, method: str) -> ColumnPla
 def _circle(
     table: Table, name: str, attrs: TrueAttributes, turn: u.Quantity | None
 ) -> Circle | None:
-    """Return the circle on which a column's angles wrap. ``turn`` is from a rule or AVG_TYPE."""
+    """Return how the angles in the column ``name`` wrap, or None if they need no wrapping.
+
+    ``turn`` is the full turn given by the user's rule or ``AVG_TYPE``, or None. Warn if the column
+    may be an angle that lost its unit when it was sliced from a vector.
+    """
     turns = full_turns(table, name, attrs, turn)
     possible_turn = turn_of_parent(table, name, attrs) if turn is None else None
     if possible_turn and Circle.of_column(
@@ -180,16 +201,23 @@ def _circle(
     ):
         warn(
             f"series[{quote(name)}] was taken from a vector with angles, and has no unit of its "
-            "own, so it is resampled as a plain number. If it is an angle, give it its unit."
+            "own. It is resampled as a plain number, which does not wrap at a full turn. If it is "
+            "an angle, give it a unit such as u.deg."
         )
     return Circle.of_column(table[name], turns, is_declared=turn is not None)
 
 
 def _plan_of_errors(plan: ColumnPlan, data: list[ColumnPlan], asked: Rule | None) -> ColumnPlan:
-    """Return the plan of error bars in a mean, given the plans of the columns that name them.
+    """Return the plan for a column of error bars, when ``method`` is "mean".
 
-    Unless the user or ``AVG_TYPE`` gives them a rule, they become the error of their data's mean,
-    or take the nearest row if their data do. Beside a median or a maximum, they are averaged.
+    ``plan`` is the plan that the column would get as ordinary data. ``data`` has the plans of the
+    columns that the error bars belong to, and ``asked`` is the user's rule or None. The first of
+    these that applies decides:
+
+    1. Follow the user's rule, or an ``AVG_TYPE`` other than "standard".
+    2. If any of the data get a mean, compute the error of that mean.
+    3. If all the data take the nearest row, do the same.
+    4. Otherwise, as when the data get a median or a maximum, average the error bars.
     """
     avg_type = AVG_TYPES.get(plan.attrs.text("AVG_TYPE").lower(), STANDARD)
     rule = asked or avg_type
@@ -206,7 +234,10 @@ def _plan_of_errors(plan: ColumnPlan, data: list[ColumnPlan], asked: Rule | None
 
 
 def _declared_rule(column: Any, name: str, attrs: TrueAttributes) -> Rule | None:
-    """Return the rule of a column's ``AVG_TYPE``, with a warning if that cannot be followed."""
+    """Return the rule that a column's ``AVG_TYPE`` names, or None if it has no usable one.
+
+    Warn if the ``AVG_TYPE`` is unknown, or does not suit the column's dtype.
+    """
     text = spellings.scalar(attrs["AVG_TYPE"])
     if text is None:
         # A change of unit drops "angle_hour" as no longer true, but the values still wrap.
@@ -216,8 +247,9 @@ def _declared_rule(column: Any, name: str, attrs: TrueAttributes) -> Rule | None
     rule = AVG_TYPES.get(str(text).lower())
     if rule is None or not _suits(rule, column):
         warn(
-            f"series[{quote(name)}] has AVG_TYPE = {quote(text)}, which cannot be followed and is "
-            f"ignored. Choose for yourself with rules={{{quote(name)}: ...}}"
+            f"series[{quote(name)}] has AVG_TYPE = {quote(text)}, which is unknown or does not "
+            "suit the column's dtype. It is resampled as if it had no AVG_TYPE. To choose how, "
+            f"pass rules={{{quote(name)}: ...}}"
         )
         return None
     return rule

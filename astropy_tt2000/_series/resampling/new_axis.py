@@ -32,13 +32,19 @@ class NewAxis(NamedTuple):
     centres: Ints
     """Where values are wanted: the centres of stated bins, or else the timestamps."""
     bins: Bins | None = None
-    """The bins of a mean. Other methods have none."""
+    """The bins to average in. None unless the method is "mean"."""
     widths: tuple[Array, ...] = ()
-    """How far the bins reach before and after the timestamps: in each row, or one for all.
-    Empty if the rows are instants."""
+    """Two arrays: how far the bins reach before, and after, the timestamps. Each has a value for
+    every row, or is 0-d if all rows agree. The tuple is empty if the rows are instants."""
 
     def state_bins(self, taken: list[str]) -> tuple[dict[str, Any], dict[str, u.Quantity]]:
-        """Return the time's attributes for its bins, and a column for each width that varies."""
+        """Return the attributes and the extra columns that record the bin widths in the result.
+
+        The attributes are for the time column. A constant width goes into ``DELTA_MINUS`` or
+        ``DELTA_PLUS``, in seconds. A width that varies becomes a column, named by
+        ``DELTA_MINUS_VAR`` or ``DELTA_PLUS_VAR``. ``taken`` has the column names that are already
+        in use.
+        """
         attrs: dict[str, Any] = {}
         constant, columns = {}, {}
         for side, name, ns in zip(SIDES, BIN_WIDTHS, self.widths, strict=False):
@@ -49,6 +55,7 @@ class NewAxis(NamedTuple):
             else:
                 constant[side] = int(ns) / SECOND_NS
         if self.widths:
+            # Rows with no time get a width of 0, so that they do not affect BIN_LOCATION.
             has_time = self.centres != NO_TIME if columns else True
             before, after = (ns * has_time for ns in self.widths)
             if (location := bin_location(before.astype(float), after.astype(float))) is not None:
@@ -57,7 +64,11 @@ class NewAxis(NamedTuple):
 
 
 def new_axis(to: Any, rows: OrderedRows, averaging: bool) -> NewAxis:
-    """Return the axis of a cadence, a table or bare times. With ``averaging``, it has bins."""
+    """Return the new time axis for the argument ``to`` of `resample`.
+
+    ``to`` is a cadence, a table, or an array of times. ``rows`` are the data to be resampled. The
+    axis has ``bins`` only if ``averaging``.
+    """
     if is_duration(to):
         axis = _centres_of(_bins_of_cadence(to, rows), rows.origin)
         return axis if averaging else NewAxis(axis.time, axis.centres)
@@ -74,7 +85,7 @@ def new_axis(to: Any, rows: OrderedRows, averaging: bool) -> NewAxis:
 
 
 def _bins_of_cadence(to: Any, rows: OrderedRows) -> Bins:
-    """Return the bins on the UTC clock that cover the rows."""
+    """Return bins of the duration ``to`` that cover the rows, aligned with the UTC clock."""
     if not (cadence := duration_ns(to, "to")):
         raise ValueError(f"to = {quote(to)}: a cadence must be at least 1 ns")
     check_for_strays(rows, cadence)
@@ -89,7 +100,10 @@ def _centres_of(bins: Bins, origin: TaiOrigin) -> NewAxis:
 
 
 def _axis_of_table(table: Table, origin: TaiOrigin, averaging: bool) -> NewAxis:
-    """Return an axis with the timestamps and the bins of a table."""
+    """Return the new axis when ``to`` is a table: its timestamps, and its bins if it states any.
+
+    Nanoseconds are counted from ``origin``. ``averaging`` means that the method is "mean".
+    """
     own = TableBins(table, "to")
     time, stamps = _copy_of(time_axis(table, "to")[1], origin, averaging)
     own.warn_if_unusable(needs_edges=averaging)
@@ -102,26 +116,36 @@ def _axis_of_table(table: Table, origin: TaiOrigin, averaging: bool) -> NewAxis:
 
 
 def _axis_of_times(times: Any, origin: TaiOrigin, averaging: bool) -> NewAxis:
-    """Return the axis of bare times, which are instants."""
+    """Return the new axis when ``to`` is only times, with no table to give them bin widths.
+
+    Nanoseconds are counted from ``origin``. ``averaging`` means that the method is "mean".
+    """
     time, stamps = _copy_of(times, origin, averaging)
     if isinstance(times, Time) and _may_miss_centres(times):
         warn(
-            "The bare times in 'to' are taken as instants, but their attributes suggest that they "
-            "are not the centres of their bins. Give their whole table as 'to', to use its bins."
+            "The argument 'to' holds bare times (a Time without its table), so they are taken as "
+            "instants. But their attributes suggest that they are not the centres of their bins, "
+            "so the result may be shifted in time. Give their whole table as 'to', to use its bins."
         )
     return _instants(time, stamps, averaging)
 
 
 def _may_miss_centres(time: Time) -> bool:
-    """Tell whether bare times may be the starts or ends of bins, and not their centres."""
+    """Tell from its attributes whether a ``Time`` may mark the starts or ends of bins."""
     attrs = Attributes.of(time)
-    if attrs.text("DELTA_PLUS_VAR") == BIN_SIZE:  # time_bin_center inherits this from the starts.
+    if attrs.text("DELTA_PLUS_VAR") == BIN_SIZE:
+        # In a BinnedTimeSeries, time_bin_center inherits this attribute from time_bin_start.
+        # Of the two, only time_bin_start is a column of the table.
         return time.info.parent_table is not None
     return may_be_off_centre(attrs)
 
 
 def _instants(time: Time, stamps: Ints, averaging: bool) -> NewAxis:
-    """Return an axis that states no bins. Those of a mean meet halfway between its times."""
+    """Return the new axis for target times that have no bin widths of their own.
+
+    ``time`` and ``stamps`` are the same times, as a ``Time`` and as elapsed nanoseconds. When
+    ``averaging``, make bins with edges halfway between neighbouring times.
+    """
     if not averaging:
         return NewAxis(time, stamps)
     bins = bins_around(stamps)
@@ -133,13 +157,17 @@ def _refuse_one_instant(bins: Bins) -> None:
     """Raise an error if no bin has a width, as happens when ``to`` is a single time."""
     if (bins.starts != NO_TIME).any() and (bins.starts == bins.stops).all():
         raise ValueError(
-            "a mean needs bins, and one time alone has no width: "
-            "make 'to' several times, a cadence or a BinnedTimeSeries"
+            "method='mean' needs time bins, but one time alone has no width. For the argument "
+            "'to', give at least two different times, a cadence, or a BinnedTimeSeries"
         )
 
 
 def _widths(stamps: Ints, bins: Bins) -> tuple[Array, ...]:
-    """Return how far bins reach before and after timestamps, as one number where all agree."""
+    """Return two arrays: the nanoseconds that the bins reach before, and after, their timestamps.
+
+    An array is 0-d if its value is the same in every row that has a time. If no row has a time, the
+    tuple is empty.
+    """
     has_time = stamps != NO_TIME
     if not has_time.any():
         return ()
@@ -152,18 +180,29 @@ def _widths(stamps: Ints, bins: Bins) -> tuple[Array, ...]:
 
 
 def _copy_of(times: Any, origin: TaiOrigin, averaging: bool) -> tuple[Time, Ints]:
-    """Return times of any kind as a new ``Time``, and as nanoseconds from the origin."""
+    """Return the target times twice: as a new 1-D ``Time``, and as nanoseconds from ``origin``.
+
+    A time over 292 years from the origin raises a ValueError when ``averaging``. Otherwise its
+    nanoseconds are ``NO_TIME``.
+    """
     time = as_time(times)
     if time.ndim > 1:
-        raise ValueError(f"to has the shape {time.shape}, and a time axis has one dimension")
+        raise ValueError(
+            f"the argument to has the shape {time.shape}, but the new times must be 1-D. "
+            "Flatten them first"
+        )
     time = time.flatten()  # a copy
     time.info.description, time.info.indices = None, []
-    # A far time is outside the data, but the bin around it need not be.
+    # A time that far away is outside the data, so interpolation can skip it. A mean cannot, since
+    # the bin around that time may reach into the data.
     return time, origin.counts(time, "to", skip_far=not averaging)
 
 
 def _is_small_number(to: Any) -> bool:
-    """Tell a number such as 60, which is more likely a cadence without a unit than a raw time."""
+    """Tell whether ``to`` is one plain number between -1e8 and 1e8.
+
+    Such a number, like 60, is more likely a cadence that lacks its unit than a raw CDF time.
+    """
     is_number = isinstance(to, int | float | np.integer | np.floating | np.ndarray)
     return (
         is_number and np.ndim(to) == 0 and np.asarray(to).dtype.kind in "biuf" and -1e8 < to < 1e8

@@ -32,17 +32,17 @@ def times_at(column: Time | TimeDelta, places: Ints, mask: Array) -> Time | Time
 
 
 def values_like(column: Any, values: Array, mask: Array) -> Any:
-    """Return values and their mask as the kind of column that a ``TimeSeries`` holds.
+    """Wrap resampled ``values`` and their ``mask`` as a table column, like the old ``column``.
 
-    That is a ``Quantity`` if the old column has a unit, and else a ``Column``. Either is masked
-    only if some value is.
+    The result is a ``Quantity`` if the old column has a unit, and otherwise a ``Column``. It is of
+    a masked class only if some value is masked. Masked elements of ``values`` may be overwritten.
     """
     masked, fill = mask.any(), getattr(column, "fill_value", None)
-    if masked:  # Code that ignores masks must not find a likely value under one.
+    if masked:  # Put a fill value under the mask, so that code that ignores masks sees no data.
         if values.dtype.kind in "iu":
             values, fill = with_free_fill(values, mask, None)
         elif values.dtype.kind in "fc":
-            fill = np.nan  # FITS keeps no other.
+            fill = np.nan  # For floats, FITS can store no other fill value.
         blank = "NaT" if values.dtype.kind in "mM" else np.zeros((), values.dtype)
         values[mask] = fill if values.dtype.kind in "iufc" else blank
     if (unit := column.info.unit) is not None and values.dtype.kind in "iufc":
@@ -54,19 +54,22 @@ def values_like(column: Any, values: Array, mask: Array) -> Any:
 
 
 def describe(new: Any, old: Any, attrs: TrueAttributes, rule: Rule) -> None:
-    """Give a resampled column the old one's attributes, less those that are no longer true.
+    """Set the ``meta``, description and format of the resampled column ``new`` from ``old``.
 
-    - ``Time_resolution`` always goes.
-    - Limits and error bars go if the rule changes the range of the values, as a sum does.
-    - ``FILLVAL`` and ``FORMAT`` go if integers have become another type.
+    ``attrs`` are the old column's attributes. Those that are no longer true after ``rule`` are
+    first dropped from ``attrs``, in place:
+
+    - ``Time_resolution``, always;
+    - limits and error bars, if the rule changes the range of the values, as a sum does;
+    - ``FILLVAL`` and ``FORMAT``, if integers have become another type.
     """
     attrs.drop(DEPENDS_ON["cadence"])
     if not rule.keeps_range:
         attrs.drop(DEPENDS_ON["range"])
     was_integer = kind_of(old) in ("b", "i", "u")
-    was_stored_so = attrs.meta.get(OWN_TYPE, _FLOAT_TYPES[0]) not in _FLOAT_TYPES
+    had_non_float_cdf_type = attrs.meta.get(OWN_TYPE, _FLOAT_TYPES[0]) not in _FLOAT_TYPES
     is_retyped = rule.integer_type is not None
-    if is_retyped and (was_integer or was_stored_so):
+    if is_retyped and (was_integer or had_non_float_cdf_type):
         attrs.drop(DEPENDS_ON["data type"], OWN_TYPE.upper())
     new.info.meta, new.info.description = deepcopy(attrs.meta), attrs.description
     if old.info.format is not None and not (was_integer and kind_of(new) == "f"):

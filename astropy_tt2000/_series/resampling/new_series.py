@@ -17,7 +17,7 @@ def resample(
 ) -> TimeSeries:
     """Average or interpolate a table onto other times, counting leap seconds too.
 
-    A row counts at the centre of the bin that its table states, in ``series`` and in ``to``.
+    If ``series`` or ``to`` states time bins, the time of each row is the centre of its bin.
     Floats, and integers with a unit, follow ``method`` and their ``AVG_TYPE``. Angles and local
     times go the short way round, quaternions are rotations, and error bars become the error of
     the mean. Other integers, text and times take the nearest row, which for a mean is the nearest
@@ -35,30 +35,31 @@ def resample(
         the centres of its bins. A ``Time``, datetime64, strings or raw CDF values are instants.
     method : {"linear", "nearest", "mean"}, optional
         The default is "linear". A mean takes the rows in each bin, start included and end
-        excluded. Where ``to`` states no bins, their edges lie halfway between its times, and
-        reach into no gap.
+        excluded. If ``to`` states no bins, the edges lie halfway between its times, except
+        that a bin does not stretch into a gap in those times.
     max_gap : duration, optional
         The longest step between values that "linear" and "nearest" may bridge. By default
         that is five times the column's usual step on one side or the other.
         ``np.inf * u.s`` bridges all.
     rules : mapping, optional
-        A rule for each of some columns, which outranks all else: "nearest", "median", "sum",
-        "min", "max", "or" (for bit flags), "error" (the root of the summed squares, over the
-        count), or an ``AVG_TYPE``: "standard", "angle_degrees", "angle_radians", "angle_hour",
-        "RMS", "log", "decibel", "cosine", "Geometric" or "none".
+        Maps column names to rules, which override the defaults above. A rule is "nearest",
+        "median", "sum", "min", "max", "or" (for bit flags), "error" (the root of the summed
+        squares, over the count), or an ``AVG_TYPE``: "standard", "angle_degrees",
+        "angle_radians", "angle_hour", "RMS", "log", "decibel", "cosine", "Geometric" or "none".
 
     Returns
     -------
     astropy.timeseries.TimeSeries
         A new table with one row for each time or bin of ``to``, and the attributes that are
-        still true. It is masked outside the data, in an empty bin and in a gap. Its time states
-        its bins. Widths that vary are in the columns ``time_bin_minus`` and ``time_bin_plus``.
+        still true. It is masked outside the data, in an empty bin and in a gap. The attributes of
+        its time column give the bin widths. Widths that vary from row to row are in the columns
+        ``time_bin_minus`` and ``time_bin_plus``.
 
     Raises
     ------
     ValueError
         If a table has no time axis, if ``method``, a rule or a column in ``rules`` is unknown,
-        or if a stray time would make a million empty bins.
+        or if an outlying time would make a million empty bins.
     TypeError
         If a cadence has no unit, or a column's type does not suit its rule.
 
@@ -70,7 +71,7 @@ def resample(
         energies or angles are combined, or if ``method`` is not given and the cadence is three or
         more times the step of the data.
     DoubtfulTimeWarning
-        If a stray time adds many empty bins, or ``to`` has missing times.
+        If an outlying time adds many empty bins, or ``to`` has missing times.
 
     See Also
     --------

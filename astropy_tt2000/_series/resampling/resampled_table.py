@@ -30,8 +30,12 @@ _METHODS = ("linear", "nearest", "mean")
 def resampled(
     series: Table, to: Any, method: str | None, max_gap: Any, rules: Mapping[str, str] | None
 ) -> TimeSeries:
-    """Check the arguments, find the new axis, and take each column to it."""
-    is_default, method = method is None, "linear" if method is None else method
+    """Do the work of `resample`, which documents the arguments and the result.
+
+    Check the arguments, build the new time axis, and resample each column onto it.
+    """
+    is_default = method is None
+    method = "linear" if method is None else method
     if method not in _METHODS:
         raise ValueError(f"method must be one of {', '.join(_METHODS)}, not {quote(method)}")
     gap = None if max_gap is None else duration_ns(max_gap, "max_gap")
@@ -39,10 +43,11 @@ def resampled(
     asked = rules_asked_for(rules, series, rows.axis, method)
     names = [name for name in series.colnames if name in rows.other_columns or name in asked]
 
-    if to is not series:  # Else `new_axis` says the same.
+    if to is not series:  # Otherwise `new_axis` gives the same warning.
         rows.bins.warn_if_unusable(needs_edges=False)
     axis = new_axis(to, rows, averaging=method == "mean" and len(rows) > 0)
     plans = column_plans(series, names, asked, method)
+    # Time-varying coordinates are also resampled by nearest row, only to check for mixed channels.
     coordinates = coordinates_by_nearest_row(plans)
     resamplers = [ColumnResampler(plan, len(axis.time)) for plan in plans + coordinates]
     if axis.bins:
@@ -52,7 +57,7 @@ def resampled(
         if is_default and is_duration(to):
             warn_if_rows_are_skipped(times, duration_ns(to, "to"))
         _take_around(resamplers, rows, Sampler(times, Targets(axis.centres, None, gap)))
-        del times  # The result needs its memory.
+        del times  # Free this memory before the result is built.
 
     old_attrs = Attributes.of(series[rows.axis])
     columns = {name: one.result() for name, one in zip(names, resamplers, strict=False)}
@@ -72,7 +77,10 @@ def _take_around(resamplers: list[ColumnResampler], rows: OrderedRows, sampler: 
 def _take_in_bins(
     resamplers: Collection[ColumnResampler], rows: OrderedRows, centres: Ints, bins: Bins
 ) -> None:
-    """Average a batch of bins at a time, which needs little memory."""
+    """Average every column in ``bins``, a batch of bins at a time to save memory.
+
+    ``centres`` are the new times, one for each bin. Each resampler stores its own results.
+    """
     for places, ranks in rows.batches(bins):
         sampler = Sampler(rows.centres(ranks), Targets(centres[places], bins.at(places), None))
         for resampler in resamplers:
@@ -80,10 +88,11 @@ def _take_in_bins(
 
 
 def _table_on(axis: NewAxis, own_name: str, columns: dict[str, Any]) -> TimeSeries:
-    """Return the new axis and columns as a series.
+    """Build the resulting ``TimeSeries`` from the new time axis and the resampled ``columns``.
 
-    The time has no attributes but those of its new bins. ``own_name`` is the name that it gets in a
-    CDF file.
+    The time column's ``meta`` is replaced by the attributes of its new bins, and by ``own_name``,
+    the variable name to write it under in a CDF file. A data column named "time" is renamed, since
+    a ``TimeSeries`` needs that name for its axis.
     """
     bin_attrs, widths = axis.state_bins(taken=list(columns))
     axis.time.info.meta = {OWN_NAME: own_name} | bin_attrs
@@ -98,7 +107,11 @@ def _table_on(axis: NewAxis, own_name: str, columns: dict[str, Any]) -> TimeSeri
 
 
 def _meta_without_old_bins(series: Table, old_widths: Collection[str]) -> Any:
-    """Return a copy of a table's ``meta`` without its cadence and its constant bin widths."""
+    """Return a copy of a table's ``meta``, without what describes its old time sampling.
+
+    That is attributes such as ``Time_resolution``, and the constants named in ``old_widths``, which
+    held the old bin widths.
+    """
     meta = deepcopy(series.meta)
     for name in [name for name in meta if matches(DEPENDS_ON["cadence"], name)]:
         del meta[name]

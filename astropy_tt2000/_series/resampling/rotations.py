@@ -9,14 +9,17 @@ from .row_groups import Average, Groups
 
 
 class Rotations:
-    """The arithmetic of quaternions. Values have four rows, with the scalar part first or last."""
+    """Interpolates and averages quaternions, with the same methods as ``Circle`` has for angles.
+
+    Arrays have the shape (4, n). The scalar part may come first or last.
+    """
 
     def of(self, components: slice | list[int]) -> Self:
-        """Return itself: the four components are always present or missing together."""
+        """Return self, whatever ``components`` is: a quaternion's four are never split up."""
         return self
 
     def between(self, a: Array, b: Array, weight: Floats) -> Floats:
-        """Return rotations on the short arc from one to another, at a steady rate (slerp)."""
+        """Return the rotations at ``weight`` (0 to 1) of the way from a to b, by slerp."""
         a, b = _normalised(a), _normalised(b)
         b = np.where((a * b).sum(axis=0) < 0, -b, b)
         half_turns = 2 * np.arctan2(_norm(a - b), _norm(a + b)) / np.pi
@@ -25,15 +28,20 @@ class Rotations:
         return _normalised(share_of_a * a + share_of_b * b)
 
     def average(self, plainly: Average, groups: Groups, values: Array) -> Floats:
-        """Return the mean rotation of each group, with the sign that most of its members have.
+        """Return the mean rotation of each bin, as a unit quaternion.
 
-        That is the main eigenvector of the summed outer products, which no sign or order changes.
+        ``values`` has the shape (4, n), and ``groups`` divides its columns into bins. ``plainly``
+        is unused, and is there to match ``Circle.average``.
+
+        The mean is the principal eigenvector of the summed outer products, so it does not depend on
+        the signs or the order of the quaternions. Its own sign is chosen to agree with their sum.
         """
         values = _normalised(values)
         products = groups.sum((values[:, None] * values).reshape(16, -1))
         means = np.linalg.eigh(products.T.reshape(-1, 4, 4))[1][..., -1].T
         largest = np.take_along_axis(means, np.abs(means).argmax(axis=0)[None], axis=0)[0]
-        agreement = (means * groups.sum(values)).sum(axis=0) + 1e-6 * largest  # which breaks a tie
+        # In a tie, the small term picks the sign that makes the largest component positive.
+        agreement = (means * groups.sum(values)).sum(axis=0) + 1e-6 * largest
         return np.where(agreement < 0, -means, means)
 
 

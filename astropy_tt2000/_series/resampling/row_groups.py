@@ -10,11 +10,13 @@ from ..._core.arrays.block_loop import BLOCK_SIZE, Array, Ints
 
 
 class Groups:
-    """The rows of several bins, laid end to end. ``sizes`` has each bin's count, which is over 0.
+    """Divides consecutive samples into bins, and reduces each bin to one value.
 
-    Each method takes values with a row for each component and a column for each time, so that
-    NumPy's inner loops run along time. It returns a column for each bin. An infinite value spoils
-    only its own bin.
+    ``sizes`` has the number of samples in each bin. For a reduction, each must be at least 1.
+
+    The reductions take an array of shape (components, samples), so that NumPy's inner loops run
+    along time, and return one of shape (components, bins). An infinite value spoils only its own
+    bin.
     """
 
     def __init__(self, sizes: Ints) -> None:
@@ -32,14 +34,17 @@ class Groups:
         return np.maximum.reduceat(values, self.starts, axis=1)
 
     def bitwise_or(self, values: Array) -> Array:
-        """Return the bits that are set in any value. Flags may be whole numbers in floats."""
+        """Return the bitwise OR of each bin. Floats are accepted if they are whole numbers."""
         bits = values.astype(np.int64) if values.dtype.kind == "f" else values
         if (bits != values).any():
-            raise ValueError(f"the rule 'or' needs whole numbers, not {values[bits != values][0]}")
+            raise ValueError(
+                "the rule 'or' needs whole numbers, but the column holds "
+                f"{values[bits != values][0]}. Choose another rule, such as 'max'"
+            )
         return np.bitwise_or.reduceat(bits, self.starts, axis=1)
 
     def sum(self, values: Array) -> Array:
-        """Return sums, which for integers are exact."""
+        """Return the sum of each bin. Integers are summed exactly, in int64."""
         sums = np.add.reduceat(values.astype(wide(values.dtype), copy=False), self.starts, axis=1)
         if values.dtype.kind in "fc":
             return sums
@@ -88,7 +93,9 @@ Average = Callable[[Groups, Array], Array]
 def averaged(values: Array, first: Ints, end: Ints, average: Average, dtype: DTypeLike) -> Array:
     """Return the average of ``values[first[i]:end[i]]`` for each i, or 0 if that is empty.
 
-    The runs of rows may overlap. They are taken in batches, which need little memory.
+    ``values`` has the shape (rows, components). ``average`` is a reduction such as ``Groups.mean``,
+    and ``dtype`` is the type of the result. The ranges of rows may overlap. They are processed in
+    batches, to save memory.
     """
     new = np.zeros((len(first), values.shape[1]), dtype)
     filled = np.flatnonzero(end > first)
@@ -103,7 +110,10 @@ def averaged(values: Array, first: Ints, end: Ints, average: Average, dtype: DTy
 
 
 def _rows_of(groups: Groups, first: Ints) -> slice | Ints:
-    """Return the rows of runs that start at ``first``, end to end: as a slice, if they adjoin."""
+    """Return the row indices of all the bins, concatenated, or a slice if they are contiguous.
+
+    Bin i starts at row ``first[i]``, and has ``groups.sizes[i]`` rows.
+    """
     shifts, size = first - groups.starts, groups.sizes.sum()
     if (shifts == first[0]).all():
         return slice(first[0], first[0] + size)

@@ -20,16 +20,20 @@ from ..plotted_series import finite_floats
 from .cell_edges import halfway_edges, make_cells_meet
 
 _LOG_AXIS_RATIO = 10
+"""Without SCALETYP, unevenly spaced energies get a log axis if they span more than this factor."""
 
 
 class EnergyTables(NamedTuple):
-    """Sets of channels. Each array has a row for each set, with its channels in rising order."""
+    """The channel edges of each energy table, that is, of each distinct record of ``DEPEND_n``.
+
+    Each array has a row for each table, and a column for each channel in order of rising energy.
+    """
 
     lows: Array
     highs: Array
     """The edges. They are NaN for channels that have no energy, which come last."""
     channels: Ints
-    """The index of each channel in the spectrum."""
+    """The index that each of these sorted channels has in the original spectrum."""
 
 
 class EnergyAxis:
@@ -39,9 +43,10 @@ class EnergyAxis:
         self._spectra, self._table = spectra, spectra.series.table
         self.is_log, self.label = False, "channel"
         self._sources: list[Any] = [np.arange(spectra.size)[np.newaxis], 0.0, 0.0]
-        """The energies, and the widths below and above them. Each is the name of a column, or an
-        array of one row, or a number."""
+        """The energies, the widths below them, and the widths above them. Each is the name of a
+        column, an array of one row, or a number. The default is channel numbers with no widths."""
         self._width_scales = [1.0, 1.0]
+        """The factors that convert the widths below and above to the unit of the energies."""
         name = spectra.coordinate()
         if name is None:
             self._warn_of_lost_coordinate()
@@ -62,9 +67,11 @@ class EnergyAxis:
         self.label = f"{name_label(name, attrs)} {unit}"
 
     def tables(self, ranks: slice) -> tuple[EnergyTables, Ints]:
-        """Return the energy tables that some rows use, and the index of each row's table.
+        """Return the channel edges for a slice of the spectra, without repeating equal ones.
 
-        ``ranks`` is a slice of the rows in order of time. If all use one table, there is one index.
+        ``ranks`` is a slice of the rows in order of time. Return the energy tables (distinct sets
+        of channel edges) that those rows use, and for each row the index of its table. If all rows
+        use the same table, that array of indices is just ``[0]``.
         """
         arrays = [self._rows(source, ranks) for source in self._sources]
         varying = [array for array in arrays if len(array) > 1]
@@ -77,11 +84,17 @@ class EnergyAxis:
         return self._placed(energies, minus, plus), table_of_row
 
     def _placed(self, energies: Array, minus: Array, plus: Array) -> EnergyTables:
-        """Give each channel its stated edges, or else edges halfway to the channels beside it."""
+        """Sort the channels of each energy table by energy, and compute their edges.
+
+        ``energies`` has a row for each table. ``minus`` and ``plus`` are how far each channel
+        reaches below and above its energy. A channel with no usable width gets edges halfway to its
+        neighbours, measured in the logarithm if the axis is logarithmic.
+        """
         has_width = (minus >= 0) & (plus >= 0) & (minus + plus > 0)
         if self.is_log:  # An energy of 0 marks an unused channel, unless it is a lower edge.
             has_width = has_width & ((energies > 0) | (minus == 0))
         centres = energies + np.where(has_width, (plus - minus) / 2, 0)
+        # The centres, low edges and high edges, in the axis' own scale. Unknown edges are NaN.
         on_axis = np.stack([centres, energies - minus, energies + plus])
         on_axis[1:] = np.where(has_width, on_axis[1:], np.nan)
         if self.is_log:
@@ -93,21 +106,39 @@ class EnergyAxis:
         return EnergyTables(lows, highs, channels.astype(np.int32))
 
     def _source(self, name: str) -> str | Array:
-        """Return the name of a column, or the values of a constant as one row."""
+        """Return what `_rows` needs to read the variable ``name``.
+
+        For a column of the table, that is the name itself. For a constant (a non-record-varying
+        variable), it is the values, as an array of one row.
+        """
         if name in self._table.colnames:
             return name
         return finite_floats(variable_in(self._table, name)).reshape(1, -1)
 
     def _rows(self, source: str | Array | float, ranks: slice) -> Array:
-        """Return some rows of a column, or the one row of a constant or a number."""
+        """Return the values of ``source`` as a 2-D array.
+
+        If ``source`` is a column's name, return the slice ``ranks`` of its rows in order of time.
+        If it is an array or a number, it holds for all times, and is returned as one row.
+        """
         if isinstance(source, str):
             return self._spectra.series.floats(source, ranks)
         return np.atleast_2d(source)
 
     def _width(self, coordinate: str, attrs: Attributes, side: int) -> str | Array | float:
-        """Return how far the channels reach below (side 0) or above (side 1) their energies.
+        """Find how far the channels reach below (``side`` 0) or above (``side`` 1) their energies.
 
-        That is 0 if the coordinate does not say, and NaN if what it says cannot be used.
+        ``coordinate`` is the name of the energy variable, and ``attrs`` are its attributes, of
+        which ``DELTA_MINUS_VAR``, ``DELTA_PLUS_VAR`` or their forms without ``_VAR`` are read.
+        Return:
+
+        - the name of a column, if the widths vary in time;
+        - an array of one row, if they are in a non-record-varying variable;
+        - a number, if the attribute itself holds the width;
+        - 0 if no width is stated, or NaN (usually with a warning) if it cannot be used.
+
+        If the widths and the energies both have units, also store the conversion factor in
+        ``self._width_scales[side]``.
         """
         pointer = f"{SIDES[side]}_VAR" if attrs.text(f"{SIDES[side]}_VAR") else SIDES[side]
         if (number := plain_width(attrs[pointer])) is not None:
@@ -120,10 +151,12 @@ class EnergyAxis:
             return np.nan  # Edges halfway between centres are near enough.
         fault = self._fault_of_widths(coordinate, name)
         if name is None or fault:
-            if not (is_centred and side):  # One warning is enough for one variable.
+            has_warned = is_centred and side == 1  # Side 0 named the same variable.
+            if not has_warned:
                 warn(
                     f"{self._spectra.place}: the channel widths {quote(attrs.text(pointer))} "
-                    f"{fault}. Using edges halfway between the values of {quote(coordinate)}."
+                    f"{fault}. Using channel edges halfway between the values of "
+                    f"{quote(coordinate)} instead."
                 )
             return np.nan
         unit, its_unit = self._unit(coordinate), self._unit(name)
@@ -132,9 +165,13 @@ class EnergyAxis:
         return self._source(name)
 
     def _fault_of_widths(self, coordinate: str, name: str | None) -> str | None:
-        """Say why a variable cannot serve as the widths of the channels, if it cannot."""
+        """Return why the variable ``name`` cannot give the channel widths, or None if it can.
+
+        The reason continues the sentence "the channel widths ...". ``name`` is None if the table
+        lacks the variable. ``coordinate`` is the name of the energy variable.
+        """
         if name is None:
-            return "are not in the table (name them too in variables=)"
+            return "are not in the table (add that name to variables=[...] when you read the file)"
         count = math.prod(row_shape(self._table, name))
         if not is_real(variable_in(self._table, name)) or count not in (1, self._spectra.size):
             return "are not one number for each channel"
@@ -155,28 +192,34 @@ class EnergyAxis:
             return
         name = stated.target("DEPEND_1", names_in(self._table))
         if name is None:
-            cause = f"the table lacks its DEPEND_1, {quote(wanted)}. Name that too in variables="
+            cause = (
+                f"its DEPEND_1 variable, {quote(wanted)}, is not in the table. "
+                "Add that name to variables=[...] when you read the file"
+            )
         elif not is_real(variable_in(self._table, name)):
             return  # It holds labels.
         else:
             coordinates = filter(None, (stated.text(f"DEPEND_{n}") for n in (1, 2, 3)))
             cause = (
-                f"its {spectra.size} channels are not known to be those of "
-                f"{' or '.join(map(quote, coordinates))}. Give the table a column or a constant "
-                "with the coordinate of just these channels, in their order, and name it: "
-                "info.meta = {'DEPEND_1': ...}"
+                f"its {spectra.size} channels may not match the values of "
+                f"{' or '.join(map(quote, coordinates))}, as can happen after slicing. Add a "
+                "column or a constant to the table with one coordinate value for each channel, in "
+                f"the same order. Then set {spectra.place}.info.meta = {{'DEPEND_1': its_name}}"
             )
         warn(f"{quote(spectra.name)} is drawn by channel number, since {cause}.")
 
 
 def _edges(stated: Array) -> tuple[Array, Array]:
-    """Return the low and high edges of channels, given their rising centres and stated edges.
+    """Return the low and the high edge of every channel, filling in those that are not stated.
 
-    ``stated`` stacks those three, with NaN for what is not known. Channels that repeat one energy,
-    as in a mode that dwells on a few, share one cell.
+    ``stated`` has the shape (3, energy tables, channels). It holds the centres in rising order, the
+    stated low edges and the stated high edges, with NaN for what is unknown. An unknown edge is put
+    halfway to the next centre. Channels with the same centre, as in a mode that dwells on a few
+    energies, get the same edges.
     """
     is_repeat = np.diff(stated[0], prepend=np.nan) == 0
-    if has_repeats := is_repeat.any():
+    has_repeats = is_repeat.any()
+    if has_repeats:  # Blank the repeats and move them to the end. They get their edges back below.
         repeats_last = np.argsort(is_repeat, kind="stable")[np.newaxis]
         stated = np.take_along_axis(np.where(is_repeat, np.nan, stated), repeats_last, axis=2)
     centres, lows, highs = stated
@@ -191,14 +234,16 @@ def _edges(stated: Array) -> tuple[Array, Array]:
 
 
 def distinct_rows(rows: Array) -> tuple[Ints, Ints]:
-    """Return the index of one row of each kind, and the kind of each row.
+    """Group the rows of a 2-D array that are equal bit for bit.
 
-    Rows of one kind are equal bit for bit. This is many times as fast as ``np.unique`` on rows,
-    at the price that equal rows may now and then be taken for two kinds.
+    Return the index of one row from each group, and the group number of every row. If all rows are
+    equal, both arrays are just ``[0]``. This is many times as fast as ``np.unique(axis=0)``, but it
+    may occasionally split equal rows into more than one group.
     """
     bits = np.ascontiguousarray(rows).view(np.uint32)
     if (bits == bits[0]).all():
         return np.zeros(1, np.int64), np.zeros(1, np.int64)
+    # Sort by a cheap hash of each row, which usually puts equal rows next to each other.
     order = np.argsort(bits @ np.arange(1, bits.shape[1] + 1, dtype=np.uint32))
     ordered = bits[order]
     is_new = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))

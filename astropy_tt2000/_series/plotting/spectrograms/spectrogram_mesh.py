@@ -13,21 +13,26 @@ from ...._core.arrays.block_loop import Array, Floats
 from .spectrum_cells import Pixels, SpectrumCells
 
 _MOST_ROWS, _MOST_CELLS = 5_000, 10**6
-"""A spectrogram of more rows or cells is dense."""
+"""With more rows or cells than this, a spectrogram is "dense": it is always drawn as means."""
 _OVERVIEW_COLUMNS, _OVERVIEW_ROWS = 750, 150  # about the pixels of a panel
 
 
 class SpectrogramMesh(QuadMesh):
-    """A spectrogram that is worked out anew for each view and resolution.
+    """A spectrogram that is recomputed for each view and resolution.
 
-    The mesh itself holds every cell of a small spectrogram, and an overview of a dense one. The
-    colour scale fits what the mesh holds, and widens to take in the means that are in view: a mean
-    is fainter than the burst in it. Limits that the user sets are left alone.
+    The ``QuadMesh`` itself holds every cell of a small spectrogram, but only a coarse grid of means
+    for a large one. The colour scale first fits those values. It then widens to include the pixel
+    means in view, since zooming in on a burst reveals values above the coarse means. Colour limits
+    that the user sets are left alone.
     """
 
     def __init__(
         self, cells: SpectrumCells, energies: tuple[float, float], log_y: bool, log_colours: bool
     ) -> None:
+        """Build the mesh of ``cells``. ``energies`` are the lower and upper limits of the y axis.
+
+        ``log_y`` and ``log_colours`` say whether the y axis and the colour scale are logarithmic.
+        """
         cell_count = cells.row_count * cells.channel_count
         self._is_dense = cells.row_count > _MOST_ROWS or cell_count > _MOST_CELLS
         corners, values = _overview(cells, energies, log_y) if self._is_dense else cells.mesh()
@@ -42,7 +47,10 @@ class SpectrogramMesh(QuadMesh):
         self._own_scale: tuple[Any, ...] | None = None
 
     def keep_colours_fitted(self) -> None:
-        """Let the colour scale follow the view for as long as nobody else changes it."""
+        """Record the current colour scale as automatic, so that `draw` may refit it to each view.
+
+        If the scale later differs from this record, the user has changed it, and it is left alone.
+        """
         self._own_scale = self._scale()
 
     def set_clim(self, vmin: Any = None, vmax: Any = None) -> None:
@@ -83,16 +91,20 @@ class SpectrogramMesh(QuadMesh):
         self.stale = False
 
     def _means(self, across: Pixels, up: Pixels) -> Floats:
-        """Return the mean in each pixel. Saving draws a figure twice, so the last is kept."""
+        """Return the mean in each pixel, given the pixels along time and along energy.
+
+        The latest result is cached, since saving a figure draws it twice.
+        """
         view = across.borders.tobytes() + up.borders.tobytes()
         if self._last_means is None or self._last_means[0] != view:
             self._last_means = view, self._cells.means(across, up)
         return self._last_means[1]
 
     def _fit_colours(self, in_view: tuple[float, float] | None) -> None:
-        """Fit the colour scale to the mesh's own values and to the limits of the means in view.
+        """Set the colour limits to cover both the mesh's own values and the range ``in_view``.
 
-        Nothing changes if the user has set the scale.
+        ``in_view`` has the colour limits of the pixel means being drawn, or is None if there are
+        none. Nothing changes if the user has set the colour scale.
         """
         if not self._base_limits or self._own_scale != self._scale():
             return
@@ -100,7 +112,7 @@ class SpectrogramMesh(QuadMesh):
         limits = min(self._base_limits[0], in_view[0]), max(self._base_limits[1], in_view[1])
         if limits[0] < limits[1] and limits != self.get_clim():
             self.set_clim(*limits)
-            if self.colorbar is not None:  # Pickling cuts the link by which it would follow.
+            if self.colorbar is not None:  # After unpickling, it no longer updates by itself.
                 self.colorbar.update_normal(self)
             self.keep_colours_fitted()
 
@@ -110,6 +122,7 @@ def _pixels(first: int, end: int, to_data: Callable[[Floats], Floats]) -> Pixels
 
     ``to_data`` turns positions in pixels into dates or energies.
     """
+    # In steps of half a pixel, borders and centres alternate.
     places = np.sort(to_data(np.arange(first, end + 0.25, 0.5)))
     return Pixels(places[::2].copy(), places[1::2].copy())
 
@@ -117,7 +130,11 @@ def _pixels(first: int, end: int, to_data: Callable[[Floats], Floats]) -> Pixels
 def _overview(
     cells: SpectrumCells, energies: tuple[float, float], log_y: bool
 ) -> tuple[Floats, Floats]:
-    """Return the corners of a grid over all the cells, and the mean in each of its cells."""
+    """Average a large spectrogram onto a coarse grid, of about the pixels of one panel.
+
+    The grid spans all times, and the range ``energies``, in logarithmic steps if ``log_y``. Return
+    its corners, as ``QuadMesh`` takes them, and the mean in each of its cells.
+    """
     x = np.linspace(*cells.time_limits(), 2 * _OVERVIEW_COLUMNS + 1)
     y = (np.geomspace if log_y else np.linspace)(*energies, 2 * _OVERVIEW_ROWS + 1)
     corners = np.stack(np.meshgrid(x[::2], y[::2]), axis=-1)
@@ -125,9 +142,11 @@ def _overview(
 
 
 def _colour_limits(values: Array, is_log: bool) -> tuple[float, float] | None:
-    """Return limits that reach the greatest value, or None if there are no values to show.
+    """Return the lower and upper colour limits for ``values``, or None if none can be shown.
 
-    A few tiny values do not stretch a logarithmic scale. Zero gets its lowest colour.
+    A linear scale runs from the least value to the greatest. A logarithmic one runs from about the
+    1st percentile of the positive values, so that a few tiny values do not stretch it, to the
+    greatest. It spans at least one decade.
     """
     shown = values[values > 0] if is_log else values[~np.isnan(values)]
     if not shown.size:
@@ -136,6 +155,8 @@ def _colour_limits(values: Array, is_log: bool) -> tuple[float, float] | None:
     if not is_log:
         return float(shown.min()), high
     low = float(np.percentile(shown, 1))
-    if (values <= 0).any():  # One count must stand out from none, even if it is rarely so weak.
+    # Zeros get the lowest colour. So that weak values look different from zero, go down to the
+    # least positive value (by at most a decade), and then a further factor of 3.
+    if (values <= 0).any():
         low = max(float(shown.min()), low / 10) / 3
     return min(low, high / 10), high

@@ -13,11 +13,11 @@ from .spectrogram_mesh import SpectrogramMesh
 from .spectrum_cells import SpectrumCells
 
 _LOG_COLOUR_RATIO = 100
-_SMALL_LETTERS = 22  # that fit beside a colour bar
+_SMALL_LETTERS = 22  # the number of characters, in a small font, that fit along a colour bar
 
 
 class _DecadeLocator(LogLocator):
-    """Ticks at powers of ten, and at three times those if the scale is too short to have two."""
+    """Ticks at 1, 10, 100 and so on, and also at 3, 30, 300 if the scale is under two decades."""
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         self.set_params(subs=(1, 3) if vmax < 100 * vmin else (1,))
@@ -25,7 +25,11 @@ class _DecadeLocator(LogLocator):
 
 
 def draw_spectrogram(axes: Any, spectra: PlottedColumn, name: str) -> list[float]:
-    """Draw a column of spectra, and return the first and the last date that has a value."""
+    """Draw a column of spectra on ``axes``, with a colour bar. ``name`` starts the y label.
+
+    Return the start and the end of the time that has values, as Matplotlib dates, or an empty list
+    if there are no values.
+    """
     axis = EnergyAxis(spectra)
     axes.set_ylabel(axis_label(name, _what_is_averaged(spectra), axis.label), **AS_TEXT)
     if not len(spectra.series):
@@ -63,7 +67,11 @@ def _what_is_averaged(spectra: PlottedColumn) -> str:
 
 
 def _needs_log_colours(spectra: PlottedColumn, highest: float) -> bool:
-    """Follow ``SCALETYP``, or else tell whether the highest value would outshine the weak ones."""
+    """Tell whether the colour scale should be logarithmic. ``highest`` is the greatest value.
+
+    Follow ``SCALETYP``, provided that some value is positive. Without it, choose a log scale if few
+    values are negative and ``highest`` is over 100 times the 5th percentile of the positive ones.
+    """
     if scale := spectra.attrs.text("SCALETYP").lower():
         return scale.startswith("log") and highest > 0
     sample = spectra.sample()

@@ -21,17 +21,20 @@ class Pixels(NamedTuple):
     centres: Floats
 
     def covered_by(self, lows: Array, highs: Array) -> tuple[Ints, Ints]:
-        """Return the first pixel of each cell, and the one after its last.
+        """Return the range of pixels that each cell covers, as index arrays ``first`` and ``end``.
 
-        A cell has the pixels whose centres it covers. If it covers none, it has the pixel that
-        its own centre lies in, so that no cell in view is lost. One with NaN edges has none.
+        ``lows`` and ``highs`` are the edges of the cells along this axis, and ``end`` is exclusive.
+        A cell covers the pixels whose centres lie in it. If there are none, it gets the pixel that
+        its own centre lies in, so that no cell in view is lost. A cell with NaN edges gets no
+        pixels.
         """
         first, end = np.searchsorted(self.centres, lows), np.searchsorted(self.centres, highs)
         is_narrow = first == end
         if is_narrow.any():  # Such a cell lies between two centres, with one border between them.
             middles = (lows + highs) / 2
             is_narrow &= (middles >= self.borders[0]) & (middles < self.borders[-1])
-            first -= is_narrow & (middles < self.borders[first])
+            is_in_previous_pixel = is_narrow & (middles < self.borders[first])
+            first -= is_in_previous_pixel  # True counts as 1.
             end = np.where(is_narrow, first + 1, end)
         return first, end
 
@@ -46,13 +49,16 @@ class _Block(NamedTuple):
     """A row for each channel in rising order, and a column for each time."""
     lows: Array
     highs: Array
-    """The edges of the channels, with a row for each set of energies that occurs."""
+    """The edges of the channels, with a row for each energy table (distinct set of edges)."""
     table_of_row: Ints
-    """Which set each time has, or just one 0 if all have the same."""
+    """For each time, its row in ``lows`` and ``highs``. Just ``[0]`` if all times share one."""
 
 
 class SpectrumCells:
-    """A copy of a column's spectra, so that the figure and the table cannot change each other."""
+    """The cells of a spectrogram, one for each time and channel, with their values and edges.
+
+    The values are copied, so that the figure and the table cannot change each other.
+    """
 
     def __init__(self, spectra: PlottedColumn, axis: EnergyAxis) -> None:
         starts, stops = spectra.series.bin_dates()
@@ -95,25 +101,37 @@ class SpectrumCells:
         return self._blocks[0].starts[0], self._blocks[-1].stops[-1]
 
     def energy_limits(self) -> tuple[float, float] | None:
-        """Return limits that show every channel, or None if no channel has an energy.
+        """Return the bottom and the top of the energy axis, or None if no channel has an energy.
 
-        Where sets of energies differ by under about half a channel, their ragged fringe is cut.
+        The limits show at least part of every channel. If the energies shift slightly from one
+        spectrum to another, the top and bottom of the plot would be uneven. So each limit is moved
+        in to the edge that all spectra reach, provided that enough stays visible: over half of
+        every lowest channel, and over a third of every highest channel.
         """
-        outer = []  # for each set: both edges of its lowest channel, and both of its highest
+        # For each energy table (distinct set of channel edges), collect the low and high edge of
+        # its lowest channel, and then the low and high edge of its highest channel.
+        outer = []
         for block in self._blocks:
             count = np.count_nonzero(~np.isnan(block.lows), axis=1)
-            sets = np.flatnonzero(count)
-            lowest, highest = (sets, 0), (sets, count[sets] - 1)
-            outer.append([e[at] for at in (lowest, highest) for e in (block.lows, block.highs)])
+            tables = np.flatnonzero(count)
+            lowest, highest = (tables, 0), (tables, count[tables] - 1)
+            lows, highs = block.lows, block.highs
+            outer.append([lows[lowest], highs[lowest], lows[highest], highs[highest]])
         bottom, above_bottom, below_top, top = map(np.concatenate, zip(*outer, strict=True))
         if not bottom.size:
             return None
-        low = bottom.max() if bottom.max() < ((bottom + above_bottom) / 2).min() else bottom.min()
-        high = top.min() if top.min() > ((2 * below_top + top) / 3).max() else top.max()
+        halfway_up_lowest = (bottom + above_bottom) / 2
+        third_up_highest = (2 * below_top + top) / 3
+        low = bottom.max() if bottom.max() < halfway_up_lowest.min() else bottom.min()
+        high = top.min() if top.min() > third_up_highest.max() else top.max()
         return float(low), float(high)
 
     def mesh(self) -> tuple[Floats, Array]:
-        """Return the corners and the values of every cell, with blank cells for the holes."""
+        """Return the corner coordinates and the values of all the cells, for a ``QuadMesh``.
+
+        A mesh has no holes, so cells of NaN are inserted at gaps in time and between channels that
+        do not touch.
+        """
         blocks = self._blocks
         starts = np.concatenate([block.starts for block in blocks])
         stops = np.concatenate([block.stops for block in blocks])
@@ -138,17 +156,19 @@ class SpectrumCells:
         return corners, np.insert(cells, lasts[:-1] + 1, np.nan, axis=1)
 
     def means(self, across: Pixels, up: Pixels) -> Floats:
-        """Return the mean of the cells in each pixel, or NaN, with a row for each of ``up``.
+        """Return an image with the mean of the cells in each pixel, or NaN where there are none.
 
-        Cells meet in a mean only where they cover the same pixel, so two sets of energies that
-        alternate are averaged at equal energies, and not channel by channel.
+        ``across`` has the pixels along time, and ``up`` those along energy. The image has the shape
+        (up, across). Cells are averaged only where they cover the same pixel. So if the instrument
+        alternates between two energy tables, values are combined by energy and not by channel
+        number.
         """
         shape = len(up.centres), len(across.centres)
         sums, counts = np.zeros((2, shape[0] * shape[1]))
         for block in self._blocks:
             if block.stops[-1] < across.borders[0] or block.starts[0] > across.borders[-1]:
                 continue
-            # Sets of energies that cover the same pixels count as one.
+            # Energy tables whose channels cover the same pixels count as one.
             bottom, top = up.covered_by(block.lows, block.highs)
             examples, kinds = distinct_rows(np.hstack([bottom, top], dtype=np.int32))
             tables = examples[kinds][block.table_of_row]
@@ -164,7 +184,11 @@ class SpectrumCells:
         return (sums / counts).reshape(shape)
 
     def are_resolved_by(self, across: Pixels, up: Pixels) -> bool:
-        """Tell whether every cell has pixels of its own, so that none can be hidden."""
+        """Tell whether each cell in view is at least a pixel wide and high, and no cells overlap.
+
+        If so, no cell can hide another. ``across`` has the pixels along time, and ``up`` those
+        along energy. A cell that is cut by the edge of the view may be smaller.
+        """
         for block in self._blocks:
             in_time, in_energy = (across, block.starts, block.stops), (up, block.lows, block.highs)
             for pixels, lows, highs in in_time, in_energy:
@@ -180,7 +204,11 @@ class SpectrumCells:
 
 
 def _edges_of_each_row(block: _Block) -> Floats:
-    """Return the low and the high edge of each channel in turn. An absent one has no height."""
+    """Return the channel edges for each time in a block, with the shape (times, 2 * channels).
+
+    Each row runs low, high, low, high and so on. A channel with no energy repeats the edge before
+    it, and so has no height.
+    """
     edges = np.stack([block.lows, block.highs], axis=-1).reshape(len(block.lows), -1)
     edges = np.fmax.accumulate(edges, axis=1)
     return np.broadcast_to(edges[block.table_of_row], (len(block.starts), edges.shape[1]))
@@ -189,11 +217,17 @@ def _edges_of_each_row(block: _Block) -> Floats:
 def _summed_by_column(
     block: _Block, tables: Ints, across: Pixels
 ) -> tuple[Ints, Ints, Ints, Floats, Floats]:
-    """Add up the rows that cover the same columns of pixels and have the same energies.
+    """Sum the spectra that cover the same pixel columns and have the same channel edges.
 
-    ``tables`` has the set of energies of each row, or one for all. Return, for each group of rows,
-    its first column, the column after its last, its set of energies, and the sum and the number
-    of the values in each channel.
+    ``tables`` holds indices into ``block.lows`` and ``block.highs``: one for each spectrum, or a
+    single one for all. ``across`` has the pixels along time. Return five arrays, which give for
+    each group of summed spectra:
+
+    1. its first pixel column;
+    2. the pixel column after its last;
+    3. its index from ``tables``;
+    4. the sum of its values in each channel, with the shape (channels, groups);
+    5. the number of values in each of those sums. NaN is left out of both.
     """
     left, right = across.covered_by(block.starts, block.stops)
     values, tables = block.values, np.broadcast_to(tables, left.shape)
@@ -212,9 +246,10 @@ def _summed_by_column(
 
 
 def _each_place(first: Ints, end: Ints) -> tuple[Ints, Ints]:
-    """Expand the ranges ``first[i]:end[i]``. Return i and the integer itself, for each integer.
+    """Expand the ranges ``first[i]:end[i]`` into all the integers that they contain.
 
-    The ranges 2:4 and 7:8 give ``[0, 0, 1]`` and ``[2, 3, 7]``.
+    Return two arrays: the i of the range that each integer came from, and the integers. For
+    example, the ranges 2:4 and 7:8 give ``[0, 0, 1]`` and ``[2, 3, 7]``.
     """
     ranges = Groups(end - first)
     owners = ranges.spread(np.arange(len(first)))
