@@ -122,7 +122,7 @@ class StatedBins:
             return self.errors[0]
         location = spellings.scalar(attrs["BIN_LOCATION"])
         if location is not None and stated_location(attrs) is None and not self.has_widths:
-            return f"BIN_LOCATION = {quote(location)}, which is no number from 0 to 1"
+            return f"BIN_LOCATION = {quote(location)}, which is not a number from 0 to 1"
         if not needs_widths or (self.has_own_location and not self.has_widths):
             return None
         if self.absent:

@@ -144,7 +144,7 @@ def in_seconds(durations: Any, name: str) -> Floats:
         seconds = converted(durations, durations.unit, u.s)
     else:
         raise TypeError(
-            f"{name} is in '{durations.unit}', which is no unit of time. Use one such as u.s"
+            f"{name} is in '{durations.unit}', which is not a unit of time. Use one such as u.s"
         )
     return np.where(getattr(durations, "mask", False), np.nan, seconds)
 

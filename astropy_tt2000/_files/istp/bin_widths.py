@@ -78,7 +78,7 @@ def own_unit(variable: Variable) -> Any:
     """Return the unit of a time variable's numbers.
 
     - A CDF time type has its own unit, such as ms for EPOCH.
-    - Otherwise it is ``UNITS``, which is returned as text if it is no unit of time.
+    - Otherwise it is ``UNITS``, which is returned as text if it is not a unit of time.
     """
     if variable.kind:  # It has a CDF time type.
         return TimeAttributes.for_type(variable.kind.name).units

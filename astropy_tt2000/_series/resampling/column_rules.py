@@ -103,7 +103,7 @@ def rules_asked_for(rules: Any, table: Table, axis: str, method: str) -> dict[st
         rule = RULES.get(text.strip().lower()) if isinstance(text, str) else None
         if rule is None:
             choices = ", ".join(RULES) + ". The plain mean is 'standard'"
-            raise ValueError(f"{place} is no rule that resample knows. Choose from: {choices}")
+            raise ValueError(f"{place} is not a known rule. Choose from: {choices}")
         if rule.needs_bins and method != "mean":
             raise ValueError(
                 f"{place} needs bins, and {method=} has none. "

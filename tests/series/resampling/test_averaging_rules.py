@@ -199,8 +199,13 @@ def test_masks_survive_fits():
     [
         ({"flags": "max"}, "mean", ValueError, "no column 'flags'. Did you mean 'flag'"),
         ({"t": "max"}, "mean", ValueError, "'t' is the time axis"),
-        ({"x": "mode"}, "mean", ValueError, r"rules\['x'\] = 'mode' is no rule.* median, sum"),
-        ({"x": np.max}, "mean", ValueError, "is no rule"),
+        (
+            {"x": "mode"},
+            "mean",
+            ValueError,
+            r"rules\['x'\] = 'mode' is not a known rule.* median, sum",
+        ),
+        ({"x": np.max}, "mean", ValueError, "is not a known rule"),
         ({"x": "sum"}, "linear", ValueError, "'sum' needs bins, and method='linear' has none"),
         ({"x": "RMS"}, "nearest", ValueError, "'RMS' needs bins"),
         ({"flag": "max"}, "mean", TypeError, "needs a column of real numbers"),

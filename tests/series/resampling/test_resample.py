@@ -434,7 +434,7 @@ def test_the_new_axis_is_written_with_its_own_bins(suffix):
         ({"to": 0 * u.s}, ValueError, "at least 1 ns"),
         ({"to": -1 * u.s}, ValueError, "not negative"),
         ({"to": [1, 2] * u.s}, ValueError, "one duration"),
-        ({"to": 1 * u.Hz}, TypeError, "'Hz', which is no unit of time"),
+        ({"to": 1 * u.Hz}, TypeError, "'Hz', which is not a unit of time"),
         ({"to": np.timedelta64(1, "M")}, ValueError, "no fixed length"),
         ({"to": 1 * u.ns}, ValueError, "9,000,000,001 bins from 2020-01-01T00:00:00"),
         ({"to": 1000 * u.yr}, ValueError, "292 years"),
