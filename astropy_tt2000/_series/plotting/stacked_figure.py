@@ -34,12 +34,7 @@ def figure_of(series: Sequence[Table], columns: Any) -> Figure:
         default_panels(all_series) if columns is None else panels_asked_for(all_series, columns)
     )
     shown = [column for panel in panels for column in panel]
-    for one in all_series:
-        if its_columns := [column for column in shown if column.series is one]:
-            warn_of_doubtful_units(one.table, {c.name: c.attrs for c in its_columns})
-            one.warn_of_unusable_bins(needs_edges=any(c.is_spectrum() for c in its_columns))
-        elif columns is not None and shown:
-            warn(f"{one.argument} is not drawn, since it has none of the columns in columns=[...].")
+    _warn_of_each_series(all_series, shown, were_named=columns is not None)
 
     count = max(len(panels), 1)
     size = _WIDTH_INCHES, _PANEL_INCHES * (count + 1)
@@ -57,6 +52,21 @@ def figure_of(series: Sequence[Table], columns: Any) -> Figure:
     _label_time(stack, ends)
     figure.align_ylabels(stack)
     return figure
+
+
+def _warn_of_each_series(
+    all_series: list[PlottedSeries], shown: list[PlottedColumn], were_named: bool
+) -> None:
+    """Warn of doubtful units and unusable bins among the ``shown`` columns.
+
+    If the user chose the columns (``were_named``), also warn of a series that has none of them.
+    """
+    for one in all_series:
+        if its_columns := [column for column in shown if column.series is one]:
+            warn_of_doubtful_units(one.table, {c.name: c.attrs for c in its_columns})
+            one.warn_of_unusable_bins(needs_edges=any(c.is_spectrum() for c in its_columns))
+        elif were_named and shown:
+            warn(f"{one.argument} is not drawn, since it has none of the columns in columns=[...].")
 
 
 def _name_sources(stack: Any, panels: list[list[PlottedColumn]]) -> None:
