@@ -36,8 +36,8 @@ def read_time(
     scale : str
         The scale in which to express the instants.
     correct_leap_seconds : bool
-        Whether to add the leap seconds that the file's writer did not know to TT2000
-        values. Otherwise there is a `LeapSecondWarning` if any value needs them.
+        Whether to correct TT2000 values for leap seconds that the file's writer did not
+        know. Otherwise there is a `LeapSecondWarning` if any value needs that.
     start, stop : str, datetime, datetime64, Time or raw CDF value, optional
         Read only the times from ``start`` up to, and not including, ``stop``.
     drop_missing : bool
@@ -51,7 +51,7 @@ def read_time(
     Returns
     -------
     astropy.time.Time
-        In the variable's CDF format, which is ``cdf_tt2000`` for text and plain numbers.
+        In the variable's CDF format. Times stored as text or plain numbers get ``cdf_tt2000``.
         Files are in order of time, and a time that overlapping files share appears once.
 
     Raises

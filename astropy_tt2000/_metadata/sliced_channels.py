@@ -37,9 +37,10 @@ def channels_have_moved(column: Any, parent: Any, dimension: int, old_dimension:
 
 
 def _unrepeated(row: Array, dimension: int) -> tuple[Array, Ints]:
-    """Return the finite values that occur once in a row, and the index of each along ``dimension``.
+    """Return the finite values that occur exactly once in one record, and where each lies.
 
-    ``dimension`` counts from 1, as in ``DEPEND_n``.
+    ``row`` is the record, which may have several dimensions. The second result is each value's
+    index along ``dimension``, which counts from 1, as in ``DEPEND_n``.
     """
     values, firsts, counts = np.unique(row, return_index=True, return_counts=True)
     once = (counts == 1) & np.isfinite(values)

@@ -41,13 +41,14 @@ def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
     """
     place = axis.variable.place
 
-    def find(name: str) -> stated_bins.Width | None:
+    def width_named(name: str) -> stated_bins.Width | None:
+        """Return the bin widths in a variable, with their unit, or None if the file lacks it."""
         if (variable := file.find(name)) is None:
             return None
         return stated_bins.Width(_read_widths(variable, axis, rows), width_unit(axis, variable))
 
     attrs = Attributes(axis.variable.attrs)
-    bins = stated_bins.StatedBins(attrs, own_unit(axis.counts), find, rows)
+    bins = stated_bins.StatedBins(attrs, own_unit(axis.counts), width_named, rows)
     absent = " and ".join(absent_widths(file, axis))
     if bins.errors:
         raise ValueError(f"{place}: {bins.errors[0]}")

@@ -38,6 +38,7 @@ class _KeepOne(MergeStrategy):
     @classmethod
     def merge(cls, left: Any, right: Any) -> Any:
         if not same_values(left, right):
+            # Astropy catches this, and reports the conflict with the name and both values.
             raise MergeConflictError("the constants differ")
         return left
 

@@ -193,8 +193,9 @@ class _Upgrader:
         scale = stated_scale(variable) if is_converted else None
         if scale not in (None, "UTC"):
             warn(
-                f"{variable.place}: TIME_SCALE says {scale}, but {variable.cdf_type} values "
-                "are converted as UTC"
+                f"{variable.place}: TIME_SCALE says {scale}, but the upgrade takes "
+                f"{variable.cdf_type} values to be UTC. If they are {scale}, the new times are off "
+                f"by the difference between {scale} and UTC."
             )
         follows_our_table = is_converted or self._header_to_correct is not None
         if complaint := self._header.complaint(values, correcting=follows_our_table):
@@ -218,8 +219,8 @@ class _Upgrader:
             raise ValueError(
                 f"{self.file.name}: {quote(self._by_old_table[0].name)} uses the leap-second table "
                 f"of the file's writer, but {quote(self._by_our_table[0].name)} would be converted "
-                "with a different one, and a CDF header can state only one. Pass "
-                "correct_leap_seconds=True, with an up-to-date leap-second table"
+                "with the table in use here. A CDF header can state only one. Make sure that the "
+                "table in use is up to date, then pass correct_leap_seconds=True to use it for both"
             )
         is_ours = (self.changes or self._header_to_correct) and not self._by_old_table
         return leap_second_table.get().last_updated if is_ours else None

@@ -12,7 +12,7 @@ from ..elapsed_ns import apart
 from ..gaps import gaps_between_values, gaps_in
 from .angles import Circle
 from .rotations import Rotations
-from .row_groups import Average, Groups, averaged, wide
+from .row_groups import Average, Groups, averaged, float_type
 
 
 class Targets(NamedTuple):
@@ -71,7 +71,7 @@ class Sampler:
         if self._repeats:  # Replace rows of equal time by their mean, so order does not matter.
             _, first, counts = np.unique(self.times, return_index=True, return_counts=True)
             mean = partial(geometry.average, Groups.mean) if geometry else Groups.mean
-            means = averaged(values, first, first + counts, mean, wide(dtype))
+            means = averaged(values, first, first + counts, mean, float_type(dtype))
             values = np.repeat(means, counts, axis=0)
 
         values = np.ascontiguousarray(values)
@@ -190,7 +190,7 @@ def _interpolate(
     if isinstance(geometry, Rotations):
         out.T[:] = geometry.between(a, b, weight)
         return
-    rise = np.subtract(b, a, dtype=wide(values.dtype), order="C")
+    rise = np.subtract(b, a, dtype=float_type(values.dtype), order="C")
     is_wrapping = geometry.wraps(rise) & (weight > 0) if geometry else False
     if np.isfinite(rise.sum()):
         rise *= weight

@@ -45,20 +45,25 @@ class Groups:
 
     def sum(self, values: Array) -> Array:
         """Return the sum of each bin. Integers are summed exactly, in int64."""
-        sums = np.add.reduceat(values.astype(wide(values.dtype), copy=False), self.starts, axis=1)
+        sums = np.add.reduceat(
+            values.astype(float_type(values.dtype), copy=False), self.starts, axis=1
+        )
         if values.dtype.kind in "fc":
             return sums
+        # For integers, the sums in floats serve only to detect an overflow.
         if (np.abs(sums) >= 2**63).any():
             raise ValueError("a sum is too large for int64: turn the column into floats")
         return np.add.reduceat(values.astype(np.int64), self.starts, axis=1)
 
     def mean(self, values: Array) -> Array:
-        return self.sum(values.astype(wide(values.dtype), copy=False)) / self.sizes
+        return self.sum(values.astype(float_type(values.dtype), copy=False)) / self.sizes
 
     def median(self, values: Array) -> Array:
         """Return the middle value of each bin, or the mean of the two middle ones."""
         group = self.spread(np.arange(len(self.sizes)))
-        ordered = np.array([row[np.lexsort((row, group))] for row in values], wide(values.dtype))
+        ordered = np.array(
+            [row[np.lexsort((row, group))] for row in values], float_type(values.dtype)
+        )
         below, above = self.starts + (self.sizes - 1) // 2, self.starts + self.sizes // 2
         return ordered[:, below] / 2 + ordered[:, above] / 2
 
@@ -120,6 +125,6 @@ def _rows_of(groups: Groups, first: Ints) -> slice | Ints:
     return np.arange(size) + groups.spread(shifts)
 
 
-def wide(dtype: np.dtype[Any]) -> np.dtype[Any]:
+def float_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
     """Return the type in which to sum values of this type: at least a double."""
     return np.promote_types(dtype, np.float64)
