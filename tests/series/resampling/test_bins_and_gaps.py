@@ -85,7 +85,7 @@ def test_stated_bins_are_used_and_handed_on(to, wanted, suffix):
     [
         (target([0, 10], DELTA_PLUS_VAR="absent"), "'absent', which the table lacks"),
         (target([0, 10], BIN_LOCATION="start"), "BIN_LOCATION = 'start', which is not a number"),
-        (target([0, 10], BIN_LOCATION=50), "no number from 0 to 1"),
+        (target([0, 10], BIN_LOCATION=50), "not a number from 0 to 1"),
         (target([0, 10], [-1, -1]), "negative"),
         (target([0, 10], BIN_LOCATION=0)["t"], "bare times"),
     ],
