@@ -58,6 +58,7 @@ HEADLINES = {
     ("small file, omni", "cdflib"): "Small file to Table",
     ("resample, one-minute means", "Astropy"): "One-minute means",
     ("resample, linear", "np.interp"): "Linear resampling",
+    ("spectrogram", "pcolormesh"): "Spectrogram",
     ("Time(tt2000, utc), ordered", "cdflib"): "TT2000 to a UTC Time",
     ("to_datetime64, ordered, in 2015", "pycdfpp"): "TT2000 to datetime64",
     ("encode, ordered", "pycdfpp"): "TT2000 to text",

@@ -50,7 +50,7 @@ def dataframe_jobs(size: int, folder: Path) -> Iterator[Job]:
         return frame(pycdfpp.to_datetime64(cdf["Epoch"]), cdf["B"].values, cdf["flag"].values)
 
     peers = [("cdflib", by_cdflib, 8.0), ("pycdfpp", by_pycdfpp, 1 / 3)]
-    with suppress(ImportError):  # It needs the extra sunpy[timeseries].
+    with suppress(ImportError):  # It needs sunpy[timeseries,visualization].
         import sunpy.timeseries
 
         peers.append(("sunpy", lambda: sunpy.timeseries.TimeSeries(path).to_dataframe(), 1))
