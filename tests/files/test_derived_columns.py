@@ -95,6 +95,9 @@ def test_a_multiple_of_a_flux_is_still_per_nucleon(path, written, cls):
     assert written(table, "twice")["UNITS"] == written(table, "half")["UNITS"] == PER_NUCLEON
 
 
+# spacepy warns as it reads text on NumPy 2.5. pytest.warns passes that on without the name of
+# spacepy's module, so the filter in pyproject.toml does not match it.
+@pytest.mark.filterwarnings("ignore:The chararray class is deprecated:DeprecationWarning")
 @pytest.mark.parametrize("units", ["1/(m2 s sr MeV/nuc)", "1/(m2 s sr MeV)"])
 def test_a_unit_that_may_have_lost_per_nucleon_warns_until_it_is_stated(path, written, units):
     table = TimeSeries.read(path)
