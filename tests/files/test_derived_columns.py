@@ -32,17 +32,27 @@ def path(make_cdf):
 
 
 @pytest.fixture(params=["as it is", "resampled"])
-def written(request, pycdf):
-    """Write a table or its means, and give a variable's attributes as NASA's library reads them."""
+def write(request):
+    """Write a table, or its means, to out.cdf."""
 
-    def write(table, name):
+    def write_table(table):
         if request.param == "resampled":
             table = tt.resample(table, "2s", method="mean")
         table.write("out.cdf", overwrite=True)
+
+    return write_table
+
+
+@pytest.fixture
+def written(write, pycdf):
+    """Write a table or its means, and give a variable's attributes as NASA's library reads them."""
+
+    def attributes(table, name):
+        write(table)
         with pycdf.CDF("out.cdf") as cdf:
             return cdf[name].attrs.copy()
 
-    return write
+    return attributes
 
 
 @pytest.mark.parametrize("cls", [Table, TimeSeries])
@@ -95,15 +105,14 @@ def test_a_multiple_of_a_flux_is_still_per_nucleon(path, written, cls):
     assert written(table, "twice")["UNITS"] == written(table, "half")["UNITS"] == PER_NUCLEON
 
 
-# spacepy warns as it reads text on NumPy 2.5. pytest.warns passes that on without the name of
-# spacepy's module, so the filter in pyproject.toml does not match it.
-@pytest.mark.filterwarnings("ignore:The chararray class is deprecated:DeprecationWarning")
 @pytest.mark.parametrize("units", ["1/(m2 s sr MeV/nuc)", "1/(m2 s sr MeV)"])
-def test_a_unit_that_may_have_lost_per_nucleon_warns_until_it_is_stated(path, written, units):
+def test_a_unit_that_may_have_lost_per_nucleon_warns_until_it_is_stated(
+    path, write, written, units
+):
     table = TimeSeries.read(path)
     table["new"] = (2 * table["square"]).to("1/(m2 s sr MeV)")
     table["T"] = np.ones(4) * u.eV
-    for step in tt.to_dataframe, tt.to_dataset, lambda table: written(table, "new"):
+    for step in tt.to_dataframe, tt.to_dataset, write:
         with pytest.warns(UserWarning, match="unit of 'new' is not per nucleon, though 'flux'"):
             step(table)
     table["new"].info.meta = {"UNITS": units}
