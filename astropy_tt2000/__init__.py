@@ -10,7 +10,12 @@ Importing this package registers the ``Time`` formats ``cdf_tt2000``, ``cdf_epoc
 
 from . import _former_homes
 from ._clocks.time_attributes import TimeAttributes
-from ._core.arrays.messages import DoubtfulTimeWarning, LeapSecondWarning, PrecisionWarning
+from ._core.arrays.messages import (
+    DoubtfulDataWarning,
+    DoubtfulTimeWarning,
+    LeapSecondWarning,
+    PrecisionWarning,
+)
 from ._core.leap_seconds.table import LeapSecondTable, leap_second_table
 from ._files import table_format as _connect
 from ._files.public_functions import contents, read_time, upgrade
@@ -44,6 +49,7 @@ from ._time.formats import register
 __version__ = "0.5.0"
 
 __all__ = [
+    "DoubtfulDataWarning",
     "DoubtfulTimeWarning",
     "LeapSecondTable",
     "LeapSecondWarning",
@@ -83,6 +89,7 @@ __all__ = [
 
 # Pickles and tracebacks name these classes by their public home, so the inside can move.
 for _cls in (
+    DoubtfulDataWarning,
     DoubtfulTimeWarning,
     LeapSecondTable,
     LeapSecondWarning,

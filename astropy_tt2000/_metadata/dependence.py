@@ -15,7 +15,7 @@ import numpy as np
 from astropy.table import Table
 from astropy.time import Time
 
-from .._core.arrays.messages import quote, warn
+from .._core.arrays.messages import quote, warn_of_data
 from .._core.text.unit_names import is_per_nucleon, per_nucleon_text, unit_from
 from .as_read import DESCRIPTION, Snapshot, snapshots_of, unstacked
 from .meta_keys import AS_READ, CONSTANTS, DESCRIBES, OUR_KEYS, OWN_NAME, OWN_TYPE, TIME_NAMES
@@ -119,7 +119,7 @@ def warn_of_renamed_columns(table: Table, attrs: Mapping[str, TrueAttributes]) -
     channels were reordered under its own name gets a warning too.
     """
     for name in (name for name in attrs if attrs[name].misfits):
-        warn(
+        warn_of_data(
             f"The channels of {quote(name)} are in another order than when it was read, so its "
             f"{' and '.join(attrs[name].misfits)} may no longer fit. If you reordered that "
             f"coordinate too, confirm it with table[{name!r}].info.meta[{DESCRIBES!r}] = {name!r}."
@@ -134,7 +134,7 @@ def warn_of_renamed_columns(table: Table, attrs: Mapping[str, TrueAttributes]) -
     first = next(iter(doubtful))
     home = "table" if first in table.columns else f"table.meta[{CONSTANTS!r}]"
     setting = f"{home}[{first!r}].info.meta[{DESCRIBES!r}]"
-    warn(
+    warn_of_data(
         f"{sentences} They are used unchanged, but may not describe the column. If you only "
         f"renamed it, confirm that with {setting} = {first!r}. If it is a new quantity, set "
         f"{setting} = None, which drops all the old attributes except DEPEND_n."
@@ -161,7 +161,7 @@ def warn_of_lost_per_nucleon(table: Table, attrs: Mapping[str, TrueAttributes]) 
     ]
     for name, text in texts.items():
         if doubtful and is_per_nucleon(text):
-            warn(
+            warn_of_data(
                 f"The unit of {', '.join(map(quote, doubtful))} is not per nucleon, though "
                 f"{quote(name)} is in {quote(text)}. Astropy's units cannot express 'per nucleon', "
                 "so a column computed from such a variable can lose it. Set info.meta['UNITS'] of "

@@ -8,7 +8,7 @@ import astropy.units as u
 import numpy as np
 from astropy.table import Table
 
-from .._core.arrays.messages import quote, warn
+from .._core.arrays.messages import quote, warn_of_data
 from .as_read import snapshots_of
 from .dependence import WIDTHS
 from .meta_keys import ROLE
@@ -104,7 +104,7 @@ def warn_of_unlinked_errors(table: Table, written: Mapping[str, Attributes]) -> 
     named = {attrs.text(pointer) for attrs in written.values() for pointer in WIDTHS}
     for errors, owners in uncertainties_in(table).items():
         if errors.strip() not in named:
-            warn(
+            warn_of_data(
                 f"The file will not say that {quote(errors)} holds the error bars of "
                 f"{quote(owners[0])}, so resampling the file's data would average the errors like "
                 "ordinary values. To keep the link, give both columns the same unit, and set "

@@ -5,7 +5,7 @@ from astropy.table import Table
 from astropy.timeseries import BinnedTimeSeries
 
 from .._core.arrays.block_loop import Array, Floats, Ints
-from .._core.arrays.messages import quote, warn
+from .._core.arrays.messages import quote, warn_of_data
 from .._metadata.meta_keys import BIN_SIZE, OUR_WIDTHS
 from .._metadata.stated_bins import bins_in_table, may_be_off_centre, why_outranked
 from .bin_edges import Bins, bins_around, sized_bins
@@ -101,15 +101,15 @@ class TableBins:
         needs_widths = needs_edges or may_be_off_centre(stated.attrs)
         fault = stated.fault(needs_widths) or (needs_widths and self._lacking_rows(needs_edges))
         if fault:
-            warn(f"{place}: {fault}. {self._fallback(needs_edges)}")
+            warn_of_data(f"{place}: {fault}. {self._fallback(needs_edges)}")
         elif stated.contradict_own_location():
-            warn(
+            warn_of_data(
                 f"{place}: BIN_LOCATION = {quote(stated.attrs['BIN_LOCATION'])} is ignored, since "
                 "the bin widths contradict it. If the widths are wrong, delete the DELTA_MINUS and "
                 "DELTA_PLUS attributes, and their _VAR forms, from the time's info.meta."
             )
         elif side := stated.outranked_own_width():
-            warn(f"{place}: {side} = {quote(stated.attrs[side])} {why_outranked(side)}")
+            warn_of_data(f"{place}: {side} = {quote(stated.attrs[side])} {why_outranked(side)}")
 
     def _edges_of(self, stamps: Ints, rows: slice, widen_empty: bool) -> Bins:
         """Return the bins of the table's slice ``rows``. ``stamps`` has just those rows' times.

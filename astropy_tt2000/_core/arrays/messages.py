@@ -68,6 +68,31 @@ class DoubtfulTimeWarning(AstropyUserWarning):
     """
 
 
+class DoubtfulDataWarning(AstropyUserWarning):
+    """Attributes, a rule for means or a fill value may not mean what they were taken to mean.
+
+    The message says what was assumed, and how to confirm or correct that. A pipeline can make all
+    these doubts errors, or hide them, with one filter.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from astropy.timeseries import TimeSeries
+    >>> from astropy_tt2000 import DoubtfulDataWarning, resample, to_time
+    >>> series = TimeSeries(time=to_time(["2020-01-01T00", "2020-01-01T03"]), data={"Kp": [7, 40]})
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", DoubtfulDataWarning)
+    ...     resample(series, "1 d", method="mean")
+    Traceback (most recent call last):
+    astropy_tt2000.DoubtfulDataWarning: series['Kp'] holds integers with no known unit, ...
+    """
+
+
+def warn_of_data(message: str) -> None:
+    """Give a `DoubtfulDataWarning`, which is for doubts about attributes, rules and fill."""
+    warn(message, DoubtfulDataWarning)
+
+
 def warn(message: str, category: type[Warning] = AstropyUserWarning) -> None:
     """Warn at the user's line, however deep in this package or Astropy we are."""
     frame: FrameType | None = sys._getframe()

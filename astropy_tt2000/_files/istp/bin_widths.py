@@ -7,7 +7,7 @@ import numpy as np
 from ..._clocks import spellings
 from ..._clocks.time_attributes import TimeAttributes
 from ..._core.arrays.block_loop import Array, Floats
-from ..._core.arrays.messages import quote, warn
+from ..._core.arrays.messages import quote, warn_of_data
 from ..._core.times.daytime import SECOND_NS
 from ..._metadata import stated_bins
 from ..._metadata.meta_keys import BIN_WIDTHS
@@ -72,7 +72,7 @@ def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
             "TimeSeries.read"
         )
     if absent:
-        warn(f"{place}: {absent}. Using a width of 0 on that side of each timestamp.")
+        warn_of_data(f"{place}: {absent}. Using a width of 0 on that side of each timestamp.")
     # Round to whole nanoseconds, so that the edges equal those worked out from a TimeSeries.
     return [np.full(len(rows), np.rint(half * SECOND_NS) / SECOND_NS) for half in bins.seconds()]
 

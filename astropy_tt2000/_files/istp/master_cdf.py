@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from ..._clocks.time_attributes import TimeAttributes
-from ..._core.arrays.messages import plural, quote, warn
+from ..._core.arrays.messages import plural, quote, warn_of_data
 from ..._core.text.unit_names import unit_from
 from ..._core.times.cdf_types import type_of
 from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES, VIRTUAL, WIDTHS
@@ -145,7 +145,7 @@ class Master:
         """
         if mismatch not in self._mismatches:
             self._mismatches.add(mismatch)
-            warn(message)
+            warn_of_data(message)
 
 
 def is_named_like_a_master(name: str) -> bool:

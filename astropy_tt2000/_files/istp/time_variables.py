@@ -12,7 +12,7 @@ from ..._clocks import spellings
 from ..._clocks.leap_seconds_included import steps_in
 from ..._clocks.time_attributes import TimeAttributes
 from ..._core.arrays.block_loop import Array, Fault
-from ..._core.arrays.messages import LeapSecondWarning, naming, quote, warn
+from ..._core.arrays.messages import LeapSecondWarning, naming, quote, warn, warn_of_data
 from ..._core.arrays.unwrapping import filled
 from ..._core.leap_seconds.table import LeapSecondTable, leap_second_table
 from ..._core.times.cdf_types import EPOCH16, TT2000, CdfType
@@ -80,7 +80,7 @@ class Selection:
                 with naming_invalid_times(source.counts.place):
                     values = header.corrected(values)
         elif (time_scale := stated_scale(source.counts)) not in (None, "UTC"):
-            warn(
+            warn_of_data(
                 f"{place}: TIME_SCALE says {time_scale}, but {kind.cdf_name} is taken as UTC. "
                 "If the attribute is right, convert the raw values with TimeAttributes.to_time."
             )
@@ -212,7 +212,7 @@ def own_steps(variable: Variable) -> str | None:
             raise ValueError("the list adds up to less than the 10 s that TAI-UTC was in 1972")
     except ValueError as error:
         if any(character.isdigit() for character in listed):  # "yes" or "N/A" is no list.
-            warn(
+            warn_of_data(
                 f"variable {quote(variable.name)}: its LEAP_SECONDS_INCLUDED is ignored and its "
                 f"times are taken as plain UTC, since {error}"
             )

@@ -11,7 +11,7 @@ from astropy.time import Time
 
 from ..._clocks import spellings
 from ..._core.arrays.block_loop import Array, Ints
-from ..._core.arrays.messages import quote, warn
+from ..._core.arrays.messages import quote, warn_of_data
 from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES, WIDTHS
 from ..._metadata.meta_keys import OWN_TYPE, ROLE, TIME_ATTRIBUTES
 from ..._metadata.stated_bins import stated_sides
@@ -201,7 +201,7 @@ def _unit_and_attributes(what: str, columns: NamedColumns) -> tuple[Any, Attribu
         elif text == first_text or _kind_of_values(first_column) == "text":
             unit = None
         else:
-            warn(
+            warn_of_data(
                 f"{where}. At least one of these units is missing or not recognised, so the "
                 "numbers are joined without conversion, in a column with no unit."
             )
@@ -252,7 +252,7 @@ def merge_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> Attribu
         if conflict := _conflict(standard_name(key), file_attrs):
             merged.drop(standard_name(key))
             if not matches(DEPENDS_ON["cadence"], key):
-                warn(
+                warn_of_data(
                     f"The {key.strip()} of {what} is {conflict}. The files are joined without "
                     f"converting any data, and the result has no {key.strip()} attribute. If the "
                     "difference matters, read the files separately."
@@ -273,7 +273,7 @@ def merge_time_attributes(what: str, file_attrs: Sequence[FileAttributes]) -> At
     merged = merge_attributes(what, file_attrs)
     if disagreeing:
         merged.drop(*SIDES, *WIDTHS)
-        warn(
+        warn_of_data(
             f"{' and '.join(disagreeing)} state their bin widths differently (DELTA_MINUS, "
             "DELTA_PLUS, DELTA_MINUS_VAR or DELTA_PLUS_VAR), so the joined table has no bin "
             "widths. If every file states widths, BinnedTimeSeries.read keeps each file's bins."

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._clocks import spellings
 from ..._core.arrays.block_loop import Array
-from ..._core.arrays.messages import did_you_mean, plural, quote, warn
+from ..._core.arrays.messages import did_you_mean, plural, quote, warn_of_data
 from ..._metadata.variable_attributes import Attributes
 from .one_file import FileData, VariableData, with_nan
 
@@ -45,7 +45,7 @@ def check_limits(files: list[FileData], mask_outside_limits: Any) -> None:
             elif number := _undeclared_fill(column):
                 suspects.append((file.name, name, number))
     if without_limits:
-        warn(
+        warn_of_data(
             f"mask_outside_limits masks nothing in {', '.join(map(quote, sorted(without_limits)))}"
             ": it needs data with a VALIDMIN or a VALIDMAX, and the first below the second. Times "
             "and their bin widths are left alone."
@@ -181,7 +181,7 @@ def _warn_of_fill(suspects: list[tuple[str, str, str]]) -> None:
     found = "; ".join(f"{n} in {', '.join(names)}" for n, names in names_by_number.items())
     files = list(dict.fromkeys(file for file, _, _ in suspects))
     others = f" and {plural(len(files) - 1, 'other file')}" if files[1:] else ""
-    warn(
+    warn_of_data(
         f"{files[0]}{others}: some values lie far outside VALIDMIN and VALIDMAX, and are probably "
         f"fill that FILLVAL does not declare: {found}. They are not masked, so they would spoil a "
         "mean. To mask them, read with mask_outside_limits=True, or with a list of these variables."

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import astropy.units as u
 
-from ..._core.arrays.messages import quote, warn
+from ..._core.arrays.messages import quote, warn_of_data
 from ..._core.times.cdf_types import TT2000
 from ..._metadata.dependence import VIRTUAL
 from ..._metadata.variable_attributes import Attributes, matches
@@ -56,7 +56,7 @@ class Plan:
                 )
                 unchanged |= set(group)
                 if any(map(is_epoch_type, group)):
-                    warn(
+                    warn_of_data(
                         f"{self._axes.file.name}: the virtual time {quote(axis.variable.name)} "
                         "and its components are left as they are, and not converted to TT2000. "
                         "Other software computes that time from them in their present form. "
@@ -99,7 +99,7 @@ class Plan:
             )
         if width.is_text or not isinstance(unit, u.UnitBase):
             cause = "it is text" if width.is_text else f"{quote(unit)} is not a known unit of time"
-            warn(f"{width.place}: this bin width is left as it is, since {cause}")
+            warn_of_data(f"{width.place}: this bin width is left as it is, since {cause}")
             return None
         return None if (width.cdf_type, unit) == (WIDTH_TYPE, u.ns) else unit
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from ..._clocks import spellings
 from ..._core.arrays.block_loop import Array
-from ..._core.arrays.messages import quote, warn
+from ..._core.arrays.messages import quote, warn_of_data
 from ..._core.times.cdf_types import TT2000
 from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES, VIRTUAL
 from ..._metadata.variable_attributes import Attributes, matches, standard_name
@@ -82,7 +82,7 @@ def limit_edits(variable: Variable, conversion: Conversion, header: Header | Non
                 extreme if date and limit in TT2000.markers else limit for limit, date in pairs
             ]
         if limits.count(extreme) > numbers.tolist().count(extreme):
-            warn(
+            warn_of_data(
                 f"{variable.place}: {quote(name)} is beyond the range of {to_new_type.cdf_type}, "
                 f"so it is set to that type's {'highest' if extreme > 0 else 'lowest'} value"
             )

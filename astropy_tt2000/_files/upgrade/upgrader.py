@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from ..._core.arrays.block_loop import Ints
-from ..._core.arrays.messages import LeapSecondWarning, plural, quote, warn
+from ..._core.arrays.messages import LeapSecondWarning, plural, quote, warn, warn_of_data
 from ..._core.leap_seconds.table import leap_second_table
 from ..._core.times.cdf_types import TT2000
 from ..container.cdf_file import CdfFile, Variable, open_cdf
@@ -192,7 +192,7 @@ class _Upgrader:
         is_converted = is_epoch_type(variable)
         scale = stated_scale(variable) if is_converted else None
         if scale not in (None, "UTC"):
-            warn(
+            warn_of_data(
                 f"{variable.place}: TIME_SCALE says {scale}, but the upgrade takes "
                 f"{variable.cdf_type} values to be UTC. If they are {scale}, the new times are off "
                 f"by the difference between {scale} and UTC."

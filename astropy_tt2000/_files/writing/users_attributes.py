@@ -11,7 +11,7 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
-from ..._core.arrays.messages import quote, warn
+from ..._core.arrays.messages import quote, warn_of_data
 from ..._core.times.cdf_types import TYPES, CdfType
 from ..._metadata.as_read import snapshots_of
 from ..._metadata.dependence import DEPENDS_ON, LIMITS, VIRTUAL, TrueAttributes
@@ -91,7 +91,7 @@ def explain_unwritten(
 def warn_of_unwritten(sentences: list[str]) -> None:
     """Join the sentences from `explain_unwritten` into one warning, if there are any."""
     if sentences:
-        warn(f"Not every attribute that you set can be written. {' '.join(sentences)}")
+        warn_of_data(f"Not every attribute that you set can be written. {' '.join(sentences)}")
 
 
 def _is_set_by_package(key: Any, attrs: Attributes) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from astropy.table import Table
 from astropy.time import Time
 
-from ..._core.arrays.messages import quote, warn
+from ..._core.arrays.messages import quote, warn_of_data
 from ..._core.times.cdf_types import EPOCH16
 from ..._metadata.dependence import LIMITS, SIDES, VIRTUAL
 from ..._metadata.meta_keys import OUR_KEYS, RESAMPLED_FROM, TIME_ATTRIBUTES
@@ -128,7 +128,7 @@ def warn_of_false_identity(table: Table, written: Mapping[str, list[Value]], pat
                 f"table.meta[{name!r}] to the version in that name."
             )
     if sentences:
-        warn(f"{' '.join(sentences)} See 'Publish a derived product' in the manual.")
+        warn_of_data(f"{' '.join(sentences)} See 'Publish a derived product' in the manual.")
 
 
 def checked_name(name: Any) -> str:

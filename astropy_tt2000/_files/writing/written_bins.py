@@ -11,7 +11,7 @@ from astropy.time import TimeDelta
 
 from ..._clocks import spellings
 from ..._clocks.time_attributes import TimeAttributes
-from ..._core.arrays.messages import quote, warn
+from ..._core.arrays.messages import quote, warn_of_data
 from ..._core.text.unit_names import unit_text
 from ..._core.times.cdf_types import EPOCH16, CdfType
 from ..._metadata.dependence import DEPENDS_ON, SIDES, WIDTHS, TrueAttributes
@@ -46,9 +46,9 @@ def set_bin_attributes(name: str, bins: StatedBins, attrs: dict[str, TrueAttribu
     file, and is changed in place. Warns of bin widths that are unusable or ignored.
     """
     if fault := bins.fault(needs_widths=may_be_off_centre(bins.attrs)):
-        warn(f"The file will not state usable bins for {quote(name)}: {fault}.")
+        warn_of_data(f"The file will not state usable bins for {quote(name)}: {fault}.")
     if side := bins.outranked_own_width():
-        warn(f"{side} = {quote(bins.attrs[side])} of {quote(name)} {why_outranked(side)}")
+        warn_of_data(f"{side} = {quote(bins.attrs[side])} of {quote(name)} {why_outranked(side)}")
     _set_bin_location(name, attrs[name], bins)
     for variable, width in bins.variables.items():
         if variable in attrs and not bins.errors:
@@ -76,7 +76,7 @@ def _set_bin_location(name: str, attrs: TrueAttributes, bins: StatedBins) -> Non
         attrs.add_defaults(BIN_LOCATION=0.5)
     elif bins.has_nonzero_widths() and not bins.absent:
         if bins.contradict_own_location():
-            warn(
+            warn_of_data(
                 f"BIN_LOCATION = {quote(attrs['BIN_LOCATION'])} is not written for {quote(name)}, "
                 "since its bin widths contradict it. If the widths are wrong, delete its "
                 "DELTA_MINUS and DELTA_PLUS attributes, or their _VAR forms."

@@ -8,7 +8,7 @@ from astropy.table import Table
 from matplotlib.dates import date2num
 
 from ..._core.arrays.block_loop import Array, Floats, Ints, blockwise
-from ..._core.arrays.messages import plural, warn
+from ..._core.arrays.messages import plural, warn_of_data
 from ..._core.times.daytime import DAY_NS, SECOND_NS
 from ..._core.times.gregorian import UNIX_DAY
 from ..._metadata.variable_attributes import Attributes
@@ -71,7 +71,7 @@ class PlottedSeries:
         if len(self) < len(self.table):  # A BinnedTimeSeries has no centre for a bin of no size.
             has_time = ~missing_in(self.table[self._rows.axis])
             if lost := int(has_time.sum()) - len(self):
-                warn(
+                warn_of_data(
                     f"{self.argument}: plot left out {plural(lost, 'row')} with no time_bin_size. "
                     "A row is drawn at the centre of its bin, so fill in the size to see it."
                 )

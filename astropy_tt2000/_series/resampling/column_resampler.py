@@ -10,7 +10,7 @@ import numpy as np
 from astropy.time import Time, TimeDelta
 
 from ..._core.arrays.block_loop import Array, Ints
-from ..._core.arrays.messages import quote, warn
+from ..._core.arrays.messages import quote, warn_of_data
 from ..table_columns import flat_rows, kind_of, missing_in
 from .arithmetic.array_sampler import Sampler
 from .arithmetic.rotations import Rotations, are_no_rotations
@@ -63,7 +63,7 @@ class ColumnResampler:
         """
         column = self._plan.column
         if self._outside_domain is not None:
-            warn(
+            warn_of_data(
                 f"{self._place} has values outside the range that its AVG_TYPE or rule can "
                 f"average, such as {self._outside_domain}. They are skipped like missing values. "
                 "To include them, choose another rule, as in "

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.arrays.messages import quote, warn
+from ..._core.arrays.messages import quote, warn_of_data
 from ..._metadata.variable_attributes import Attributes
 from ..table_columns import kind_of, missing_in
 from .column_rules import ColumnPlan
@@ -111,7 +111,7 @@ def warn_of_doubts(
     for doubt in DOUBTS:
         found = [p for p in plans if doubt in p.doubts and matters.get((p.name, doubt), True)]
         if found:
-            warn(_message(doubt, *found))
+            warn_of_data(_message(doubt, *found))
 
 
 def _message(doubt: str, first: ColumnPlan, *others: ColumnPlan) -> str:
@@ -151,7 +151,7 @@ def _warn_if_channels_are_mixed(name: str, combined: Any, nearest: Any) -> None:
         spacing = np.fmax(steps[:, :-1], steps[:, 1:])
         is_mixed = ((np.abs(new - old) > spacing) & (spacing > 0)).any(axis=1)
     if is_mixed.any():
-        warn(
+        warn_of_data(
             f"series[{quote(name)}] is the coordinate (DEPEND_n) of a spectrum, and its values "
             "change by more than the channel spacing between rows that were averaged or "
             f"interpolated. So {is_mixed.sum():,} of {len(new):,} new rows mix different energies "

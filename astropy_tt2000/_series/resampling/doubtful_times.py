@@ -6,7 +6,7 @@ import numpy as np
 from astropy.table import Table
 
 from ..._core.arrays.block_loop import Ints
-from ..._core.arrays.messages import DoubtfulTimeWarning, duration, quote, warn
+from ..._core.arrays.messages import DoubtfulTimeWarning, duration, quote, warn, warn_of_data
 from ..._metadata.telling_words import describes_an_edge
 from ..._metadata.variable_attributes import Attributes
 from ..._routines.text_and_fields import encode
@@ -106,7 +106,7 @@ def warn_of_unstated_bins(arguments: dict[str, Any]) -> None:
             if is_an_edge and TableBins(table, argument).are_unmentioned():
                 places.append(f"{argument}[{quote(axis)}]")
     if places:
-        warn(
+        warn_of_data(
             f"The description of {' and '.join(places)} says that it is the start or the end of an "
             "interval, but no attribute states the bins. So each row counts at its timestamp, and "
             "not at the centre of its interval. To state them, give the time their width, as in "
@@ -132,7 +132,7 @@ def warn_if_times_repeat(rows: OrderedRows, columns: list[Any]) -> None:
         unequal = (np.asarray(one) != np.asarray(other)) & ~(missing_in(one) | missing_in(other))
         differs |= flat_rows(unequal).any(axis=1)
     if differs.sum() >= max(3, _MANY_REPEATS * len(ranks)):
-        warn(
+        warn_of_data(
             f"{rows.name}: about {differs.sum() / len(ranks):.0%} of the rows repeat a timestamp "
             "with other values, as when two stations share a file. Their values are mixed in the "
             "result. To keep them apart, resample the rows of each by themselves, as in "

@@ -11,7 +11,7 @@ from astropy.time import Time
 from astropy.timeseries import BinnedTimeSeries
 
 from ..._core.arrays.block_loop import Array, Ints
-from ..._core.arrays.messages import duration, quote, warn
+from ..._core.arrays.messages import duration, quote, warn, warn_of_data
 from ..._core.times.daytime import SECOND_NS
 from ..._metadata.dependence import SIDES
 from ..._metadata.meta_keys import BIN_SIZE, BIN_WIDTHS
@@ -158,7 +158,7 @@ def _axis_of_times(times: Any, origin: TaiOrigin, averaging: bool) -> NewAxis:
     """
     time, stamps = _copy_of(times, origin, averaging)
     if isinstance(times, Time) and _may_miss_centres(times):
-        warn(
+        warn_of_data(
             "The argument 'to' holds bare times (a Time without its table), so they are taken as "
             "instants. But their attributes suggest that they are not the centres of their bins, "
             "so the result may be shifted in time. Give their whole table as 'to', to use its bins."

@@ -10,7 +10,7 @@ import astropy.units as u
 import numpy as np
 
 from ...._core.arrays.block_loop import Array, Ints
-from ...._core.arrays.messages import quote, warn
+from ...._core.arrays.messages import quote, warn_of_data
 from ...._metadata.dependence import SIDES, attributes_that_hold
 from ...._metadata.meta_keys import AS_READ
 from ...._metadata.stated_bins import plain_width
@@ -180,7 +180,7 @@ class EnergyAxis:
 
     def _warn_of_widths(self, coordinate: str, fault: str) -> None:
         """Warn that the stated widths are not used. ``fault`` says which they are, and why."""
-        warn(
+        warn_of_data(
             f"{self._spectra.place}: the channel widths {fault}. Using channel edges halfway "
             f"between the values of {quote(coordinate)} instead."
         )
@@ -226,7 +226,7 @@ class EnergyAxis:
         fitting = fitting or [n for n in of_its_size if n in spare and is_energy(unit_in(table, n))]
         if len(fitting) != 1:
             return None
-        warn(
+        warn_of_data(
             f"{quote(spectra.name)} has no DEPEND_1, so it is drawn on {quote(fitting[0])}, the "
             f"only coordinate with {spectra.size} values. To confirm that, set "
             f"{spectra.place}.info.meta = {{'DEPEND_1': {fitting[0]!r}}}. None in place of that "
@@ -256,7 +256,7 @@ class EnergyAxis:
                 "column or a constant to the table with one coordinate value for each channel, in "
                 f"the same order. Then set {spectra.place}.info.meta = {{'DEPEND_1': its_name}}"
             )
-        warn(f"{quote(spectra.name)} is drawn by channel number, since {cause}.")
+        warn_of_data(f"{quote(spectra.name)} is drawn by channel number, since {cause}.")
 
 
 def _edges(stated: Array) -> tuple[Array, Array]:
