@@ -7,11 +7,11 @@ import numpy as np
 from astropy.time import Time
 
 from ..._core.arrays.block_loop import Array, Ints
-from ..._core.arrays.messages import DoubtfulTimeWarning, warn
 from ..._core.times.cdf_types import EPOCH, TT2000, CdfType
 from ..._core.times.daytime import DAY_NS
 from ..._core.times.gregorian import J2000_DAY
-from ..._routines.conversions import to_epoch, to_epoch16, to_time
+from ..._routines.conversions import to_epoch, to_epoch16
+from ..._routines.start_and_stop import one_time
 from ..._routines.text_and_fields import encode
 from .instants import INFINITE_KEY, instant_keys
 
@@ -25,7 +25,7 @@ class TimeRange:
 
     def __init__(self, start: Any, stop: Any) -> None:
         self._given = start, stop
-        first, last = _one_time(start, "start"), _one_time(stop, "stop")
+        first, last = one_time(start, "start"), one_time(stop, "stop")
         self._times = first, last
         self._keys = (
             np.complex128(-INFINITE_KEY) if first is None else instant_keys(first),
@@ -89,29 +89,3 @@ class TimeRange:
 def range_between(start: Any, stop: Any) -> TimeRange | None:
     """Return the range from ``start`` to ``stop``, or None if both are None."""
     return None if start is None and stop is None else TimeRange(start, stop)
-
-
-def _one_time(value: Any, name: str) -> Time | None:
-    """Convert the user's ``start`` or ``stop`` to a scalar ``Time``. None stays None.
-
-    ``name`` is "start" or "stop", for messages. An array or a missing time is an error. An integer
-    that looks like a date, such as 2020 or 20200102, is taken as TT2000 with a warning.
-    """
-    if value is None:
-        return None
-    try:
-        time = to_time(value, scale=value.scale if isinstance(value, Time) else "utc")
-    except (TypeError, ValueError) as error:
-        raise type(error)(f"{name}{str(error).removeprefix('times')}") from None
-    # 4 to 8 digits: from YYYY to YYYYMMDD. `to_time` itself warns of longer dates.
-    if isinstance(value, int | np.integer) and 1000 <= value < 10**8:
-        warn(
-            f"{name} = {value} was taken as CDF_TIME_TT2000, which is {encode(time)}. "
-            f"If it is a date, give it as text: {name}='{value}'.",
-            DoubtfulTimeWarning,
-        )
-    if not time.isscalar:
-        raise ValueError(f"{name} must be one time, not an array of shape {time.shape}")
-    if time.mask:
-        raise ValueError(f"{name} is a missing time: give None for a range with no {name}")
-    return time
