@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import astropy.units as u
 import numpy as np
 
 from ..._clocks import spellings
@@ -15,8 +16,12 @@ from ..._metadata.variable_attributes import Attributes
 from ..container.cdf_file import CdfFile, Variable
 from ..container.refusals import passing_over_refusals
 from ..container.stored_values import Rows
-from .fill_values import read_masked
-from .time_axes import Axis
+from .fill_values import read_times, read_with_extremes, with_nan
+from .time_axes import Axis, read_rows
+from .undeclared_fill import LimitedValues
+
+_MOST_STEPS = 2
+"""A width suits the steps of its time if it is at most this many steps, which allows for jitter."""
 
 
 def width_variables(file: CdfFile, axis: Axis) -> list[Variable]:
@@ -58,7 +63,7 @@ def bin_halves(file: CdfFile, axis: Axis, rows: Rows) -> list[Floats]:
         """Return the bin widths in a variable, with their unit, or None if the file lacks it."""
         if (variable := file.find(name)) is None:
             return None
-        return stated_bins.Width(_read_widths(variable, axis, rows), width_unit(axis, variable))
+        return stated_bins.Width(_widths_of_rows(variable, axis, rows), width_unit(axis, variable))
 
     attrs = Attributes(axis.variable.attrs)
     bins = stated_bins.StatedBins(attrs, own_unit(axis.counts), width_named, rows)
@@ -99,7 +104,51 @@ def own_unit(variable: Variable) -> Any:
     return spellings.units(variable.attr("UNITS"))
 
 
-def _read_widths(variable: Variable, axis: Axis, rows: Rows) -> Array:
+def read_widths(axis: Axis, width: Variable, rows: Rows) -> tuple[Array, Array | None]:
+    """Return these records of a variable that holds the bin widths of ``axis``, and their mask.
+
+    Unlike in data, undeclared fill is masked too, since it would spoil the means of every column.
+    All the file's widths are judged together, so the choice of rows makes no difference.
+    """
+    wanted = _with_limits(width, rows)
+    if not (limits := wanted.limits_far_exceeded()):
+        return wanted.values, wanted.mask
+    whole = _with_limits(width, range(width.about.records))
+    if whole.undeclared_fill(strays_count=True) is None:
+        return wanted.values, wanted.mask
+    is_far, _ = whole.far_outside(*limits)
+    is_fill = np.isin(wanted.values, whole.values[is_far])
+    if not is_fill.any() or _fit_between_timestamps(axis, width, whole.values, is_far):
+        return wanted.values, wanted.mask
+    return wanted.values, is_fill if wanted.mask is None else is_fill | wanted.mask
+
+
+def _with_limits(width: Variable, rows: Rows) -> LimitedValues:
+    """Read these records of a variable, and its limits."""
+    values, mask, extremes = read_with_extremes(width, rows)
+    limits = width.attr("VALIDMIN"), width.attr("VALIDMAX")
+    return LimitedValues(with_nan(values, mask), mask, extremes, *limits)
+
+
+def _fit_between_timestamps(axis: Axis, width: Variable, values: Array, is_far: Array) -> bool:
+    """Tell whether most widths that are far outside their limits suit the steps of the time.
+
+    Then it is the limits that are wrong, since a true width repeats just as fill does. ``values``
+    are all the records of ``width``, and ``is_far`` marks those to judge.
+    """
+    units = width_unit(axis, width), own_unit(axis.counts) or u.s  # THEMIS states no unit.
+    times, missing = read_rows(axis.counts, axis, range(axis.length), read_times)
+    are_comparable = all(map(stated_bins.is_unit_of_time, units)) and not axis.counts.is_text
+    if not are_comparable or times.size != values.size:
+        return False
+    times = times.real + times.imag * 1e-12  # EPOCH16 has seconds and picoseconds.
+    steps = np.abs(np.diff(with_nan(times, missing).ravel(), prepend=np.nan, append=np.nan))
+    to_nearest = np.fmin(steps[:-1], steps[1:])[is_far.ravel()]
+    widths = stated_bins.converted(values[is_far], *units)
+    return bool(np.mean((widths >= 0) & (widths <= _MOST_STEPS * to_nearest)) > 0.5)
+
+
+def _widths_of_rows(variable: Variable, axis: Axis, rows: Rows) -> Array:
     """Read a variable of bin widths, and return one for each of these rows, with NaN for fill.
 
     The variable may have a record for each row (or fewer, if it is sparse), one width for all rows,
@@ -116,10 +165,10 @@ def _read_widths(variable: Variable, axis: Axis, rows: Rows) -> Array:
             "time, or one for all"
         )
     if ends_early or variable.length == axis.length == size:
-        values, mask = read_masked(variable, rows)
+        values, mask = read_widths(axis, variable, rows)
         index: Any = slice(None)
     else:
-        values, mask = read_masked(variable, range(records))
+        values, mask = read_widths(axis, variable, range(records))
         index = np.asarray(rows, np.int64) if size > 1 else np.zeros(len(rows), np.int64)
     widths = values if mask is None else np.where(mask, np.nan, values)
     return widths.ravel()[index]

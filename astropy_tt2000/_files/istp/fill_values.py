@@ -76,6 +76,16 @@ def read_times(variable: Variable, rows: Rows) -> tuple[Array, Array | None]:
     return read_masked(variable, rows, pad if pad_is_missing_time else None)
 
 
+def with_nan(values: Array, mask: Array | None) -> Array:
+    """Set masked floats to NaN in place, and return ``values``. Other dtypes are left unchanged.
+
+    SciPy and much of NumPy ignore masks, and would otherwise compute with the fill values.
+    """
+    if mask is not None and values.dtype.kind == "f":
+        np.putmask(values, mask, np.nan)
+    return values
+
+
 def _union_of_masks(masks: list[Array], shape: tuple[int, ...]) -> Array | None:
     """Return the logical OR of masks, broadcast to ``shape``, or None if nothing is masked."""
     masks = [mask for mask in masks if mask.any()]

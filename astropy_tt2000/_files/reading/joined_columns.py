@@ -19,6 +19,7 @@ from ..._metadata.table_variables import units_text
 from ..._metadata.variable_attributes import Attributes, matches, standard_name
 from ..._time.fast_paths import J2000_JD
 from ..._time.hook import make_time
+from ..istp.fill_values import with_nan
 from ..istp.instants import instant_keys
 from .joined_rows import (
     KeptRows,
@@ -27,7 +28,7 @@ from .joined_rows import (
     concatenate_rows,
     concatenate_times,
 )
-from .one_file import VariableData, fits_in_float64, with_nan
+from .one_file import VariableData, fits_in_float64
 
 # If files differ in one of these attributes, no value of it is true of all the joined rows.
 _MUST_AGREE = f"LOGICAL_SOURCE|COORDINATE_SYSTEM|BIN_LOCATION|{DEPENDS_ON['cadence']}"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import astropy.units as u
@@ -34,8 +34,15 @@ from ..container.cdf_file import Variable
 from ..container.data_types import NUMBER_TYPES, TEXT_TYPE, TIME_TYPES
 from ..container.descriptions import Value
 from ..container.refusals import is_refusal
-from ..istp.bin_widths import bin_halves, is_added_zero, own_unit, width_unit, width_variables
-from ..istp.fill_values import Extremes, read_masked, read_with_extremes
+from ..istp.bin_widths import (
+    bin_halves,
+    is_added_zero,
+    own_unit,
+    read_widths,
+    width_unit,
+    width_variables,
+)
+from ..istp.fill_values import Extremes, read_masked, read_with_extremes, with_nan
 from ..istp.time_axes import Axes, Axis, read_rows
 from ..istp.time_variables import Selection
 from ..istp.units_of_0_1 import unit_written_by_0_1
@@ -198,8 +205,10 @@ class FileReader:
         if as_time and variable.kind and variable not in self._widths:
             time = self._selection.read_rows(self._file, as_time, self._axis, self.rows)
             return self._time_with_attributes(time, as_time)
-        if variable.length is None:
-            column = self._with_attributes(variable, *read_rows(variable, self._axis, self.rows))
+        if variable.length is None or variable in self._widths:
+            read = partial(read_widths, self._axis) if variable in self._widths else read_masked
+            values, mask = read_rows(variable, self._axis, self.rows, read)
+            column = self._with_attributes(variable, values, mask)
             column.meta |= self._constant_flag(variable)
         else:
             values, mask, extremes = read_with_extremes(variable, self.rows)
@@ -362,13 +371,3 @@ def fits_in_float64(values: Array, mask: Array | None) -> bool:
         return True
     present = values if mask is None else values[~mask]
     return max(int(present.max(initial=0)), -int(present.min(initial=0))) <= 2**53
-
-
-def with_nan(values: Array, mask: Array | None) -> Array:
-    """Set masked floats to NaN in place, and return ``values``. Other dtypes are left unchanged.
-
-    SciPy and much of NumPy ignore masks, and would otherwise compute with the fill values.
-    """
-    if mask is not None and values.dtype.kind == "f":
-        np.putmask(values, mask, np.nan)
-    return values

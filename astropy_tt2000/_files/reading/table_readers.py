@@ -20,12 +20,13 @@ from ..._metadata.time_index import series_on, warn_of_missing
 from ..._time.exact_arithmetic import shifted
 from ..container.cdf_file import Variable
 from ..container.recognition import path_in
+from ..istp.fill_values import with_nan
 from ..istp.time_axes import Axes, Axis, UnclearAxis, hint_for
 from ..istp.time_range import range_between
 from ..istp.time_variables import Selection
 from .file_lists import FileList, Source
 from .joined_files import join_files
-from .one_file import BIN_HALVES, FileData, FileReader, VariableData, with_nan
+from .one_file import BIN_HALVES, FileData, FileReader, VariableData
 from .valid_limits import check_limits
 
 _DROP_MISSING_HINT = "Read with drop_missing=True to leave them out"

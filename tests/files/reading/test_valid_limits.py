@@ -109,6 +109,12 @@ def test_every_reader_masks_on_request_but_never_a_bin_width(write, cls, choice)
     assert not any(mask_of(table["width"]) + mask_of(table["bare"]))
 
 
+@pytest.mark.parametrize("cdf_type", ["INT2", "REAL4"])
+def test_declared_fill_within_the_limits_stays_masked(write, cdf_type):
+    path = write([999, 5, 1001], cdf_type, FILLVAL=(999, cdf_type), **LIMITS)
+    assert Table.read(path, mask_outside_limits=True)["v"].tolist() == [None, 5, None]
+
+
 def test_a_real4_on_its_limit_is_valid(write):
     path = write([0.1, 0.2], "REAL4", VALIDMAX=(0.1, "REAL8"))
     assert mask_of(Table.read(path, mask_outside_limits=True)["v"]) == [False, True]
