@@ -74,7 +74,9 @@ def open_source(source: Any, name: str, stack: ExitStack) -> BinaryIO:
     file.seek(0)
     if file.read(2) == _GZIP_MAGIC:
         file.seek(0)
-        return _copy_to_scratch_file(stack.enter_context(gzip.GzipFile(fileobj=file)), name, stack)
+        # Without a mode, GzipFile takes the file's, and a temporary file is open for writing.
+        unpacked = stack.enter_context(gzip.GzipFile(fileobj=file, mode="rb"))
+        return _copy_to_scratch_file(unpacked, name, stack)
     return file
 
 
