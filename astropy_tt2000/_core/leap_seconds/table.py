@@ -452,11 +452,12 @@ def offsets_of(table: LeapSecondTable) -> Offsets:
 
 @cache
 def _let_astropy_refresh_erfa() -> None:
-    """Up to 7.1, Astropy updates ERFA's table at its first change of scale from or to UTC.
+    """Before 7.2.4 and 8.0.3, Astropy updates ERFA's table at its first conversion of UTC.
 
     Bring that moment forward, offline, or times made before and after it could disagree.
     """
-    if not minversion(astropy, "7.2.dev"):
+    first_without_update = "8.0.3" if minversion(astropy, "8.0.dev") else "7.2.4"
+    if not minversion(astropy, first_without_update):
         from astropy.utils import iers
 
         with (
