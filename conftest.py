@@ -28,13 +28,27 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as failed")
+    parser.addoption(
+        "--allow-skip", metavar="TEXT", help="with --no-skips, allow a skip whose reason has TEXT"
+    )
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
-    report = yield
-    if report.skipped and item.config.getoption("--no-skips"):
-        report.outcome, report.longrepr = "failed", f"--no-skips: {report.longrepr}"
+    return _fail_if_skipped((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _fail_if_skipped((yield), collector.config)
+
+
+def _fail_if_skipped(report, config):
+    if report.skipped and config.getoption("--no-skips"):
+        *_, reason = report.longrepr
+        allowed = config.getoption("--allow-skip")
+        if not (allowed and allowed in reason):
+            report.outcome, report.longrepr = "failed", f"--no-skips: {reason}"
     return report
 
 

@@ -12,11 +12,18 @@ from support import SHARED_CDF
 
 from astropy_tt2000._files.container.cdf_file import Variable
 
+_HAS_SHARED = (SHARED_CDF / "expected.tsv").exists()
+_NEEDS_SHARED = "needs the mission files in ../shared"
+
 
 def pytest_collection_modifyitems(items):
     # Many tests read every axis of every mission file, and MMS gives this variable the wrong one.
     for item in items:
         item.add_marker(pytest.mark.filterwarnings("ignore:Left out 'mms1_fgm_rdeltahalf_brst_l2'"))
+        # A test of each mission file has no cases without them. Give it the true reason.
+        skip = item.get_closest_marker("skip")
+        if skip and "empty parameter set" in skip.kwargs.get("reason", "") and not _HAS_SHARED:
+            item.add_marker(pytest.mark.skip(reason=_NEEDS_SHARED), append=False)
 
 
 @pytest.fixture(scope="session")
@@ -43,8 +50,8 @@ def pycdf(nasa, tmp_path_factory):
 @pytest.fixture(scope="session")
 def shared():
     """The folder of mission files."""
-    if not (SHARED_CDF / "expected.tsv").exists():
-        pytest.skip("needs the mission files in ../shared/cdf")
+    if not _HAS_SHARED:
+        pytest.skip(_NEEDS_SHARED)
     return SHARED_CDF
 
 

@@ -155,6 +155,8 @@ def test_downsampling(kind):
 
 @pytest.mark.parametrize("suffix", ["ecsv", "fits", "hdf5", "parquet"])
 def test_round_trip_through_files(time, suffix):
+    if suffix == "hdf5":
+        pytest.importorskip("h5py")
     options = {"path": "data", "serialize_meta": True} if suffix == "hdf5" else {}
     QTable({"time": time, "x": [1, 2, 3]}).write(f"table.{suffix}", **options)
     back = QTable.read(f"table.{suffix}", **({"astropy_native": True} if suffix == "fits" else {}))

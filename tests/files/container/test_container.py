@@ -123,6 +123,7 @@ def test_what_is_no_source_is_named(source, message):
 
 
 def test_netcdf_4_is_named_though_astropy_takes_it_for_hdf5():
+    pytest.importorskip("h5py")
     Table({"a": [1]}).write("other.cdf", format="hdf5", path="a")
     with pytest.raises(ValueError, match=r"other\.cdf: not a CDF file: it is netCDF-4"):
         TimeSeries.read("other.cdf")

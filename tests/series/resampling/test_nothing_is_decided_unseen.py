@@ -250,6 +250,7 @@ def test_a_reversed_spectrum_is_not_put_on_the_old_energies_in_silence():
     assert "energy" in tt.to_dataset(beta)["flux"].dims
 
 
+@pytest.mark.usefixtures("shared")
 def test_a_reversed_vector_of_cluster_is_not_written_with_its_old_labels():
     name = "B_vec_xyz_gse__C1_CP_FGM_FULL"
     table = TimeSeries.read(CLUSTER_FGM, variables=[name])

@@ -187,6 +187,7 @@ def test_a_time_that_is_called_a_start_warns_until_its_bins_are_stated(descripti
     assert len(recwarn) == 2 * warns
 
 
+@pytest.mark.usefixtures("shared")
 def test_wind_stamps_its_spectra_at_their_starts():
     wind = TimeSeries.read(WIND_SWE, variables=["Proton_W_nonlin"], mask_outside_limits=True)
     with pytest.warns(UserWarning, match="start or the end of an interval"):
