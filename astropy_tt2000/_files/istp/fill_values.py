@@ -16,6 +16,9 @@ from ..container.cdf_file import Variable
 from ..container.stored_values import Rows
 
 _USUAL_FLOAT_FILLS = (ISTP_FILL, -ISTP_FILL, -1e30)  # The last is the pad of NASA's library.
+_WIDE_INTEGER_PADS = {"CDF_INT4": -(2**31) + 1, "CDF_UINT4": 2**32 - 2, "CDF_INT8": -(2**63) + 1}
+"""That library's default pads. Those of 1 and 2 bytes may well be real flags or counts."""
+_REAL4_MAX = float(np.finfo(np.float32).max)
 
 Extremes = tuple[Any, Any]
 """The least and the greatest stored number, fill included. NaN where that is not known."""
@@ -28,7 +31,8 @@ def read_masked(variable: Variable, rows: Rows, pad: Any = None) -> tuple[Array,
 
     - records that were never written;
     - values equal to ``FILLVAL``, or to ``pad`` if that is given;
-    - in floats, 1e31, -1e31 and -1e30, whatever ``FILLVAL`` says.
+    - in floats, 1e31, -1e31 and -1e30, whatever ``FILLVAL`` says;
+    - in integers of 4 and 8 bytes, the default pad, unless the variable's limits include it.
     """
     return read_with_extremes(variable, rows, pad)[:2]
 
@@ -48,10 +52,17 @@ def read_with_extremes(
         is_beyond = type(marker) is type(least) and (marker < least or marker > most)
         return marker is not None and not is_beyond
 
-    if may_hold(fill := variable.attr("FILLVAL")):
+    fill = variable.attr("FILLVAL")
+    if may_hold(fill):
         masks.append(_is_fill(values, fill, variable.kind))
+    is_double = values.dtype.type is np.float64 and not variable.kind
+    if is_double and may_hold(rounded := _through_real4(fill)):
+        masks.append(np.isin(values, rounded))
     if may_hold(pad):
         masks.append(values == pad)
+    default_pad = _WIDE_INTEGER_PADS.get(variable.cdf_type)
+    if default_pad and least <= default_pad <= most and not _limits_include(variable, default_pad):
+        masks.append(values == default_pad)
     # FILLVAL is often mistyped, and no instrument measures exactly these.
     if values.dtype.kind == "f" and not (least > -1e30 and most < 1e30):
         own_type = values.dtype.type  # A REAL8 may hold a REAL4's rounded fill.
@@ -84,6 +95,27 @@ def with_nan(values: Array, mask: Array | None) -> Array:
     if mask is not None and values.dtype.kind == "f":
         np.putmask(values, mask, np.nan)
     return values
+
+
+def _through_real4(fill: Any) -> Any:
+    """Return what a ``FILLVAL`` is in doubles that were once REAL4, or None if it is no number.
+
+    That is -999.9000244140625 for -999.9. A number with more digits than REAL4 holds is returned as
+    it is, since real data may well be what it rounds to: 1e8 for 99999999, or 0 for 1e-99.
+    """
+    if np.ndim(fill):
+        return [number for number in map(_through_real4, np.unique(fill)) if number is not None]
+    if not isinstance(number := spellings.number(fill), float):
+        return None
+    rounded = np.float32(number) if abs(number) < _REAL4_MAX else number
+    return np.float64(rounded if float(str(rounded)) == number else number)
+
+
+def _limits_include(variable: Variable, pad: int) -> bool:
+    """Tell whether the limit on a pad's side, ``VALIDMIN`` or ``VALIDMAX``, makes it valid."""
+    limits = np.ravel(variable.attr("VALIDMIN" if pad < 0 else "VALIDMAX")).tolist()
+    numbers = (limit if isinstance(limit, int) else spellings.number(limit) for limit in limits)
+    return any(n <= pad if pad < 0 else n >= pad for n in numbers if isinstance(n, int | float))
 
 
 def _union_of_masks(masks: list[Array], shape: tuple[int, ...]) -> Array | None:

@@ -387,12 +387,46 @@ def test_every_unit_of_astropy_can_be_written_and_read():
         ("UINT1", [0, 1], (-32768, "INT2"), [0, 1]),
         ("REAL4", [-1e30, 1], (-9, "REAL4"), [None, 1]),
         ("REAL8", [-1e30, 1e30], (-9, "REAL8"), [None, 1e30]),
+        ("REAL8", [1, float(np.float32(-999.9)), -999.9], (-999.9, "REAL8"), [1, None, None]),
+        ("REAL8", [1, float(np.float32(-999.99))], (-999.99, "REAL8"), [1, None]),
+        ("REAL8", [1, float(np.float32(9999.9))], "9999.9", [1, None]),
+        ("REAL8", [1, float(np.float32(0.1)), 5], ([0.1, 5], "REAL8"), [1, None, None]),
+        ("REAL8", [1e8, 99999999], (99999999, "REAL8"), [1e8, None]),
+        ("REAL8", [0, 1e-99], (1e-99, "REAL8"), [0, None]),
+        ("REAL8", [np.inf, 1e300], (1e300, "REAL8"), [np.inf, None]),
     ],
 )
 def test_fill_of_the_other_sign_and_nasas_pad_are_missing(make_cdf, cdf_type, values, fill, wanted):
-    path = make_cdf({"Epoch": (TT, [1, 2]), "x": (cdf_type, values, ON | {"FILLVAL": fill})})
+    times = MINUTES[: len(values)]
+    path = make_cdf({"Epoch": (TT, times), "x": (cdf_type, values, ON | {"FILLVAL": fill})})
     Table.read(path).write("again.cdf")
     assert Table.read(path)["x"].tolist() == Table.read("again.cdf")["x"].tolist() == wanted
+
+
+@pytest.mark.parametrize(
+    ("cdf_type", "limits", "wanted"),
+    [
+        ("INT4", {}, None),
+        ("UINT4", {}, None),
+        ("INT8", {}, None),
+        ("INT4", {"VALIDMAX": 9}, None),
+        ("INT8", {"VALIDMIN": -(2**63) + 2}, None),
+        ("UINT4", {"VALIDMIN": 0, "VALIDMAX": 2**32 - 3}, None),
+        ("INT4", {"VALIDMIN": -(2**31) + 1}, -(2**31) + 1),
+        ("UINT4", {"VALIDMAX": 2**32 - 2}, 2**32 - 2),
+        ("INT8", {"VALIDMIN": -(2**63) + 1}, -(2**63) + 1),
+        ("INT1", {}, -127),
+        ("UINT1", {}, 254),
+        ("INT2", {}, -32767),
+        ("UINT2", {}, 65534),
+    ],
+)
+def test_a_skipped_record_of_a_wide_integer_is_missing(make_cdf, cdf_type, limits, wanted):
+    attrs = ON | {name: (limit, cdf_type) for name, limit in limits.items()}
+    x = (cdf_type, [1, 3], attrs, {"records": [0, 2]})
+    Table.read(make_cdf({"Epoch": (TT, MINUTES[:3]), "x": x})).write("again.cdf")
+    for path in "made.cdf", "again.cdf":
+        assert Table.read(path)["x"].tolist() == [1, wanted, 3]
 
 
 @pytest.mark.filterwarnings("ignore::astropy.io.fits.verify.VerifyWarning")
