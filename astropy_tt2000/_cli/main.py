@@ -100,11 +100,7 @@ def _describe(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return f"out of memory. {error}".rstrip(". ")
     if isinstance(error, OSError) and error.strerror:
-        return (  # If a draft could not be renamed, filename2 is the name that the user gave.
-            error.strerror
-            if error.filename is None
-            else f"{error.filename2 or error.filename}: {error.strerror}"
-        )
+        return error.strerror if error.filename is None else f"{error.filename}: {error.strerror}"
     return str(error)
 
 

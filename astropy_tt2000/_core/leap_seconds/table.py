@@ -19,6 +19,7 @@ from astropy.utils import minversion
 from astropy.utils.state import ScienceState
 
 from ..arrays.messages import printable, quote
+from ..home_folder import expand_home
 from ..times.gregorian import MJD_DAY, MONTH_NAMES, day_of
 from .table_rows import Row, format_rows, make_row, numbers_of, read_rows
 from .tai_minus_utc import Offsets, offsets_for
@@ -128,7 +129,7 @@ class LeapSecondTable:
         >>> LeapSecondTable.read("leaps.txt")
         <LeapSecondTable: leaps.txt, 42 rows, last 2017-01-01>
         """
-        return cls(map(numbers_of, read_rows(os.path.expanduser(path))), os.fspath(path))
+        return cls(map(numbers_of, read_rows(expand_home(path))), os.fspath(path))
 
     @classmethod
     def from_erfa(cls) -> Self:
@@ -201,7 +202,7 @@ class LeapSecondTable:
         datetime.date(2009, 1, 1)
         """
         try:
-            Path(path).expanduser().write_text(format_rows(self._rows), encoding="ascii")
+            Path(expand_home(path)).write_text(format_rows(self._rows), encoding="ascii")
         except PermissionError as error:
             raise PermissionError(
                 error.errno,
@@ -365,7 +366,7 @@ class leap_second_table(ScienceState):
         if not (path := os.environ.get(ENVIRONMENT_VARIABLE)):
             return LeapSecondTable.builtin()
         try:
-            status = os.stat(os.path.expanduser(path))
+            status = os.stat(expand_home(path))
             return _read_once(path, (status.st_ino, status.st_mtime_ns, status.st_size))
         except OSError as error:
             cause = f"{error.strerror} (the leap-second table named by {ENVIRONMENT_VARIABLE})"

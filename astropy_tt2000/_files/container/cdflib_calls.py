@@ -1,6 +1,7 @@
 """Writing a new CDF file. This is the only module that calls cdflib."""
 
 import datetime
+import errno
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -35,6 +36,7 @@ def write_cdf(
     variables: list[NewVariable],
     global_attrs: Mapping[str, list[Value]],
     leap_date: datetime.date,
+    overwrite: bool = False,
 ) -> None:
     """Write a CDF file with cdflib, under a temporary name until it is complete.
 
@@ -42,7 +44,9 @@ def write_cdf(
     second in the GDR, which becomes ``leap_date``, and the data type of EPOCH16 variables.
     """
     writer = load_cdflib().cdfwrite.CDF
-    with draft_for(path) as draft:
+    with draft_for(path, overwrite) as draft:
+        if len(str(draft)) > writer.CDF_PATHNAME_LEN:  # cdflib's own error would name the draft.
+            raise OSError(errno.ENAMETOOLONG, "This path is too long for cdflib", str(path))
         with writer(draft, cdf_spec={"Majority": "row_major"}) as cdf:
             cdf.write_globalattrs(
                 {

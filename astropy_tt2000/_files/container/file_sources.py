@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..._core.arrays.messages import naming, printable
+from ..._core.home_folder import expand_home
 from .decompression import PIECE_BYTES
 from .recognition import path_in
 from .refusals import MAX_UNPACKED_BYTES, BadFile, check_limit
@@ -32,12 +33,12 @@ def is_pattern(source: Any) -> bool:
     path = path_in(source)
     if path is None or is_url(path) or not set(path) & set("*?["):
         return False
-    return not os.path.lexists(os.path.expanduser(path))  # A file may have [1] in its name.
+    return not os.path.lexists(expand_home(path))  # A file may have [1] in its name.
 
 
 def paths_like(pattern: str) -> list[str]:
     """Return the sorted files and folders that a glob pattern matches."""
-    return sorted(glob.glob(os.path.expanduser(pattern), recursive=True))
+    return sorted(glob.glob(expand_home(pattern), recursive=True))
 
 
 def name_of(source: Any) -> str:
@@ -146,7 +147,7 @@ def _open_regular(text: str) -> BinaryIO:
             f"{printable(text)} is a URL, and this package does not use the network. "
             "Pass an open file: with fsspec.open(url) as file: read_time(file)"
         )
-    path = Path(text).expanduser()
+    path = Path(expand_home(text))
     mode = path.stat().st_mode
     if stat.S_ISDIR(mode):
         cause = "This is a folder, not a CDF file (try a pattern such as 'folder/*.cdf')"

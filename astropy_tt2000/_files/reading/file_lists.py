@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, Self
 from astropy.utils.console import ProgressBar
 
 from ..._core.arrays.messages import DoubtfulTimeWarning, plural, printable, quote, warn
+from ..._core.home_folder import expand_home
 from ..container.cdf_file import CdfFile, open_cdf
 from ..container.file_sources import is_pattern, name_of, paths_like
 from ..container.recognition import path_in
@@ -173,7 +174,7 @@ def _glob_files(pattern: str) -> list[str]:
 def _real_path(file: Any) -> str | None:
     """Return a file's absolute path with links resolved, or None for bytes or a stream."""
     path = path_in(file)
-    return path and os.path.realpath(os.path.expanduser(path))
+    return path and os.path.realpath(expand_home(path))
 
 
 def _without_masters(sources: list[Source], in_use: Source | None) -> list[Source]:

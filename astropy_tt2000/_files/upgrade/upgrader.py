@@ -13,17 +13,17 @@ import numpy as np
 
 from ..._core.arrays.block_loop import Ints
 from ..._core.arrays.messages import LeapSecondWarning, plural, quote, warn, warn_of_data
+from ..._core.home_folder import expand_home
 from ..._core.leap_seconds.table import leap_second_table
 from ..._core.times.cdf_types import TT2000
 from ..container.cdf_file import CdfFile, Variable, open_cdf
 from ..container.descriptions import Value
 from ..container.recognition import path_in
 from ..container.stored_values import Rows
-from ..draft_file import draft_for
+from ..draft_file import checked_output_path, draft_for
 from ..istp.fill_values import read_masked
 from ..istp.missed_leap_seconds import header_for
 from ..istp.time_variables import stated_scale
-from ..writing.table_writer import checked_output_path
 from . import upgraded_attributes as attributes
 from .conversions_to_ns import Conversion, time_conversion, width_conversion
 from .edited_copy import EditedCopy, EntryKey, NewValues, add_checksum, compress_whole
@@ -45,7 +45,7 @@ def upgrade_file(old: Any, new: Any, overwrite: bool, correct_leap_seconds: bool
         if file.checksum_holds() is False:  # A new checksum would hide that.
             raise ValueError(f"{file.name}: the MD5 checksum is wrong, so the file is damaged")
         upgrader = _Upgrader(file, correct_leap_seconds)
-        with draft_for(target) as draft:
+        with draft_for(target, overwrite) as draft:
             _write(upgrader, draft, is_gzipped=target.suffix.lower() == ".gz")
     return upgrader.changes
 
@@ -54,8 +54,8 @@ def _is_same_file(old: Any, new: Any) -> bool:
     """Tell whether ``old``, a path or an open file, is the file at the path ``new``."""
     with suppress(AttributeError, OSError, TypeError, ValueError):
         path = path_in(old)
-        found = os.fstat(old.fileno()) if path is None else Path(path).expanduser().stat()
-        return os.path.samestat(found, Path(new).expanduser().stat())
+        found = os.fstat(old.fileno()) if path is None else os.stat(expand_home(path))
+        return os.path.samestat(found, os.stat(expand_home(new)))
     return False
 
 

@@ -1,16 +1,15 @@
 """An Astropy table as a CDF file."""
 
-import errno
-import os
 from pathlib import Path
 from typing import Any
 
 from astropy.table import Table
 
-from ..._core.arrays.messages import printable, quote
+from ..._core.arrays.messages import quote
 from ..._core.leap_seconds.table import LeapSecondTable
 from ..._core.times.cdf_types import type_named
 from ..container.cdflib_calls import write_cdf
+from ..draft_file import checked_output_path
 from .written_attributes import global_attributes, warn_of_false_identity
 from .written_variables import variables_of
 
@@ -32,23 +31,5 @@ def write_table(table: Table, path: Any, overwrite: bool, time_type: str, compre
     for variable in variables:
         variable.compress = _GZIP_LEVEL if compress else 0
     # The values come from Astropy, so the header gets the date of Astropy's table.
-    write_cdf(target, variables, global_attrs, LeapSecondTable.from_erfa().last_updated)
-
-
-def checked_output_path(path: Any, overwrite: bool) -> Path:
-    """Return the absolute path for a new file, or raise if it cannot be written there.
-
-    It must not be a folder, its folder must exist, and an existing file needs ``overwrite``.
-    """
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"a CDF file is written to a path, not to a {type(path).__name__}")
-    target = Path(path).expanduser().resolve()
-    if target.is_dir():
-        raise IsADirectoryError(errno.EISDIR, "This is a folder", str(path))
-    if target.exists() and not overwrite:
-        raise FileExistsError(
-            f"{printable(path)} already exists: pass overwrite=True to replace it"
-        )
-    if not target.parent.is_dir():
-        raise FileNotFoundError(errno.ENOENT, "The folder for this file does not exist", str(path))
-    return target
+    leap_date = LeapSecondTable.from_erfa().last_updated
+    write_cdf(target, variables, global_attrs, leap_date, overwrite)

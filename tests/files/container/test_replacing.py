@@ -4,13 +4,15 @@ import ctypes
 import errno
 import os
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from astropy.table import Table
-from support import LEAP
+from support import LEAP, python
 
 import astropy_tt2000 as tt
 from astropy_tt2000._cli.main import main
@@ -23,6 +25,9 @@ WRITERS = {
     "LeapSecondTable.write": lambda path: tt.LeapSecondTable.builtin().write(path),
 }
 each_writer = pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)
+each_careful_writer = pytest.mark.parametrize(
+    "write", [TABLE.write, lambda path: tt.upgrade("old.cdf", path)], ids=["Table.write", "upgrade"]
+)
 
 
 @pytest.fixture(autouse=True)
@@ -80,7 +85,7 @@ def test_the_command_names_the_target_and_not_its_draft(capsys, monkeypatch):
         raise OSError(errno.EINVAL, "Invalid name", str(draft), None, str(target))
 
     monkeypatch.setattr(os, "replace", refuse)
-    assert main(["upgrade", "old.cdf", "new.cdf"]) == 2
+    assert main(["upgrade", "old.cdf", "new.cdf", "--overwrite"]) == 2
     assert capsys.readouterr().err.endswith("new.cdf: Invalid name\n")
 
 
@@ -118,3 +123,87 @@ def test_the_folder_of_a_draft_is_private_except_on_windows(monkeypatch, platfor
     monkeypatch.setattr(os, "mkdir", lambda path, mode: modes.append(mode) or mkdir(path, mode))
     TABLE.write("new.cdf")
     assert modes == [mode]
+
+
+def failing(number):
+    """A stand-in for a function of ``os``, which fails as the system would."""
+
+    def fail(first, *_, **__):
+        name = [] if isinstance(first, int) else [str(first)]
+        raise OSError(number, os.strerror(number), *name)
+
+    return fail
+
+
+@pytest.fixture(params=["hard links", "no hard links"])
+def any_file_system(request, monkeypatch):
+    if request.param == "no hard links":
+        monkeypatch.setattr(os, "link", failing(errno.EPERM))
+
+
+@each_careful_writer
+@pytest.mark.usefixtures("any_file_system")
+def test_a_file_that_another_job_makes_in_the_meantime_is_not_replaced(write, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda _: Path("new.cdf").write_bytes(b"precious"))
+    with pytest.raises(FileExistsError, match=r"new\.cdf already exists: pass overwrite=True"):
+        write("new.cdf")
+    assert Path("new.cdf").read_bytes() == b"precious"
+    assert sorted(os.listdir()) == ["new.cdf", "old.cdf"]
+
+
+@pytest.mark.usefixtures("any_file_system")
+def test_of_several_writers_to_one_name_exactly_one_succeeds(monkeypatch):
+    all_drafts_are_whole = threading.Barrier(4, timeout=60)
+    monkeypatch.setattr(os, "fsync", lambda _: all_drafts_are_whole.wait())
+    tables = [Table({"Epoch": tt.to_time([LEAP]), "writer": [n]}) for n in range(4)]
+    with ThreadPoolExecutor(4) as pool:
+        errors = [job.exception() for job in [pool.submit(t.write, "new.cdf") for t in tables]]
+    (winner,) = Table.read("new.cdf")["writer"]
+    assert errors.pop(winner) is None
+    assert list(map(type, errors)) == [FileExistsError] * 3
+    assert sorted(os.listdir()) == ["new.cdf", "old.cdf"]
+    assert permissions("new.cdf") == permissions("old.cdf")
+
+
+def test_a_failed_move_without_hard_links_leaves_the_name_free(monkeypatch):
+    for name in "link", "replace", "rename":
+        monkeypatch.setattr(os, name, failing(errno.EIO))
+    with pytest.raises(OSError, match=r"new\.cdf'$"):
+        TABLE.write("new.cdf")
+    assert os.listdir() == ["old.cdf"]
+
+
+@each_careful_writer
+@pytest.mark.parametrize(
+    ("call", "number"), [("mkdir", errno.EACCES), ("mkdir", errno.EROFS), ("fsync", errno.ENOSPC)]
+)
+def test_a_read_only_folder_or_a_full_disk_names_the_target(write, monkeypatch, call, number):
+    monkeypatch.setattr(os, call, failing(number))
+    with pytest.raises(OSError, match=os.strerror(number)) as caught:
+        write("new.cdf")
+    assert (caught.value.errno, Path(caught.value.filename)) == (number, Path("new.cdf").resolve())
+    assert os.listdir() == ["old.cdf"]
+
+
+if sys.platform != "win32":  # Windows has no such limit to set, and shorter paths.
+
+    def test_a_write_that_outgrows_its_limit_names_the_target():
+        code = """
+import os, resource, astropy_tt2000 as tt
+from astropy.table import Table
+table = Table.read("old.cdf")
+resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+for write in table.write, lambda path: tt.upgrade("old.cdf", path):
+    try:
+        write("new.cdf")
+    except OSError as error:
+        print(error.errno, os.path.basename(error.filename))
+"""
+        assert python(code).splitlines() == [f"{errno.EFBIG} new.cdf"] * 2
+        assert os.listdir() == ["old.cdf"]
+
+    def test_a_path_that_is_too_long_for_cdflib_is_named():
+        folder = Path("a" * 250, "b" * 250)
+        folder.mkdir(parents=True)
+        with pytest.raises(OSError, match=r"too long for cdflib: '.*bb/new\.cdf'"):
+            TABLE.write(folder / "new.cdf")
