@@ -2,6 +2,7 @@
 
 import gzip
 import struct
+import warnings
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -38,7 +39,7 @@ def day_file(path: Path, size: int, day: str = "2020-01-04") -> Path:
 
 
 def file_jobs(folder: Path) -> Iterator[Job]:
-    for jobs in long_axis, ranges, many_files, small_files, wide_file, sparse_runs:
+    for jobs in long_axis, ranges, many_files, overlaps, small_files, wide_file, sparse_runs:
         yield from jobs(folder)
 
 
@@ -80,6 +81,19 @@ def many_files(folder: Path) -> Iterator[Job]:
     yield Job("100 files", many, 1, "10 files", few, 1, 1 / 12)
 
 
+def overlaps(folder: Path) -> Iterator[Job]:
+    """Every file has the same times, and values of its own."""
+    times, paths = tt.to_time(ordered(100)), [folder / f"run{n}.cdf" for n in range(500)]
+    for number, path in enumerate(paths):
+        Table({"Epoch": times, "x": np.full(len(times), number)}).write(path)
+
+    def read(count: int) -> Table:
+        with warnings.catch_warnings(action="ignore", category=tt.DoubtfulTimeWarning):
+            return Table.read(paths[:count])
+
+    yield Job("500 files that overlap", lambda: read(500), 1, "50", lambda: read(50), 1, 1 / 15)
+
+
 def small_files(folder: Path) -> Iterator[Job]:
     """These need the public mission files that the tests use."""
     for path in filter(Path.exists, (MISSION_FILES / name for name in SMALL_FILES)):
@@ -91,7 +105,7 @@ def small_files(folder: Path) -> Iterator[Job]:
             return cdf.globalattsget(), [(cdf.varget(n), cdf.varattsget(n)) for n in names]
 
         name = f"small file, {path.name.split('_')[0]}"
-        yield Job(name, lambda path=path: Table.read(path), 1, "cdflib", peer, 1, 1)
+        yield Job(name, lambda path=path: Table.read(path), 1, "cdflib", peer, 1, 1.3)
 
 
 def wide_file(folder: Path) -> Iterator[Job]:

@@ -22,7 +22,7 @@ from ..istp.cluster_spellings import add_istp_spellings
 from ..istp.master_cdf import Master, has_no_records, is_named_like_a_master
 from ..istp.time_axes import Axes, Axis
 from ..istp.time_variables import Selection
-from .joined_rows import Span
+from .overlaps import Span
 
 _VERSIONED = re.compile(r"(?i)(?P<stem>(?P<base>.*)_v(?P<version>\d+(\.\d+)*))(\.cdf)?(\.gz)?")
 

@@ -1,5 +1,6 @@
 """Joining one variable across files: its values in one unit, and attributes true of all rows."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import reduce
@@ -119,15 +120,18 @@ class ColumnJoiner:
             self._values.append(np.broadcast_to(values, shape))
             self._masks.append(np.broadcast_to(mask, shape))
 
-    def are_equal(self, one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
-        """Compare ``rows`` of file number ``one`` with ``other_rows`` of file number ``other``.
+    def row_bytes(self, file: int, rows: Ints) -> Array:
+        """Return rows of the file with this number as bytes, which are equal where the values are.
 
-        The result has an element for each value. Two NaNs are equal, and so are two masked values.
+        Two NaNs count as equal, and so do two masked values.
         """
-        values, other_values = self._values[one][rows], self._values[other][other_rows]
-        mask, other_mask = self._masks[one][rows], self._masks[other][other_rows]
-        both_nan = (values != values) & (other_values != other_values)
-        return (mask == other_mask) & (mask | (values == other_values) | both_nan)
+        values = self._values[file][rows].astype(self._dtype, copy=False)
+        mask = self._masks[file][rows]
+        values[mask] = np.zeros((), self._dtype)
+        if self._dtype.kind in "fc":
+            values[values != values] = np.nan  # NaN has many patterns of bits, and zero has two.
+            values[values == 0] = 0
+        return np.hstack([_as_bytes(values), _as_bytes(mask)])
 
     def joined(self, kept_rows: KeptRows) -> VariableData:
         """Return the kept rows of all files. It frees their arrays, so call it only once."""
@@ -150,15 +154,21 @@ class TimeJoiner:
             for entry in per_file
         ]
 
-    def are_equal(self, one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
-        """Mark where ``rows`` of file number ``one`` equal ``other_rows`` of number ``other``."""
-        return instant_keys(self._times[one][rows]) == instant_keys(self._times[other][other_rows])
+    def row_bytes(self, file: int, rows: Ints) -> Array:
+        """Return rows of the file with this number as bytes, which are equal where times are."""
+        return _as_bytes(instant_keys(self._times[file][rows]))
 
     def joined(self, kept_rows: KeptRows) -> Time:
         """Return the kept rows of all files. It frees their times, so call it only once."""
         time = concatenate_times(self._times, kept_rows)
         time.info.meta, time.info.description = self._attrs.meta, self._description
         return time
+
+
+def _as_bytes(values: Array) -> Array:
+    """Return a row of uint8 for each row of an array."""
+    flat = np.ascontiguousarray(values).reshape(len(values), math.prod(values.shape[1:]))
+    return flat.view(np.uint8)
 
 
 def _kind_of_values(column: VariableData | Time) -> str:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from astropy.time import Time
 
-from ..._core.arrays.block_loop import Array, Ints
 from ..._core.arrays.messages import quote, warn
 from ..._metadata.meta_keys import BIN_SIZES
 from ..._metadata.stated_bins import may_be_off_centre
@@ -17,8 +16,9 @@ from ..istp.time_variables import Selection
 from .constants import Constant
 from .file_lists import FileList
 from .joined_columns import ColumnJoiner, FileAttributes, TimeJoiner, joiner_for, merge_attributes
-from .joined_rows import FileTimes, KeptRows, Span, check_shapes, concatenate_times, rows_to_keep
+from .joined_rows import check_shapes, concatenate_times
 from .one_file import BIN_HALVES, FileData, VariableData
+from .overlaps import FileTimes, Span, rows_to_keep
 
 
 def join_files(files: list[FileData]) -> FileData:
@@ -43,7 +43,14 @@ def join_files(files: list[FileData]) -> FileData:
     axis = TimeJoiner(
         "the time", [(file.name, file.time) for file in with_rows], [f.time for f in with_rows]
     )
-    kept_rows = _rows_to_keep(with_rows, spans, [axis, *joiners.values()])
+    compared = [*joiners.values(), axis] if first.time.ndim > 1 else joiners.values()
+    kept_rows = rows_to_keep(
+        [
+            FileTimes(file.name, file.time, span)
+            for file, span in zip(with_rows, spans, strict=True)
+        ],
+        [joiner.row_bytes for joiner in compared],
+    )
 
     attrs = merge_attributes(
         "the data", [FileAttributes(file.name, Attributes(file.attrs)) for file in all_files]
@@ -236,28 +243,6 @@ def _as_column(name: str, file: FileData) -> VariableData | Time:
     values = np.broadcast_to(np.asarray(constant), (len(file.time), *constant.shape))
     is_nan = values != values
     return VariableData(values, is_nan, constant.unit, constant.description, constant.meta)
-
-
-def _rows_to_keep(
-    files: list[FileData], spans: list[Span], joiners: list[ColumnJoiner | TimeJoiner]
-) -> KeptRows:
-    """Return a mask for each file of the rows to keep, or None for a file that keeps all.
-
-    A row is dropped if an earlier file has a row with the same time, and the same value of every
-    variable. ``joiners`` hold those variables, and ``spans`` each file's first and last time.
-    """
-
-    def are_equal(one: int, rows: Ints, other: int, other_rows: Ints) -> Array:
-        equal = np.ones(len(rows), bool)
-        for joiner in joiners:
-            same = joiner.are_equal(one, rows, other, other_rows)
-            equal &= same.all(tuple(range(1, same.ndim)))
-        return equal
-
-    file_times = [
-        FileTimes(file.name, file.time, span) for file, span in zip(files, spans, strict=True)
-    ]
-    return rows_to_keep(file_times, are_equal)
 
 
 def _still_left_out(

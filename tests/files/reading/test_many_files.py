@@ -183,6 +183,23 @@ def test_other_overlaps_keep_all_rows_and_name_both_files(day, seconds, x):
         assert Table.read(paths)["x"].tolist() == [0, 2, *x]
 
 
+def test_many_overlaps_give_one_warning_and_repeats_of_any_earlier_file_go(day):
+    values = [[0, 0], [1, np.nan], [2, 0], [1, -np.nan], [2, 5], [-0.0, 5]]
+    paths = [day(f"run{n}", [0, 1], x=("REAL8", x, ON)) for n, x in enumerate(values)]
+    with pytest.warns(tt.DoubtfulTimeWarning, match="run0.cdf and run1.cdf.*2 later") as caught:
+        table = Table.read(paths)
+    assert len(caught) == 1
+    np.testing.assert_array_equal(table["x"], [0, 0, 1, np.nan, 2, 5])
+
+
+def test_a_long_overlap_keeps_just_the_rows_that_differ(day):
+    seconds = np.arange(9000) // 3  # Equal times lie on both sides of any round row number.
+    changed = np.where(np.arange(9000) % 1000 == 0, -5, seconds)
+    paths = [day("a", seconds.tolist()), day("b", seconds.tolist(), x=("REAL8", changed, ON))]
+    with pytest.warns(tt.DoubtfulTimeWarning, match=" 9 rows "):
+        assert Table.read(paths)["x"].tolist() == [*seconds, *[-5] * 9]
+
+
 def test_units_are_converted_and_what_a_file_lacks_is_masked(day):
     first = {"v": ("INT2", [1], ON | {"UNITS": "km/s"}), "mode": ("CHAR", [b"a"], ON)}
     second = {"v": ("REAL4", [2500], ON | {"UNITS": "m/s"}), "seen": (TT, [5], ON), "x": None}
