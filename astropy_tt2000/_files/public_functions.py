@@ -67,7 +67,8 @@ def read_time(
     LeapSecondWarning
         If a file's writer lacked a leap second that its times need, or knew a later one than ours.
     DoubtfulTimeWarning
-        If files overlap with different times, or a newer version of a file replaces it.
+        If files overlap with different times, a newer version of a file replaces it, or no time
+        lies between ``start`` and ``stop``.
     astropy.utils.exceptions.AstropyUserWarning
         If a file is skipped, the master does not fit a file, or a master is among the files.
 

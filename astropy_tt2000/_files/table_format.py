@@ -68,8 +68,8 @@ def _read(cls: type, path: Any, *args: Any, **kwargs: Any) -> Table:
     astropy_tt2000.LeapSecondWarning
         If a file's writer lacked a leap second that its times need, or knew a later one than ours.
     astropy_tt2000.DoubtfulTimeWarning
-        If files overlap with different rows, a newer version of a file replaces it, or a time
-        series has rows without a time.
+        If files overlap with different rows, a newer version of a file replaces it, a time series
+        has rows without a time, or no row lies between ``start`` and ``stop``.
     astropy.utils.exceptions.AstropyUserWarning
         If a file is skipped, a variable with records is left out, files contradict each other,
         values look like fill that the file does not declare, the master does not fit a file, or a

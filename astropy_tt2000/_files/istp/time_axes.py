@@ -95,20 +95,36 @@ class Axes:
             return choices[0]
         if variable:
             axis_names = _listing(axis.variable for axis in self.candidates)
+            advice = _SEE_CONTENTS if self.candidates else self._how_to_make_times(variable)
             raise ValueError(
                 f"{self.file.name}: {quote(variable.name)} is not a time, and its DEPEND_0 does "
-                f"not name one. The time axes are: {axis_names}. {_SEE_CONTENTS}"
+                f"not name one. The time axes are: {axis_names}. {advice}"
             )
         if not choices:
             # A damaged variable may have been the time. Reading it raises an error that says so.
             for damaged in (v for v in self.file.variables if not v.is_described):
                 damaged.read(range(0))
-            raise ValueError(f"{self.file.name} has no time variable")
+            raise ValueError(f"{self.file.name} has no time variable. {self._how_to_make_times()}")
         raise UnclearAxis(
             f"{self.file.name} has {len(choices)} time axes: choose one with {argument}= from "
             + f"{_listing(axis.variable for axis in choices)}. "
             + "; ".join(map(self._describe, choices))
             + f". {_SEE_CONTENTS}"
+        )
+
+    def _how_to_make_times(self, chosen: Variable | None = None) -> str:
+        """Return advice for a file without times. ``chosen`` is the variable that the user named.
+
+        The example uses a variable that a ``DEPEND_0`` names if there is one, or else ``chosen``.
+        """
+        variables = [chosen] if chosen else self.file.variables
+        likely = [*(self.target(variable, "DEPEND_0") for variable in variables), chosen]
+        example = next((v.name for v in likely if v and not v.is_text), "NAME")
+        return (
+            "To make times from a variable of numbers, say what they count. For days from "
+            '2000-01-01, as in MJD2000, that is TimeAttributes("2000-01-01", "UTC", units="d")'
+            f".to_time(cdflib.CDF(path).varget({quote(example)})). Or pass a master= that gives "
+            f"the variable a TIME_BASE and UNITS, which makes it a time axis. {_SEE_CONTENTS}"
         )
 
     @property

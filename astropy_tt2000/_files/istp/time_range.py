@@ -35,6 +35,13 @@ class TimeRange:
             raise ValueError(f"start, {encode(first)}, comes after stop, {encode(last)}")
         self._raw_bounds: dict[CdfType, tuple[float, float]] = {}
 
+    def __str__(self) -> str:
+        """Describe the range for a message, as in "from 2020-01-01T00:00:00.000000000 on"."""
+        first, last = (None if time is None else encode(time) for time in self._times)
+        if first and last:
+            return f"from {first} up to, and not including, {last}"
+        return f"from {first} on" if first else f"before {last}"
+
     def rows_near(self, values: Array, kind: CdfType) -> Ints:
         """Return the rows whose raw values, of the type ``kind``, are in the range or near it.
 

@@ -86,6 +86,25 @@ class Selection:
             )
         return typed_time(source, kind, values, self.scale)
 
+    def first_and_last(self, file: CdfFile, axis: Axis) -> list[str]:
+        """Return the earliest and latest time of a whole axis as UTC text, or [] if it has none."""
+        rows, kind = range(axis.length), axis.counts.kind
+        if kind is None:
+            time = untyped_time(file, axis, "utc", axis, rows).ravel()
+            present = time[~time.mask] if time.masked else time
+            return [encode(present.min()), encode(present.max())] if present.size else []
+        values = raw_values(axis.counts, kind, axis, rows)
+        values = values[kind.missing(values) == 0]
+        if not values.size:
+            return []
+        ends = np.array([values.min(), values.max()])
+        if kind is not TT2000 and own_steps(axis.counts):
+            return list(encode(typed_time(axis, kind, ends, "utc")))
+        with naming_invalid_times(axis.counts.place):
+            if kind is TT2000 and self.correct_leap_seconds:
+                ends = header_for(file.leap_date, leap_second_table.get()).corrected(ends)
+            return list(encode(Raw(kind, ends)))
+
     def _rows_near_range(self, file: CdfFile, axis: Axis) -> Rows:
         """Return the rows in or near the time range, found from raw values without converting them.
 

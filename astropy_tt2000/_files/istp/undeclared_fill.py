@@ -38,6 +38,15 @@ class LimitedValues(NamedTuple):
         are_usable = (low < high).all() and (np.isfinite(low) | np.isfinite(high)).any()
         return (low, high) if are_usable and self.values.dtype.kind in "iuf" else None
 
+    def why_no_limits(self) -> str:
+        """Return the rule that the stated limits of numbers break, where `limits` gives None."""
+        low = _limit(self.valid_min, -np.inf, self.values)
+        if (low >= _limit(self.valid_max, np.inf, self.values)).any():
+            return "the first must be below the second"
+        return (
+            f"a limit must be a number smaller in size than {_NO_LIMIT:g}, or one for each channel"
+        )
+
     def limits_far_exceeded(self) -> tuple[Array, Array] | None:
         """Return the limits, unless the extremes show that no value lies far outside them.
 

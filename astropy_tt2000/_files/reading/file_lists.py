@@ -41,8 +41,8 @@ class Source(NamedTuple):
 
     @property
     def can_be_reopened(self) -> bool:
-        """Whether it is a path or a stream that can seek, and so can be inspected in advance."""
-        if path_in(self.file) is not None:
+        """Whether it is a path, bytes or a stream that can seek, and so can be read twice."""
+        if path_in(self.file) is not None or isinstance(self.file, bytes | bytearray | memoryview):
             return True
         return hasattr(self.file, "seekable") and bool(self.file.seekable())
 

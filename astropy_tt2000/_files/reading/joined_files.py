@@ -14,6 +14,7 @@ from ..._metadata.variable_attributes import Attributes
 from ..istp.time_axes import Axes
 from ..istp.time_variables import Selection
 from .constants import Constant
+from .empty_range import RangeWatch
 from .file_lists import FileList
 from .joined_columns import ColumnJoiner, FileAttributes, TimeJoiner, joiner_for, merge_attributes
 from .joined_rows import check_shapes, concatenate_times
@@ -275,15 +276,17 @@ def read_times_of(
     """
     with FileList(path, errors, master) as files:
         keeps_shape = not (files.is_many or selection.time_range or selection.drop_missing)
-        named_times, is_off_centre = [], False
+        named_times, is_off_centre, watch = [], False, RangeWatch(files, selection)
         for source in files:
             with files.skipping_if_unreadable(source), files.open(source) as file:
                 axis = Axes(file).choose(variable, "variable")
                 files.check_master(axis)
                 time, _ = selection.read(file, axis)
+                watch.add(source, file, axis, len(time))
                 is_off_centre |= may_be_off_centre(Attributes(axis.variable.attrs))
                 is_scalar = axis.counts.length is None and not axis.is_folded and len(time) == 1
                 named_times.append((file.name, time[0] if is_scalar and keeps_shape else time))
+        watch.warn_if_empty()
 
     time = _join_times(named_times)
     if is_off_centre:  # A bare Time has no bin widths. This mark lets `resample` warn of that.

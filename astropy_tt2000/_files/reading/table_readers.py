@@ -24,6 +24,7 @@ from ..istp.fill_values import with_nan
 from ..istp.time_axes import Axes, Axis, UnclearAxis, hint_for
 from ..istp.time_range import range_between
 from ..istp.time_variables import Selection
+from .empty_range import RangeWatch
 from .file_lists import FileList, Source
 from .joined_files import join_files
 from .one_file import BIN_HALVES, FileData, FileReader, VariableData
@@ -138,6 +139,7 @@ def _read_files(
     postponed: list[Source] = []
     asked = not_found = names or []
     known_names, last_axis = set[str](), None
+    watch = RangeWatch(files, selection)
 
     for source in files:
         with files.skipping_if_unreadable(source), files.open(source) as file:
@@ -153,6 +155,7 @@ def _read_files(
             else:
                 axis = _axis_from_other_files(axes, time, last_axis, asked[0])
             reader = FileReader(axes, axis, selection)
+            watch.add(source, file, axis, len(reader.rows))
             # A file with no rows in the time range is read only to learn what the columns are:
             # if it is the first file, or the first to have one of the variables.
             may_be_skipped = selection.time_range and file_data
@@ -174,9 +177,11 @@ def _read_files(
             axes = Axes(file)
             axis = _axis_from_other_files(axes, time, last_axis, asked[0])
             reader = FileReader(axes, axis, selection)
+            watch.add(source, file, axis, len(reader.rows))
             if len(reader.rows) or not selection.time_range:
                 file_data.append(data := reader.read([], binned))
                 files.check_master(axis, data.constants, data.widths if binned else ())
+    watch.warn_if_empty()
     return file_data
 
 

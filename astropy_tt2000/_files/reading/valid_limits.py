@@ -23,7 +23,7 @@ def check_limits(files: list[FileData], mask_outside_limits: Any) -> None:
     """
     is_list = isinstance(mask_outside_limits, Iterable)
     named = _named_columns(mask_outside_limits, files) if is_list else set()
-    without_limits, suspects = set(named), []
+    unmasked, suspects = set(named), []
     for file in files:
         for name, column in file.columns.items():
             if name in file.widths or not isinstance(column, VariableData):
@@ -32,16 +32,15 @@ def check_limits(files: list[FileData], mask_outside_limits: Any) -> None:
             attrs = Attributes(column.meta)
             limited = _limited(column, attrs)
             if is_chosen and (limits := limited.limits()):
-                without_limits.discard(name)
+                unmasked.discard(name)
                 _mask_outside(column, *limits)
             # The limits of support data are often placeholders, so strays prove nothing there.
             elif (number := limited.undeclared_fill(strays_count=attrs.is_data)) is not None:
                 suspects.append((file.name, name, str(number)))
-    if without_limits:
+    if names := sorted(unmasked):
+        reasons = "; ".join(f"{quote(name)} {_why_not_masked(name, files)}" for name in names)
         warn_of_data(
-            f"mask_outside_limits masks nothing in {', '.join(map(quote, sorted(without_limits)))}"
-            ": it needs data with a VALIDMIN or a VALIDMAX, and the first below the second. Times "
-            "and their bin widths are left alone."
+            f"mask_outside_limits masks nothing in {', '.join(map(quote, names))}: {reasons}."
         )
     if suspects:
         _warn_of_fill(suspects)
@@ -54,12 +53,42 @@ def _named_columns(names: Iterable[str], files: list[FileData]) -> set[str]:
     for name in [names] if isinstance(names, str) else names:
         alike = {other for other in known if other.lower() == str(name).strip().lower()}
         if not alike:
+            kind = _other_than_a_column(name, files)
             raise ValueError(
-                f"mask_outside_limits: {quote(name)} is not among the data columns that were "
-                f"read. {did_you_mean(name, known)}".strip()
+                f"mask_outside_limits: {quote(name)} {kind}is not among the data columns that were "
+                f"read. {'' if kind else did_you_mean(name, known)}".strip()
             )
         found |= {name} & alike or alike
     return found
+
+
+def _other_than_a_column(name: str, files: list[FileData]) -> str:
+    """Return the start of a sentence on what a name is instead of a column, or '' if unknown."""
+    for file in files:
+        if name == file.axis:
+            return "is the time axis, and so "
+        if name in file.constants:
+            return "is a constant, and so "
+        if name in file.left_out:
+            return f"{file.left_out[name]}, and so "
+    return ""
+
+
+def _why_not_masked(name: str, files: list[FileData]) -> str:
+    """Return the reason that a column cannot be masked, in the first file that has it."""
+    file = next(file for file in files if name in file.columns)
+    column = file.columns[name]
+    if not isinstance(column, VariableData):
+        return "is a time, and times are left alone"
+    if name in file.widths:
+        return "is the time's bin width, and bin widths are left alone"
+    if column.values.dtype.kind not in "iuf":
+        return "does not hold real numbers"
+    attrs = Attributes(column.meta)
+    stated = [f"{k} = {quote(attrs[k])}" for k in ("VALIDMIN", "VALIDMAX") if attrs[k] is not None]
+    if not stated:
+        return "has no VALIDMIN or VALIDMAX"
+    return f"has {' and '.join(stated)}, but {_limited(column, attrs).why_no_limits()}"
 
 
 def _limited(column: VariableData, attrs: Attributes) -> LimitedValues:

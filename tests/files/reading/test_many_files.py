@@ -86,7 +86,8 @@ def test_a_range_may_reach_beyond_tt2000_or_hold_nothing(day):
     path = day("a", [0, None, 2])
     assert Table.read(path, start="1000-01-01", stop="3000-01-01")["x"].tolist() == [0, 2]
     for span in {"start": "3000-01-01"}, {"stop": at(0)}, {"start": at(2), "stop": at(2)}:
-        empty = TimeSeries.read([path, day(f"b{len(list(Path().iterdir()))}", [])], **span)
+        with pytest.warns(tt.DoubtfulTimeWarning, match=r"2 files run from \S+:00.0+ to \S+:02"):
+            empty = TimeSeries.read([path, day(f"b{len(list(Path().iterdir()))}", [])], **span)
         assert (len(empty), empty.colnames) == (0, ["time", "x"])
 
 
@@ -334,7 +335,10 @@ def test_a_series_that_was_read_selects_and_changes_as_astropys_own_does(day, se
 
 
 def test_a_date_given_as_a_number_is_doubtful(day):
-    with pytest.warns(tt.DoubtfulTimeWarning, match="stop = 20200102 .*stop='20200102'"):
+    with (
+        pytest.warns(tt.DoubtfulTimeWarning, match="stop = 20200102 .*stop='20200102'"),
+        pytest.warns(tt.DoubtfulTimeWarning, match="no rows before 2000-01-01"),
+    ):
         assert len(Table.read(day("a", [0]), stop=20200102)) == 0
     assert len(Table.read("a.cdf", stop="20200102")) == 1
 
@@ -348,9 +352,10 @@ def test_only_the_newest_version_is_read(day, read, old, new):
     paths = [day(f"d_{old}", [0, 1, 2, 3]), day(f"d_{new}", [0, 2]), day("d_v0", [2])]
     # In the last range only an old version has rows.
     for options, rows in ({}, 2), ({"start": at(1)}, 1), ({"start": at(3)}, 0):
-        with pytest.warns(tt.DoubtfulTimeWarning, match=f"2 files.*: d_{old}.cdf, d_v0") as caught:
+        with pytest.warns(tt.DoubtfulTimeWarning) as caught:
             assert len(read(paths, **options)) == rows
-        assert len(caught) == 1
+        assert f"given: d_{old}.cdf, d_v0" in str(caught[0].message)
+        assert len(caught) == (1 if rows else 2)
 
 
 def test_versions_that_do_not_overlap_all_count(day):

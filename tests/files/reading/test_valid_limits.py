@@ -140,6 +140,27 @@ def test_a_name_that_cannot_be_masked_is_reported(write):
         Table.read(path, mask_outside_limits=["v", "bare", "width"])
 
 
+@pytest.mark.parametrize(
+    ("name", "attrs", "reason"),
+    [
+        ("bare", {}, "has no VALIDMIN or VALIDMAX"),
+        ("width", {}, "is the time's bin width"),
+        ("v", {"VALIDMIN": 5.0, "VALIDMAX": 5.0}, "has VALIDMIN = 5.0 and .* below the second"),
+        ("v", {"VALIDMAX": 1e31}, r"has VALIDMAX = 1e\+31, but a limit must be a number smaller"),
+        ("v", {"VALIDMAX": "none"}, "has VALIDMAX = 'none', but a limit must be a number"),
+    ],
+)
+def test_only_the_reason_that_applies_is_given(write, name, attrs, reason):
+    with pytest.warns(AstropyUserWarning, match=f"in '{name}': '{name}' {reason}") as caught:
+        Table.read(write(speeds(), **attrs), mask_outside_limits=name)
+    assert ("left alone" in str(caught[0].message)) == (name == "width")
+
+
+def test_the_time_axis_cannot_be_masked(write):
+    with pytest.raises(ValueError, match="'Epoch' is the time axis"):
+        Table.read(write(speeds()), mask_outside_limits="Epoch")
+
+
 @pytest.mark.usefixtures("shared")
 def test_wind_has_22_such_variables(pycdf):
     with pycdf.CDF(str(WIND_SWE)) as cdf:
