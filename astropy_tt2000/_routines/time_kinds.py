@@ -21,6 +21,7 @@ from .._core.times.datetime64_fast_path import Shift
 from .._core.times.daytime import DayTime
 from .._core.times.gregorian import LAST_DAY, OUTSIDE_CALENDAR
 from .._time.fast_paths import count_within_one_day
+from .._time.hook import refuse_lost_mask
 from .._time.julian_dates import current_scales
 from .._time.numeric_input import Raw
 from .._time.raw_conversion import dates_of, show_julian
@@ -138,6 +139,8 @@ class TimeSource(Source):
 def time_in(times: Any) -> Time | None:
     """Return the ``Time`` that an argument is, or is a list of."""
     if isinstance(times, list | tuple) and times and all(isinstance(t, Time) for t in times):
+        for time in times:
+            refuse_lost_mask(time)
         return Time(times)
     return times if isinstance(times, Time) else None
 

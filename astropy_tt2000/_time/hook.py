@@ -94,6 +94,20 @@ def without_deltas(time: Time) -> Time:
     return time
 
 
+def refuse_lost_mask(time: Time) -> None:
+    """Raise if a masked ``Time`` went through Astropy's own pickling.
+
+    Its dates are then still ``Masked`` arrays, but their mask is None. ``time.mask`` hides that,
+    and says that nothing is masked.
+    """
+    if getattr(time._time.jd2, "mask", False) is None:
+        raise ValueError(
+            "times: this Time has lost its mask, so its missing elements would pass for real ones. "
+            "It was pickled by a process that had not imported astropy_tt2000, such as a worker: "
+            "import the package there too."
+        )
+
+
 def install(formats: list[type[HookedFormat]]) -> None:
     """Register the formats and put the wrappers in place. Harmless if already done."""
     _formats.update({cls.name: cls for cls in formats})

@@ -43,6 +43,8 @@ class _OnLoad:
 
 
 def _reduce(array: Any) -> tuple[Any, ...]:
+    if array.mask is None:  # Lost in an earlier pickle. Masked() would say that nothing is masked.
+        return array.__reduce__()  # type: ignore[no-any-return]
     own = {name: value for name, value in vars(array).items() if name not in ("_mask", "info")}
     steps = [_OnLoad(operator.setitem, _OnLoad(vars, array), *item) for item in own.items()]
     if "info" in vars(array):

@@ -14,7 +14,7 @@ from .._core.times.cdf_types import EPOCH, EPOCH16, TT2000, CdfType
 from .._core.times.daytime import DAY_NS, DayTime
 from .._core.times.gregorian import OUTSIDE_CALENDAR
 from .fast_paths import COARSE_EPOCH_DAY, count_within_one_day, tt2000_to_julian, tt_to_tt2000
-from .hook import make_time, with_dates
+from .hook import make_time, refuse_lost_mask, with_dates
 from .julian_dates import (
     DIRECT_SCALES,
     Julian,
@@ -41,6 +41,7 @@ class Dates(NamedTuple):
 
 def dates_of(time: Time) -> Dates:
     """Return the dates of a ``Time`` in one of the direct scales, with NaN where masked."""
+    refuse_lost_mask(time)
     if time.scale not in DIRECT_SCALES:
         time = in_scale(time, "tt")
     jd1, jd2 = np.asarray(time.jd1), np.asarray(time.jd2)
@@ -51,6 +52,7 @@ def dates_of(time: Time) -> Dates:
 
 def in_scale(time: Time, scale: str) -> Time:
     """Return the same instants in another scale, fetching no Earth rotation data for it."""
+    refuse_lost_mask(time)
     if scale != time.scale and {scale, time.scale} <= set(DIRECT_SCALES):
         return add_elapsed(time, scale, days=np.int64(0), ps=np.int64(0))
     offline: Any = nullcontext()

@@ -78,6 +78,29 @@ def test_a_time_series_with_masks_survives_pickling(time):
     assert back["B"].info.meta == {"CATDESC": "field"}
 
 
+def through_a_worker(value, imports):
+    """What comes back from a process that loads a pickle and pickles it again."""
+    Path("job.pkl").write_bytes(pickle.dumps(value))
+    code = f"import pickle, pathlib, {imports}; job = pathlib.Path('job.pkl')\n"
+    python(code + "job.write_bytes(pickle.dumps(pickle.loads(job.read_bytes())))")
+    return pickle.loads(Path("job.pkl").read_bytes())
+
+
+def test_a_mask_survives_a_worker_that_imports_the_package():
+    back = through_a_worker(tt.to_time([LEAP, FILL]).replicate("isot"), "astropy_tt2000")
+    assert np.asarray(tt.to_tt2000(back)).tolist() == [LEAP, FILL]
+
+
+def test_a_time_that_lost_its_mask_in_a_worker_is_refused():
+    time = tt.to_time([LEAP, FILL]).replicate("isot")
+    utc, tdb, missing = through_a_worker([time, time.tdb, time[1]], "astropy")
+    calls = [tt.encode, tt.to_tt2000, tt.to_time, tt.to_datetime64, tt.to_unix, tt.cross_check]
+    for broken in utc, tdb, missing, [missing], pickle.loads(pickle.dumps(utc)):
+        for call in calls:
+            with pytest.raises(ValueError, match=r"Time has lost its mask.* import the package"):
+                call(broken)
+
+
 @pytest.mark.parametrize("plain", [np.arange(2.0), np.arange(2.0) * u.nT])
 def test_a_pickle_loses_nothing_of_other_peoples_masked_arrays(plain):
     array = Masked(plain, [False, True])
