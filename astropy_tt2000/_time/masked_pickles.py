@@ -33,7 +33,7 @@ def _survives(masked: Any) -> bool:
 
 
 class _OnLoad:
-    """Pickles as a call, which loading makes."""
+    """Stands in a pickle for ``function(*args)``: loading makes the call, and gets its result."""
 
     def __init__(self, function: Any, *args: Any) -> None:
         self._call = (function, args)
@@ -42,13 +42,33 @@ class _OnLoad:
         return self._call
 
 
-def _reduce(array: Any) -> tuple[Any, ...]:
+def _reduce(array: Any) -> Any:
+    """Tell `pickle` how to rebuild a masked array. Loading it then does this::
+
+        new = Masked(array.unmasked, array.mask)
+        vars(new)["origin"] = array.origin  # and each other attribute that the user has set
+        new.info.name = array.info.name  # and the rest of _INFO
+
+    A function of ours could do the same, but nobody could then load the pickle without this
+    package. So it holds each assignment as a call to the standard library.
+    """
     if array.mask is None:  # Lost in an earlier pickle. Masked() would say that nothing is masked.
-        return array.__reduce__()  # type: ignore[no-any-return]
-    own = {name: value for name, value in vars(array).items() if name not in ("_mask", "info")}
-    steps = [_OnLoad(operator.setitem, _OnLoad(vars, array), *item) for item in own.items()]
+        return array.__reduce__()
+
+    # Within its own pickle, ``array`` refers to the new array.
+    new_vars, new_info = _OnLoad(vars, array), _OnLoad(getattr, array, "info")
+    assignments = [
+        _OnLoad(operator.setitem, new_vars, name, value)
+        for name, value in vars(array).items()
+        if name not in ("_mask", "info")
+    ]
     if "info" in vars(array):
-        info = _OnLoad(getattr, array, "info")
-        steps += [_OnLoad(setattr, info, name, getattr(array.info, name)) for name in _INFO]
-    # The steps pass for the state. Loading them does the work, and leaves none to its setter.
-    return Masked, (array.unmasked, array.mask), steps or None, None, None, operator.is_
+        assignments += [
+            _OnLoad(setattr, new_info, name, getattr(array.info, name)) for name in _INFO
+        ]
+
+    # pickle makes the object, loads its state, and calls set_state(object, state). Loading this
+    # state makes the assignments, so set_state may be any harmless function of two arguments.
+    state, set_state = assignments or None, operator.is_
+    list_items = dict_items = None
+    return Masked, (array.unmasked, array.mask), state, list_items, dict_items, set_state

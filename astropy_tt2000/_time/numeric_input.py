@@ -71,23 +71,43 @@ def _term(kind: CdfType, values: Any, name: str) -> _Term:
 
 
 def _add_up(kind: CdfType, terms: list[_Term]) -> Raw:
-    def add(*blocks: Array) -> tuple[Array, Array]:
-        numbers, masks = blocks[: len(terms)], blocks[len(terms) :]
-        absent = np.any([*masks, *(_is_marker(kind, n) | (n != n) for n in numbers)], axis=0)
-        present = [np.where(absent, 0, block) for block in numbers]
-        day, ps = sum_of(zip(present, (t.unit_ps for t in terms), strict=True), kind.out_of_range)
-        if kind is TT2000:
-            ns, extra_ps = split(ps + 500, 1000)
-            values = join(day, ns, kind.out_of_range, kind.markers)
-            return np.where(absent, kind.fill, values), extra_ps - 500
-        refuse((day < 0) | (day > LAST_DAY), kind.out_of_range)
-        second, ps = split(ps, 10**12)
-        return np.where(absent, EPOCH16.fill, day * DAY_S + second + 1j * ps), ps
+    """Return the exact sum of the terms: as TT2000 if that is ``kind``, and otherwise as EPOCH16.
 
-    inputs = [term.numbers for term in terms] + [t.mask for t in terms if t.mask is not None]
-    dtype = np.int64 if kind is TT2000 else np.complex128
-    values, extra_ps = blockwise(add, inputs, [dtype, np.int16], name="val")
-    return Raw(TT2000, values, extra_ps) if kind is TT2000 else Raw(EPOCH16, values)
+    The sum is fill wherever a term is masked, NaN or fill.
+    """
+    units_ps = [term.unit_ps for term in terms]
+
+    def add(*blocks: Array) -> Array | tuple[Array, Array]:
+        numbers, masks = blocks[: len(terms)], blocks[len(terms) :]
+        # != finds NaN in arrays of objects too, which np.isnan refuses.
+        no_numbers = [_is_marker(kind, block) | (block != block) for block in numbers]
+        missing = np.any([*masks, *no_numbers], axis=0)
+        # Add zeros in their place, since fill would be refused as out of range.
+        addends = [np.where(missing, 0, block) for block in numbers]
+        day, ps = sum_of(zip(addends, units_ps, strict=True), kind.out_of_range)
+        if kind is TT2000:
+            return _as_tt2000(day, ps, missing)
+        return _as_epoch16(kind, day, ps, missing)
+
+    inputs = [term.numbers for term in terms]
+    inputs += [term.mask for term in terms if term.mask is not None]
+    if kind is TT2000:
+        return Raw(TT2000, *blockwise(add, inputs, [np.int64, np.int16], name="val"))
+    return Raw(EPOCH16, *blockwise(add, inputs, [np.complex128], name="val"))
+
+
+def _as_tt2000(day: Array, ps: Array, missing: Array) -> tuple[Array, Array]:
+    """Return days and picoseconds as the nearest TT2000, and the picoseconds left over."""
+    ns, extra_ps = split(ps + 500, 1000)
+    values = join(day, ns, TT2000.out_of_range, TT2000.markers)
+    return np.where(missing, TT2000.fill, values), extra_ps - 500
+
+
+def _as_epoch16(kind: CdfType, day: Array, ps: Array, missing: Array) -> Array:
+    """Return days and picoseconds as EPOCH16. A range error names ``kind``, which may be EPOCH."""
+    refuse((day < 0) | (day > LAST_DAY), kind.out_of_range)
+    second, ps = split(ps, 10**12)
+    return np.where(missing, EPOCH16.fill, day * DAY_S + second + 1j * ps)
 
 
 def _is_marker(kind: CdfType, numbers: Array) -> Array:

@@ -111,23 +111,39 @@ def check_scale(scale: str) -> str:
 def raw_to_dates(
     raw: Raw, scale: str, name: str, table: TableLike = None, location: Any = None
 ) -> Dates:
-    """Return the same instants in any scale. TT2000 is cross-checked against ``table``."""
-    if raw.kind is not TT2000:
-        read = partial(EPOCH16.read, offsets=current_scales().offsets, picoseconds=True)
-        return utc_to_dates(
-            _read_epoch if raw.kind is EPOCH else read, raw.values, scale, name, location
-        )
+    """Return raw values as Julian dates in any scale, masked where the values are missing.
 
-    direct = _direct(scale)
-    zero_ns = TT2000.zero_tt_ns if direct == "tt" else TT2000.zero_tai_ns
-    julian = current_scales().tai_to_utc_julian if direct == "utc" else to_julian
-    shortcut = partial(tt2000_to_julian, direct)
-    to_days = partial(TT2000.to_days, zero_ns=zero_ns)
-    dates = _collect(to_days, julian, raw.values, direct, name=name, shortcut=shortcut)
+    ``name`` is what an error calls the values. TT2000 gives a warning where ``table`` and Astropy
+    would read it as different UTC. ``location`` is the observer's, which TDB needs.
+    """
+    if raw.kind is TT2000:
+        dates = _tt2000_to_dates(raw, _direct(scale), name)
+        agreement_with(resolve(table)).warn_about(raw.values)
+        return _moved(dates, scale, location)
+    # Both EPOCH types are UTC, and differ only in how their days and nanoseconds are read.
+    read_epoch16 = partial(EPOCH16.read, offsets=current_scales().offsets, picoseconds=True)
+    read = _read_epoch if raw.kind is EPOCH else read_epoch16
+    return utc_to_dates(read, raw.values, scale, name, location)
+
+
+def _tt2000_to_dates(raw: Raw, scale: str, name: str) -> Dates:
+    """Return TT2000 values as Julian dates in TT, TAI or UTC.
+
+    The values count from 2000-01-01T12:00:00 TT, which is 11:59:27.816 TAI. Counting on from that
+    time of day gives days and nanoseconds of TT or of TAI. UTC is then found from TAI.
+    """
+    zero_ns = TT2000.zero_tt_ns if scale == "tt" else TT2000.zero_tai_ns
+    dates = _collect(
+        read=partial(TT2000.to_days, zero_ns=zero_ns),
+        julian=current_scales().tai_to_utc_julian if scale == "utc" else to_julian,
+        values=raw.values,
+        scale=scale,
+        name=name,
+        shortcut=partial(tt2000_to_julian, scale),
+    )
     if raw.extra_ps is not None:
         np.add(dates.jd2, raw.extra_ps / (DAY_NS * 1e3), out=dates.jd2)
-    agreement_with(resolve(table)).warn_about(raw.values)
-    return _moved(dates, scale, location)
+    return dates
 
 
 def utc_to_dates(
@@ -183,10 +199,12 @@ def _read_epoch(values: Array) -> DayTime:
 
 
 def _direct(scale: str) -> str:
+    """Return the scale that we compute in, on the way to ``scale``. `_moved` does the rest."""
     return scale if scale in DIRECT_SCALES else "tt"
 
 
 def _moved(dates: Dates, scale: str, location: Any) -> Dates:
+    """Have Astropy convert dates to a scale that we do not compute in, such as TDB."""
     if scale == dates.scale:
         return dates
     time = in_scale(dates._replace(mask=None).as_time("jd", location), check_scale(scale))
@@ -200,6 +218,11 @@ def _collect(
     scale: str,
     **options: Any,
 ) -> Dates:
+    """Convert values block by block: ``read`` gives days and times, and ``julian`` their dates.
+
+    ``scale`` is the scale of those dates. ``options`` go to `blockwise`.
+    """
+
     def convert(block: Array) -> tuple[Floats, Floats, Array | bool]:
         reading = read(block)
         return *julian(reading), False if reading.missing is None else reading.missing != 0
