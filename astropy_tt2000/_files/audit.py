@@ -1,6 +1,7 @@
 """The checks of a file's time variables that ``tt2000 check`` reports."""
 
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -34,6 +35,7 @@ from .istp.time_variables import (
     typed_time,
     untyped_time,
 )
+from .name_date import date_complaint
 
 
 @dataclass
@@ -69,7 +71,7 @@ class FileReport:
 
 
 def audit_file(path: str) -> FileReport:
-    """Verify a file's checksum, and examine each of its time variables.
+    """Verify a file's checksum and the date in its name, and examine each of its time variables.
 
     If the file or a variable cannot be read, the cause is in its report's ``error``, not raised.
     """
@@ -82,6 +84,8 @@ def audit_file(path: str) -> FileReport:
                 report.problems.append("the MD5 checksum is wrong, so the file has been changed")
             axes = Axes(file)
             report.variables = [_audit_axis(axes, axis) for axis in axes.all]
+            if complaint := date_complaint(path, _ends_of_rows(axes, report.variables)):
+                report.problems.append(complaint)
     except OSError as error:
         if not is_refusal(error, printable(path)):
             raise
@@ -89,6 +93,19 @@ def audit_file(path: str) -> FileReport:
     except ValueError as error:
         report.error = _message_without_file_name(error, printable(path))
     return report
+
+
+def _ends_of_rows(axes: Axes, reports: list[VariableReport]) -> Iterator[str]:
+    """Yield the earliest and latest time of each axis, but not a constant or a THEMIS origin."""
+    for axis, report in zip(axes.all, reports, strict=True):
+        has_rows = axis.counts.length is not None or axis.is_folded
+        if report.earliest and report.latest and has_rows and not _is_origin(axes, axis):
+            yield from (report.earliest, report.latest)
+
+
+def _is_origin(axes: Axes, axis: Axis) -> bool:
+    """Tell whether this is the time, such as 1970, from which a THEMIS time counts."""
+    return any(axis.variable is other.origin for other in axes.all)
 
 
 def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
@@ -123,8 +140,7 @@ def _audit_axis(axes: Axes, axis: Axis) -> VariableReport:
                 values = values[0, ...]
             with naming_invalid_times(axes.file.name):
                 valid = _add_statistics(report, values, kind)
-                # Skip the origin of a THEMIS time, such as 1970: it is never converted to TT2000.
-                if valid.size and all(axis.variable is not other.origin for other in axes.all):
+                if valid.size and not _is_origin(axes, axis):  # That is never converted to TT2000.
                     _add_cross_check(report, valid, kind)
         except ValueError as error:
             report.error = _message_without_file_name(error, axes.file.name)

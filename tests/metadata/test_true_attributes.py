@@ -242,7 +242,7 @@ def test_monoton_is_written_only_if_it_is_true(path, written):
 
 @pytest.mark.parametrize(
     ("name", "wanted"),
-    [("a_20200102_v03.cdf", "a_20200102_v03"), ("a_V1.2.3.CDF", "a_V1.2.3"), ("a.cdf", "old")],
+    [("a_20161231_v03.cdf", "a_20161231_v03"), ("a_V1.2.3.CDF", "a_V1.2.3"), ("a.cdf", "old")],
 )
 def test_the_file_id_follows_a_name_with_a_version(path, pycdf, name, wanted):
     table = Table.read(path)

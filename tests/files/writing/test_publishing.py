@@ -1,6 +1,7 @@
 """The manual's recipes, run as they are printed and judged by spacepy's ISTP check."""
 
 import doctest
+import re
 import warnings
 from pathlib import Path
 
@@ -19,6 +20,7 @@ def publish(source, vector):
     """Run the page's recipes on a file, and return the paths of the mean and the new quantity."""
     code = "".join(STEPS).replace('vector = "B"', f"vector = {vector!r}")
     code = code.replace(f'tt.sample_folder() / "{SAMPLE}"', "source")
+    code = code.replace("_20161231_", f"_{re.search('[0-9]{8}', Path(source).name)[0]}_")
     # The missions' files have several time axes, and rows with no time.
     code = code.replace("read(source)", f"read(source, variables=[{vector!r}], drop_missing=True)")
     exec(code, {"source": source})
