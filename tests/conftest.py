@@ -14,12 +14,17 @@ from astropy_tt2000._files.container.cdf_file import Variable
 
 _HAS_SHARED = (SHARED_CDF / "expected.tsv").exists()
 _NEEDS_SHARED = "needs the mission files in ../shared"
+_IGNORED_WARNINGS = [
+    # Many tests read every axis of every mission file, and MMS gives this variable the wrong one.
+    "ignore:Left out 'mms1_fgm_rdeltahalf_brst_l2'",
+    # cdflib's reader, with which we compare, drops an open file. Recent Python warns of that.
+    r"ignore:Implicitly cleaning up <_TemporaryFileWrapper .*\.cdf:ResourceWarning",
+]
 
 
 def pytest_collection_modifyitems(items):
-    # Many tests read every axis of every mission file, and MMS gives this variable the wrong one.
     for item in items:
-        item.add_marker(pytest.mark.filterwarnings("ignore:Left out 'mms1_fgm_rdeltahalf_brst_l2'"))
+        item.add_marker(pytest.mark.filterwarnings(*_IGNORED_WARNINGS))
         # A test of each mission file has no cases without them. Give it the true reason.
         skip = item.get_closest_marker("skip")
         if skip and "empty parameter set" in skip.kwargs.get("reason", "") and not _HAS_SHARED:
