@@ -7,11 +7,19 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from ..._core.arrays.block_loop import Array
+from .file_text import FittedLegend
 from .line_artists import RowLine
-from .panel_labels import AS_TEXT, axis_label, column_labels, component_labels, unit_label
+from .panel_labels import (
+    column_labels,
+    component_labels,
+    line_label,
+    set_label,
+    unit_label,
+    use_log_scale,
+)
+from .panel_units import QuantityConverter, in_unit_of, units_of
 from .plotted_column import PlottedColumn, is_logarithmic
 from .plotted_series import PlottedSeries
-from .shared_panels import in_unit_of
 
 _LEGEND_ROWS = 9
 _LOG_RATIO = 1000
@@ -27,25 +35,26 @@ def draw_lines(axes: Any, panel: list[PlottedColumn], name: str) -> list[float]:
     ``name`` is the y label, to which the unit is added. Return a flat list with the first and the
     last date at which each line has a value, from which the caller sets the time limits.
     """
+    axes.yaxis.set_converter(QuantityConverter(units_of(panel[0])))
     _choose_scale(axes, panel)
     styles = iter(_styles(sum(column.size for column in panel)))
-    has_vectors = any(column.size > 1 for column in panel)
+    has_dashes = len(panel) > 1 and any(column.size > 1 for column in panel)
     ends, named = [], []
     for place, (column, prefix) in enumerate(zip(panel, column_labels(panel), strict=True)):
         lines = []
         for component, label in enumerate(component_labels(column)):
             values = column.series.floats(column.name, component=component)[:, 0]
-            style = next(styles) | {"label": f"{prefix} {label}".strip()}
-            if has_vectors and len(panel) > 1:
+            style = next(styles) | {"label": line_label(prefix, label)}
+            if has_dashes:
                 style["linestyle"] = _DASHES[place % len(_DASHES)]
             line, span = _line(axes, column.series, in_unit_of(panel[0], column, values), style)
             lines.append(line)
             ends += span
         named += _lines_to_name(lines, len(panel))
     axes.autoscale(axis="y")
-    axes.set_ylabel(axis_label(name, unit_label(panel[0].column, panel[0].attrs)), **AS_TEXT)
+    set_label(axes, name, unit_label(panel[0].column, panel[0].attrs))
     if len(named) > 1:
-        _add_legend(axes, named, is_shared=len(panel) > 1)
+        _add_legend(axes, named, is_shared=len(panel) > 1, has_dashes=has_dashes)
     return ends
 
 
@@ -77,7 +86,7 @@ def _choose_scale(axes: Any, panel: list[PlottedColumn]) -> None:
         axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(float(small))))
         axes.yaxis.get_major_locator().set_params(numticks=6)
     else:
-        axes.set_yscale("log", nonpositive="mask")
+        use_log_scale(axes, nonpositive="mask")
 
 
 def _line(
@@ -116,11 +125,11 @@ def _lines_to_name(lines: list[Line2D], column_count: int) -> list[Line2D]:
     return [lines[place] for place in places.round().astype(int)]
 
 
-def _add_legend(axes: Any, lines: list[Line2D], is_shared: bool) -> None:
+def _add_legend(axes: Any, lines: list[Line2D], is_shared: bool, has_dashes: bool) -> None:
     """Put a legend of ``lines`` to the right of their panel.
 
-    ``is_shared`` says that the panel shows several table columns. Their labels are then long, and
-    dashes tell the columns apart.
+    ``is_shared`` says that the panel shows several table columns. Their labels are then long.
+    ``has_dashes`` says that dashes tell those columns apart.
     """
     legend = axes.legend(
         lines,
@@ -130,9 +139,13 @@ def _add_legend(axes: Any, lines: list[Line2D], is_shared: bool) -> None:
         ncols=1 if len(lines) <= _LEGEND_ROWS or is_shared else 2,
         fontsize="small" if len(lines) <= 6 else "x-small",
         frameon=False,
-        handlelength=2.5 if is_shared else 1,  # to show the dashes
+        handlelength=2 if has_dashes else 1,
+        handletextpad=0.4,
+        borderpad=0,
+        columnspacing=0.6,
         labelspacing=0.25,
     )
     for text, handle, line in zip(legend.get_texts(), legend.get_lines(), lines, strict=True):
-        text.set(text=line.get_label(), **AS_TEXT)
-        handle.set(linewidth=2, marker="")
+        text.set_text(str(line.get_label()).replace(r"\$", "$"))
+        handle.set(linewidth=1.2 if has_dashes else 2, marker="")
+    FittedLegend.adopt(legend)

@@ -6,9 +6,9 @@ from typing import Any
 from ..._core.arrays.messages import quote, warn
 from ..table_columns import no_such_column
 from .column_ranking import Tier, by_usefulness, is_place_or_time
+from .panel_units import check_can_share
 from .plotted_column import PlottedColumn
 from .plotted_series import PlottedSeries
-from .shared_panels import check_can_share
 
 
 def panels_asked_for(all_series: list[PlottedSeries], columns: Any) -> list[list[PlottedColumn]]:

@@ -1,44 +1,49 @@
-"""Axis labels and legend entries. Text from a file is never run as TeX or mathtext."""
+"""The words of axis labels, ticks and legend entries."""
 
 import itertools
 import re
-import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import LogFormatterSciNotation
 
 from ..._core.arrays.messages import printable
 from ..._core.text.unit_names import is_per_nucleon
 from ..._metadata.dependence import TrueAttributes, attributes_that_hold
 from ..._metadata.table_variables import pointed_texts, units_text, variable_in
 from ..._metadata.variable_attributes import Attributes
+from .file_text import FileText, wrapped
 from .markup import readable
 from .plotted_column import PlottedColumn
 
-AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+_LONG_NAME = 12  # characters
 _POWER = re.compile(r"(?:\^|\*\*)\{?(-?\d+)(?![\d.])\}?|![EU](-?\d+)!N")  # also in TeX and IDL
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def axis_label(*parts: str, width: int = 18) -> str:
-    """Join ``parts`` into a label, each wrapped to at most 3 lines of about ``width`` characters.
+class ShortLogFormatter(LogFormatterSciNotation):
+    """Labels ticks between decades as 0.6, 20 or 3·10⁵, where 6 x 10⁻¹ would narrow the panel."""
 
-    Lines break at spaces and after underscores.
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        label = super().__call__(x, pos)
+        is_plain = r"\times" in label and 0.01 < x < 10_000
+        return f"{x:g}" if is_plain else label.replace(r"\times", r"\!\cdot\!")
+
+
+def use_log_scale(axes: Any, **options: Any) -> None:
+    """Make the y axis logarithmic. ``options`` are those of ``set_yscale``."""
+    axes.set_yscale("log", **options)
+    axes.yaxis.set_minor_formatter(ShortLogFormatter())
+
+
+def set_label(axes: Any, *parts: str, panel: Any = None, width: int = 18) -> None:
+    """Label a y axis with ``parts``, each wrapped to at most 3 lines of about ``width`` characters.
+
+    If ``axes`` is a colour bar, ``panel`` is the axes of its spectrogram.
     """
-    lines = []
-    for part in parts:
-        # textwrap breaks at whitespace, so put a temporary tab after each underscore.
-        breakable = printable(part).replace("_", "_\t")
-        wrapped = textwrap.wrap(
-            breakable,
-            width + breakable.count("\t") // 2,
-            max_lines=3,
-            placeholder="…",
-            expand_tabs=False,
-            replace_whitespace=False,
-        )
-        lines += [line.replace("\t", "") for line in wrapped]
-    return "\n".join(lines)
+    lines = (wrapped(printable(part), width, max_lines=3, placeholder="…") for part in parts)
+    FileText.adopt(axes.set_ylabel("\n".join(filter(None, lines))), panel or axes)
 
 
 def name_label(name: str, attrs: Attributes) -> str:
@@ -78,7 +83,7 @@ def panel_names(panels: list[list[PlottedColumn]]) -> list[str]:
     1. The ``LABLAXIS`` that all the panel's columns share, unless a panel of other columns has it
        too.
     2. The name that all its columns share.
-    3. '', which leaves it to the legend to name the columns.
+    3. The words that the legend leaves out of their names, which may be none.
     """
     names = [{column.name for column in panel} for panel in panels]
     labels = [{name_label(column.name, column.attrs) for column in panel} for panel in panels]
@@ -89,30 +94,75 @@ def panel_names(panels: list[list[PlottedColumn]]) -> list[str]:
             for other_name, other_label in zip(names, labels, strict=True)
         )
         words = name if is_taken or len(label) > 1 else label
-        chosen.append(min(words) if len(words) == 1 else "")
+        chosen.append(min(words) if len(words) == 1 else _split_names(name)[0])
     return chosen
 
 
 def column_labels(panel: list[PlottedColumn]) -> list[str]:
-    """Return a prefix for each column's legend entries, to tell the columns of a panel apart.
+    """Return a prefix for each column's legend entries, with only what tells the columns apart.
 
-    The prefix has the ``Logical_source`` if the columns come from several series, and the column's
-    name if their names differ. If the source is missing or not unique, 'series[n]' is added.
+    - If they come from several series, it has the first words in which the ``Logical_source``
+      differs, unless the rest has those too. With no source of its own, a series is 'series[n]'.
+    - If their names differ, it has the name, less the words that all long names share.
     """
-    all_series = {column.series for column in panel}
-    sources = [series.source for series in all_series]
-    has_many_names = len({column.name for column in panel}) > 1
+    sources = {column.series: column.series.source[:80] for column in panel}
+    short_sources = _first_difference(set(sources.values()))
+    names = _split_names({column.name for column in panel})[1]
     labels = []
     for column in panel:
-        series, words = column.series, []
-        if len(all_series) > 1:
-            words.append(series.source[:80])
-            if not series.source or sources.count(series.source) > 1:
-                words.append(series.argument)
-        if has_many_names:
-            words.append(column.name)
-        labels.append(printable(" ".join(words).strip()))
+        source, name = short_sources[sources[column.series]], names[column.name]
+        is_shared = list(sources.values()).count(sources[column.series]) > 1
+        has_namesake = sum(other.name == column.name for other in panel) > 1
+        if source in name.split("_") and not has_namesake:
+            source = ""
+        needs_number = len(sources) > 1 and (is_shared or not sources[column.series])
+        words = source, column.series.argument if needs_number else "", name
+        labels.append(printable(" ".join(filter(None, words))))
     return labels
+
+
+def line_label(prefix: str, component: str) -> str:
+    """Join a column's prefix and a component's label, unless that has it, as 'Bx GSE' has 'gse'.
+
+    Dollar signs are escaped, so that this is no formula in a legend that the user makes either.
+    """
+    is_repeated = len(prefix) > 1 and prefix.lower() in re.split("[ _]", component.lower())
+    return (component if is_repeated else f"{prefix} {component}").strip().replace("$", r"\$")
+
+
+def _split_names(names: set[str]) -> tuple[str, dict[str, str]]:
+    """Return the words that begin and end all ``names``, if they are long, and the rest of each.
+
+    'mms1_dis_temppara_fast' and 'mms1_dis_tempperp_fast' share 'mms1_dis_fast'. A lone name has
+    nothing left, and each of several keeps at least one word.
+    """
+    if len(names) == 1 or max(map(len, names)) <= _LONG_NAME:
+        return "", {name: name if len(names) > 1 else "" for name in names}
+    words = {name: name.split("_") for name in names}
+    end = _shared_start(its[:0:-1] for its in words.values())[::-1]
+    start = _shared_start(its[: -len(end) - 1] for its in words.values())
+    rests = {name: "_".join(its[len(start) : len(its) - len(end)]) for name, its in words.items()}
+    return "_".join(start + end), rests
+
+
+def _first_difference(sources: set[str]) -> dict[str, str]:
+    """Return for each source the fewest words that tell it from the others, or '' for a lone one.
+
+    Beside 'mms1_fpi_brst_l2', that is 'fast' for 'mms1_fpi_fast_l2'.
+    """
+    words = {source: source.split("_") for source in sources}
+    start = len(_shared_start(its[:-1] for its in words.values()))
+    shortened = {}
+    for source, its in words.items():
+        shared = [len(_shared_start([its, words[other]])) for other in sources - {source}]
+        shortened[source] = "_".join(its[start : max(shared, default=-1) + 1])
+    return shortened
+
+
+def _shared_start(names: Iterable[list[str]]) -> list[str]:
+    """Return the words with which all ``names`` begin. Each name is a list of words."""
+    alike = itertools.takewhile(lambda words: len(set(words)) == 1, zip(*names, strict=False))
+    return [words[0] for words in alike]
 
 
 def component_labels(column: PlottedColumn) -> list[str]:

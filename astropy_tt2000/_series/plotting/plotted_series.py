@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 from astropy.table import Table
+from astropy.time import Time
 from matplotlib.dates import date2num
 
 from ..._core.arrays.block_loop import Array, Floats, Ints, blockwise
-from ..._core.arrays.messages import plural, warn_of_data
+from ..._core.arrays.messages import plural, warn, warn_of_data
 from ..._core.times.daytime import DAY_NS, SECOND_NS
 from ..._core.times.gregorian import UNIX_DAY
 from ..._metadata.variable_attributes import Attributes
+from ..._routines.text_and_fields import encode
 from ..bin_edges import Bins
 from ..gaps import GAP_STEPS, gaps_between_values, gaps_in
 from ..ordered_rows import OrderedRows
@@ -23,15 +25,22 @@ _SAMPLE_SIZE = 50_000
 class PlottedSeries:
     """A table to be plotted, with the times and bins that all its columns share.
 
-    Rows are sorted by time. Arguments called ``ranks`` are indices into that sorted order.
+    It has the rows whose centres are in the plot's range of time, sorted by time. Arguments called
+    ``ranks`` are indices into those.
     """
 
-    def __init__(self, table: Table, argument: str) -> None:
-        """Sort the table's rows by time. Messages call the table ``argument``."""
+    def __init__(self, table: Table, argument: str, start: Time | None, stop: Time | None) -> None:
+        """Take the rows from ``start`` up to ``stop``. Messages call the table ``argument``."""
         self.table, self.argument = table, argument
         self.source = Attributes(table.meta).text("LOGICAL_SOURCE")
         self._rows = OrderedRows(table, argument)
-        self.centres_ns = self._rows.centres()
+        centres = self._rows.centres()
+        first, end = (
+            None if time is None else np.searchsorted(centres, self._rows.origin.counts(time, name))
+            for time, name in ((start, "start"), (stop, "stop"))
+        )
+        self._in_range = slice(first, end)
+        self.centres_ns = centres[self._in_range]
         """The centre of each row's bin, in elapsed nanoseconds."""
         self.names = self._rows.other_columns
         self.has_stated_bins = self._rows.bins.are_stated
@@ -46,7 +55,9 @@ class PlottedSeries:
         ``component`` is given, only the element at that flat index is kept. The result may share
         the table's memory.
         """
-        column, rows = self.table[name], self._rows.rows(ranks)
+        wanted = range(len(self._rows))[self._in_range][ranks]
+        rows = self._rows.rows(slice(wanted.start, wanted.stop, wanted.step))
+        column = self.table[name]
         values, mask = np.asarray(column), np.asarray(getattr(column, "mask", False))
         index: tuple[Any, ...] = (rows,)
         if component is not None:
@@ -62,15 +73,26 @@ class PlottedSeries:
         # "| 1" makes the step odd, so that both are sampled if two instrument modes alternate.
         return slice(None, None, len(self) * row_size // _SAMPLE_SIZE | 1)
 
+    def warn_if_empty(self) -> None:
+        """Warn if there is no row to draw, and say why."""
+        if len(self):
+            return
+        which = "rows with a time" if len(self.table) else "rows"
+        if len(self._rows):
+            first, last = encode(self._rows.origin.time(self._rows.centres(np.array([0, -1]))))
+            which = f"rows between start and stop (they run from {first} to {last})"
+        warn(f"{self.argument} has no {which}, so there is nothing of it to draw.")
+
     def warn_of_unusable_bins(self, *, needs_edges: bool) -> None:
         """Warn if the table's bin widths cannot be used, or if rows are left out for lack of one.
 
         ``needs_edges`` is True for a spectrogram. Lines need only the centres of the bins.
         """
         self._rows.bins.warn_if_unusable(needs_edges=needs_edges)
-        if len(self) < len(self.table):  # A BinnedTimeSeries has no centre for a bin of no size.
+        # A BinnedTimeSeries has no centre for a bin of no size.
+        if len(self._rows) < len(self.table):
             has_time = ~missing_in(self.table[self._rows.axis])
-            if lost := int(has_time.sum()) - len(self):
+            if lost := int(has_time.sum()) - len(self._rows):
                 warn_of_data(
                     f"{self.argument}: plot left out {plural(lost, 'row')} with no time_bin_size. "
                     "A row is drawn at the centre of its bin, so fill in the size to see it."
@@ -109,7 +131,7 @@ class PlottedSeries:
     @cached_property
     def _edges(self) -> Bins:
         """The bin of each row, in elapsed nanoseconds."""
-        return self._rows.edges()
+        return self._rows.edges().at(self._in_range)
 
     def bin_dates(self) -> tuple[Floats, Floats]:
         """Return the start and the stop of each row's bin, as Matplotlib dates in order of time.
@@ -117,7 +139,7 @@ class PlottedSeries:
         If the whole series is a single instant, its bins are made one second wide, so that they
         show.
         """
-        starts, stops = self._rows.edges()
+        starts, stops = self._rows.edges().at(self._in_range)
         if starts[0] == stops[-1]:
             starts, stops = starts - SECOND_NS // 2, stops + SECOND_NS // 2
         # Convert starts and stops together, so that an edge shared by two bins is rounded alike.

@@ -256,7 +256,8 @@ def test_series_of_one_source_are_told_apart():
     table = table_of(a=column(UNITS="Re"), b=column(UNITS="Re"))
     table.meta["Logical_source"] = "x"
     (axes,) = tt.plot(table, table, columns=[["a", "b"]]).axes
-    assert legend(axes) == ["x series[0] a", "x series[1] a", "x series[0] b", "x series[1] b"]
+    assert legend(axes) == ["series[0] a", "series[1] a", "series[0] b", "series[1] b"]
+    assert axes.get_title("left") == "x"
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from ...._metadata.stated_bins import plain_width
 from ...._metadata.table_variables import names_in, row_shape, unit_in, variable_in
 from ...._metadata.variable_attributes import Attributes, standard_name
 from ..panel_labels import name_label, unit_label
+from ..panel_units import Units, stated_units
 from ..plotted_column import PlottedColumn, is_energy, is_logarithmic, is_real
 from ..plotted_series import finite_floats
 from .cell_edges import halfway_edges, make_cells_meet
@@ -44,6 +45,7 @@ class EnergyAxis:
     def __init__(self, spectra: PlottedColumn) -> None:
         self._spectra, self._table = spectra, spectra.series.table
         self.is_log, self.label = False, "channel"
+        self.units = Units("", u.dimensionless_unscaled)
         self._sources: list[Any] = [np.arange(spectra.size)[np.newaxis], 0.0, 0.0]
         """The energies, the widths below them, and the widths above them. Each is the name of a
         column, an array of one row, or a number. The default is channel numbers with no widths."""
@@ -65,8 +67,9 @@ class EnergyAxis:
         has_even_steps = np.ptp(np.diff(sample[0])) < 1e-3 * np.ptp(sample[0])  # as angles have
         if attrs.text("SCALETYP") or not has_even_steps:
             self.is_log = is_logarithmic(attrs, sample, _LOG_AXIS_RATIO)
-        unit = unit_label(variable_in(self._table, name), attrs)
-        self.label = f"{name_label(name, attrs)} {unit}"
+        variable = variable_in(self._table, name)
+        self.label = f"{name_label(name, attrs)} {unit_label(variable, attrs)}"
+        self.units = stated_units(variable, attrs)
 
     def tables(self, ranks: slice) -> tuple[EnergyTables, Ints]:
         """Return the channel edges for a slice of the spectra, without repeating equal ones.

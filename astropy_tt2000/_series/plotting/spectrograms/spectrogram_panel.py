@@ -4,18 +4,20 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import LogNorm
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator
+from matplotlib.ticker import LogLocator
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from ...._metadata.table_variables import variable_in
 from ...._metadata.variable_attributes import Attributes
-from ..panel_labels import AS_TEXT, axis_label, name_label, unit_label
+from ..panel_labels import ShortLogFormatter, name_label, set_label, unit_label, use_log_scale
+from ..panel_units import QuantityConverter
 from ..plotted_column import PlottedColumn, is_often_negative
 from .channels import EnergyAxis
 from .spectrogram_mesh import SpectrogramMesh
 from .spectrum_cells import SpectrumCells
 
 _LOG_COLOUR_RATIO = 100
-_SMALL_LETTERS = 22  # the number of characters, in a small font, that fit along a colour bar
+_SMALL_LETTERS = 30  # the number of characters that fit along a colour bar, once they have shrunk
 
 
 class _DecadeLocator(LogLocator):
@@ -33,14 +35,15 @@ def draw_spectrogram(axes: Any, spectra: PlottedColumn, name: str) -> list[float
     if there are no values.
     """
     axis = EnergyAxis(spectra)
-    axes.set_ylabel(axis_label(name, _what_is_averaged(spectra), axis.label), **AS_TEXT)
+    axes.yaxis.set_converter(QuantityConverter(axis.units))
+    set_label(axes, name, _what_is_averaged(spectra), axis.label)
     if not len(spectra.series):
         return []
     cells = SpectrumCells(spectra, axis)
     if (energies := cells.energy_limits()) is None:
         return []
     if axis.is_log:
-        axes.set_yscale("log")
+        use_log_scale(axes)
     mesh = SpectrogramMesh(cells, energies, axis.is_log, _needs_log_colours(spectra, cells.highest))
     axes.add_collection(mesh)
     axes.update_datalim(np.asarray(mesh.get_coordinates()).reshape(-1, 2))
@@ -49,13 +52,18 @@ def draw_spectrogram(axes: Any, spectra: PlottedColumn, name: str) -> list[float
     axes.set_ymargin(0)
     axes.set_ylim(bottom, top if top > bottom else None, auto=bottom <= 0)
 
-    bar = axes.figure.colorbar(mesh, cax=axes.inset_axes([1.012, 0.03, 0.018, 0.94]))
-    unit = axis_label(unit_label(spectra.column, spectra.attrs), width=_SMALL_LETTERS)
-    bar.set_label(unit, fontsize="small", **AS_TEXT)
-    bar.ax.tick_params(labelsize="small")
+    # Across, the bar is placed in inches from the panel's edge, to be as wide in any figure.
+    inches = axes.figure.dpi_scale_trans + ScaledTranslation(1, 0, axes.transAxes)
+    beside = blended_transform_factory(inches, axes.transAxes)
+    bar = axes.figure.colorbar(mesh, axes.inset_axes([0.06, 0.03, 0.1, 0.94], transform=beside))
+    bar.set_label("", fontsize="small", labelpad=2)
+    set_label(bar.ax, unit_label(spectra.column, spectra.attrs), panel=axes, width=_SMALL_LETTERS)
+    bar.ax.tick_params(labelsize="small", pad=2)
+    # The scale may widen after the layout is made. Keep room for a tick to grow from 10⁰ to 10⁻¹.
+    bar.ax.annotate(" ", (1, 0.5), xycoords=bar.ax.yaxis.label, usetex=False)
     if isinstance(mesh.norm, LogNorm):
         bar.locator = _DecadeLocator()
-        bar.formatter = LogFormatterSciNotation(minor_thresholds=(np.inf, np.inf))
+        bar.formatter = ShortLogFormatter(minor_thresholds=(np.inf, np.inf))
         bar.minorticks_off()  # They would crowd so short a bar, and are slow to draw.
     mesh.keep_colours_fitted()
     return cells.time_span
