@@ -1,4 +1,4 @@
-"""Every use of Astropy's private names, and the hook that needs them.
+"""The hook, and everything else that needs the private names of ``astropy.time``.
 
 ``Time`` casts integer and complex input to float64 before a format sees it, which costs up
 to 64 ns of a TT2000 value and all picoseconds of an EPOCH16 value. Object arrays pass that
