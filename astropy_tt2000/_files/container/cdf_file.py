@@ -51,11 +51,10 @@ class Variable:
         self.is_written, self.is_sparse = about.records > 0, bool(about.sparse)
         self.is_described = about.cdf_type in DTYPES
         self.is_text = about.cdf_type.endswith("CHAR")
-
-    @cached_property
-    def place(self) -> str:
+        self.place = f"{file.name}, variable {quote(self.name)}"
         """The file's name and the variable's, as they start an error or a warning."""
-        return f"{self._file.name}, variable {quote(self.name)}"
+        # Of two spellings of a name, the first counts.
+        self._by_standard_name = {standard_name(k): v for k, v in reversed(entries.items())}
 
     @property
     def pad(self) -> Any:
@@ -66,7 +65,7 @@ class Variable:
     def typed_attrs(self) -> dict[str, Value]:
         """The attributes and their types, under the names that the file gives them."""
         with naming(self.place, BadFile):
-            return {name: self._value_of(entry) for name, entry in self._entries.items()}
+            return {name: self._file.entry(entry) for name, entry in self._entries.items()}
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -77,13 +76,18 @@ class Variable:
         """Return the value of an attribute, given its name in upper case. None if it is absent."""
         if (entry := self._by_standard_name.get(name)) is None:
             return None
-        with naming(self.place, BadFile):
-            return self._value_of(entry).value
+        try:
+            return self._file.entry(entry).value
+        except BadFile:  # Entering `naming` for every call would slow the read of a small file.
+            with naming(self.place, BadFile):
+                raise
 
     def text(self, *names: str) -> str:
         """Return the first of these attributes that is text and not blank, stripped, or ''."""
-        texts = (value.strip() for value in map(self.attr, names) if isinstance(value, str))
-        return next(filter(None, texts), "")
+        for name in names:
+            if isinstance(value := self.attr(name), str) and (text := value.strip()):
+                return text
+        return ""
 
     @property
     def is_virtual(self) -> bool:
@@ -149,15 +153,6 @@ class Variable:
             step, count = 16 * self._stored.stride, self.about.records
         return (range(start, min(start + step, count)) for start in range(0, count, step))
 
-    def _value_of(self, entry: int | Value) -> Value:
-        """Return an attribute entry, reading it if ``entry`` is its offset in the file."""
-        return self._file.entry(entry) if isinstance(entry, int) else entry
-
-    @cached_property
-    def _by_standard_name(self) -> Entries:
-        """The attributes by upper-case name. The first spelling of a name counts."""
-        return {standard_name(name): entry for name, entry in reversed(self._entries.items())}
-
     @cached_property
     def _stored(self) -> StoredValues:
         """The reader of the values. Raises `BadFile` if the VDR or the index (VXRs) is damaged."""
@@ -217,8 +212,10 @@ class CdfFile:
         except ValueError:
             return None
 
-    def entry(self, offset: int) -> Value:
-        """Return the value and type of the attribute entry (AEDR) at a byte offset."""
+    def entry(self, offset: int | Value) -> Value:
+        """Return the attribute entry (AEDR) at a byte offset. A `Value` is returned as it is."""
+        if not isinstance(offset, int):
+            return offset
         if (entry := self._decoded.get(offset)) is None:
             entry = self.internal.entry(offset)
             if self.internal.float_order_unknown:
@@ -250,8 +247,9 @@ class CdfFile:
         if not isinstance(name, str):
             return None
         matches = self._by_name.get(name.strip().lower(), [])
-        exact = [v for v in matches if v.name == name.strip()]
-        return exact[0] if exact else matches[0] if len(matches) == 1 else None
+        if len(matches) == 1:
+            return matches[0]
+        return next((variable for variable in matches if variable.name == name.strip()), None)
 
     def fix_float_order(self, value: Any) -> Any:
         """Swap the bytes of floats if the file stores them in the opposite order to its integers.

@@ -52,6 +52,11 @@ _GLOBAL_SCOPES, _PREVIOUS_SPARSE = (1, 3), 2
 _BYTE_ORDERS = dict.fromkeys((1, 2, 5, 7, 9, 11, 12, cdf.ARM_BIG), "big")
 _BYTE_ORDERS |= dict.fromkeys((4, 6, 13, 16, 17, 19), "little")
 _VAX_FLOATS = {3: "VAX", 14: "ALPHAVMSd", 15: "ALPHAVMSg", 20: "IA64VMSd", 21: "IA64VMSg"}
+_STORED_DTYPES = {
+    order: {code: DTYPES[name].newbyteorder(order) for code, name in TYPE_NAMES.items()}
+    for order in ("big", "little")
+}
+_TEXT_CODES = {code for code, name in TYPE_NAMES.items() if DTYPES[name].kind == "S"}
 
 
 class Block(NamedTuple):
@@ -84,6 +89,7 @@ class InternalRecords:
         self._offset_code = "q" if self._magic.startswith(MAGIC_NUMBERS[0]) else "i"
         self._name_code = "256s" if self._offset_code == "q" else "64s"
         self._cvvr_head = struct.Struct(f">4x{self._offset_code}")
+        self._aedr_head = _layout(self._offset_code, "P4xiiii16x")
         self.compressed = self._magic[4:] != cdf.UNCOMPRESSED
         self.compression: Compression | None = None
         """The compression of the file as a whole, if any. `unpack_into` sets it."""
@@ -123,6 +129,7 @@ class InternalRecords:
         r_sizes = self._read_dim_sizes(r_dimensions, rest)
 
         self._seen: set[int] = set()
+        self._first_vxrs: dict[int, int] = {}
         self.blocking_factors: dict[int, int] = {}
         """By the offset of each variable's VDR: how many records NASA's library allocates or
         compresses at a time, where 0 is its default. Only a copy of the file needs this."""
@@ -130,17 +137,19 @@ class InternalRecords:
             *self._read_vdrs(z_head, cdf.ZVDR, z_count, ()),
             *self._read_vdrs(r_head, cdf.RVDR, r_count, r_sizes),
         ]
-        self._entries: dict[int, tuple[range, tuple[int, ...]]] = {}
+        self._entries: dict[int, tuple[int, ...]] = {}
         self.attributes = list(self._read_adrs(a_head, a_count))
 
     def entry(self, offset: int) -> Value:
         """Return the decoded value and the type of the attribute entry (AEDR) at a byte offset."""
-        rest, (_, code, _, elements, strings) = self._entries[offset]
-        return Value(self._read_value(code, elements, rest), TYPE_NAMES[code], max(strings, 1))
+        size, _, _, code, _, elements, strings = self._entries[offset]
+        value = self._read_value(code, elements, offset + self._aedr_head.size, offset + size)
+        return Value(value, TYPE_NAMES[code], strings if strings > 1 else 1)
 
     def entry_bytes(self, offset: int) -> bytes:
         """Return the undecoded value of the attribute entry (AEDR) at a byte offset."""
-        rest, (_, code, _, elements, _) = self._entries[offset]
+        size, _, _, code, _, elements, _ = self._entries[offset]
+        rest = range(offset + self._aedr_head.size, offset + size)
         return self.bytes_at(rest.start, len(rest[: elements * DTYPES[TYPE_NAMES[code]].itemsize]))
 
     def blocks(self, variable: Description, record_bytes: int) -> list[Block]:
@@ -153,9 +162,7 @@ class InternalRecords:
         records = variable.records
         if records < 0 or record_bytes <= 0:
             raise damaged(f"it claims {records:,} records of {record_bytes:,} bytes")
-        _, (*_, head) = self._read_fields(
-            variable.offset, cdf.ZVDR if variable.is_z else cdf.RVDR, "PiiP"
-        )
+        head = self._first_vxrs[variable.offset]
         method = variable.compression.method if variable.compression else PLAIN
         blocks: list[Block] = []
         index = sorted(self._walk_vxrs(head), key=itemgetter(0)) if records else []
@@ -247,13 +254,18 @@ class InternalRecords:
         a name and an offset, so that the other variables can still be read.
         """
         layout = f"PiiPPii{12 + self._spare_bytes}xiiPi{self._name_code}"
-        for offset, rest, fields in self._walk_list(head, record_type, count, layout):
-            _, code, last, _, _, flags, sparse, elements, number, cpr, blocking, name = fields
+        packing = _layout(self._offset_code, layout)
+        for offset, fields in self._read_list(head, record_type, count, packing).items():
+            rest = range(offset + packing.size, offset + fields[0])
+            code, last, first_vxr, _, flags, sparse, elements, number, cpr, blocking, name = fields[
+                3:
+            ]
+            self._first_vxrs[offset] = first_vxr
             self.blocking_factors[offset] = max(blocking, 0)
             if record_type == cdf.ZVDR:
                 (dimensions,) = self._read_integers(1, rest)
                 sizes, rest = self._read_dim_sizes(dimensions, rest[4:]), rest[4 + 4 * dimensions :]
-            has_pad, pad_span = flags & _HAS_PAD, rest[4 * len(sizes) :]
+            has_pad, pad_at = flags & _HAS_PAD, rest.start + 4 * len(sizes)
             pad_overruns = has_pad and elements > rest.stop - offset
             try:
                 if code not in TYPE_NAMES or flags < 0 or elements < 1 or pad_overruns:
@@ -271,7 +283,7 @@ class InternalRecords:
                     varies=bool(flags & _VARIES),
                     sparse="previous" if sparse == _PREVIOUS_SPARSE else "pad" if sparse else None,
                     compression=self._read_cpr(cpr)[0] if flags & _IS_COMPRESSED else None,
-                    pad=self._read_value(code, elements, pad_span) if has_pad else None,
+                    pad=self._read_value(code, elements, pad_at, rest.stop) if has_pad else None,
                 )
             except BadFile:  # The other variables can still be read.
                 yield Description(text_from(name), offset)
@@ -281,16 +293,19 @@ class InternalRecords:
 
         The fields of their AEDRs are kept for `entry` and `entry_bytes`.
         """
-        for _, _, fields in self._walk_list(head, cdf.ADR, count, f"PPi4xi8xPi8x{self._name_code}"):
-            _, gr_head, scope, gr_count, z_head, z_count, name = fields
+        packing = _layout(self._offset_code, f"PPi4xi8xPi8x{self._name_code}")
+        for fields in self._read_list(head, cdf.ADR, count, packing).values():
+            gr_head, scope, gr_count, z_head, z_count, name = fields[3:]
             entries = []
             for record_type, first, size in (
                 (cdf.AGREDR, gr_head, gr_count),
                 (cdf.AZEDR, z_head, z_count),
             ):
-                for offset, rest, entry in self._walk_list(first, record_type, size, "P4xiiii16x"):
-                    self._entries[offset] = rest, entry
-                    entries.append((record_type == cdf.AZEDR, entry[2], offset))
+                if size:
+                    aedrs = self._read_list(first, record_type, size, self._aedr_head)
+                    self._entries |= aedrs
+                    is_z = record_type == cdf.AZEDR
+                    entries += [(is_z, aedr[4], offset) for offset, aedr in aedrs.items()]
             yield Attribute(text_from(name), scope in _GLOBAL_SCOPES, entries)
 
     def _read_cpr(self, offset: int) -> tuple[Compression, int]:
@@ -306,25 +321,23 @@ class InternalRecords:
 
     def _read_integers(self, count: int, span: range) -> tuple[int, ...]:
         """Return ``count`` big-endian 4-byte integers from the start of ``span``."""
-        return struct.unpack(f">{count}i", self.bytes_at(span.start, 4 * count))
+        return struct.unpack(f">{count}i", self.bytes_at(span.start, 4 * count)) if count else ()
 
-    def _read_value(self, code: int, elements: int, span: range) -> Any:
-        """Decode a pad value or an attribute entry from the start of ``span``.
+    def _read_value(self, code: int, elements: int, start: int, stop: int) -> Any:
+        """Decode a pad value or an attribute entry at ``start``, in a record that ends at ``stop``.
 
         ``code`` is the CDF data type, and ``elements`` the count of characters or numbers. Text
         gives a `str`, one number a NumPy scalar, and several numbers an array.
         """
-        if code not in TYPE_NAMES:
-            raise damaged(f"the value at byte {span.start:,} has an unknown type, {code}")
-        dtype = DTYPES[TYPE_NAMES[code]]
-        size = elements * dtype.itemsize
-        stored = self.bytes_at(span.start, len(span[:size]))
-        if dtype.kind == "S" and elements >= 0:
-            return text_from(stored)
-        if len(stored) != size:
-            raise damaged(f"the value at byte {span.start:,} overruns its internal record")
-        numbers = np.frombuffer(stored, dtype.newbyteorder(self.byte_order))
-        return numbers[0] if elements == 1 else numbers.astype(dtype)
+        room = stop - start if stop > start else 0
+        if code in _TEXT_CODES and elements >= 0:
+            return text_from(self.bytes_at(start, elements if elements < room else room))
+        if (dtype := _STORED_DTYPES[self.byte_order].get(code)) is None:
+            raise damaged(f"the value at byte {start:,} has an unknown type, {code}")
+        if not 0 <= (size := elements * dtype.itemsize) <= room:
+            raise damaged(f"the value at byte {start:,} overruns its internal record")
+        numbers = np.frombuffer(self.bytes_at(start, size), dtype)
+        return numbers[0] if elements == 1 else numbers.astype(dtype.newbyteorder("="))
 
     def _walk_vxrs(self, head: int) -> Iterator[tuple[int, int, int, range]]:
         """Yield an item for each VVR or CVVR in a variable's index, in no particular order.
@@ -333,7 +346,7 @@ class InternalRecords:
         the numbers of the first and last of the variable's records in the block, the block's
         internal record type, and the span of its bytes after its size and type.
         """
-        pending, seen = [head], set()
+        pending, seen, bare = [head], set(), _layout(self._offset_code, "")
         while pending:
             offset = pending.pop()
             if offset in seen:
@@ -348,11 +361,11 @@ class InternalRecords:
             pending.append(following)
             for entry in range(used):
                 first, last, target = fields[entry::count]
-                record_type, span, _ = self._read_record(target, _layout(self._offset_code, ""))
+                size, record_type = self._read_record(target, bare)
                 if record_type == cdf.VXR:
                     pending.append(target)
                 else:
-                    yield first, last, record_type, span
+                    yield first, last, record_type, range(target + bare.size, target + size)
 
     def _locate_values(self, record_type: int, span: range, needed: int, method: int) -> Packed:
         """Return where the values lie in the VVR or CVVR whose contents are at ``span``.
@@ -374,26 +387,26 @@ class InternalRecords:
             "that the variable's index (VXR) lists for it"
         )
 
-    def _walk_list(
-        self, offset: int, record_type: int, count: int, layout: str
-    ) -> Iterator[tuple[int, range, tuple[Any, ...]]]:
-        """Yield each of ``count`` internal records in a linked list that starts at ``offset``.
+    def _read_list(
+        self, offset: int, record_type: int, count: int, packing: struct.Struct
+    ) -> dict[int, tuple[Any, ...]]:
+        """Read the ``count`` internal records of a linked list that starts at ``offset``.
 
-        An item has the record's offset, the span of its bytes after the fields in ``layout``, and
-        those fields. The first field must be the offset of the next record.
+        Returns what `_read_record` gives for each, by its offset. The field after the size and the
+        type must be the offset of the next record.
         """
         if count < 0:
             raise damaged(
                 f"it states a negative number of variables, attributes or entries: {count}"
             )
-        packing = _layout(self._offset_code, layout)
+        records, seen = {}, self._seen
         for _ in range(count):
-            if offset in self._seen:
+            if offset in seen:
                 raise damaged(f"a list of internal records loops at byte {offset:,}")
-            self._seen.add(offset)
-            _, rest, fields = self._read_record(offset, packing, record_type)
-            yield offset, rest, fields
-            offset = fields[0]
+            seen.add(offset)
+            fields = records[offset] = self._read_record(offset, packing, record_type)
+            offset = fields[2]
+        return records
 
     def _read_fields(
         self, offset: int, record_type: int, layout: str
@@ -403,14 +416,16 @@ class InternalRecords:
         ``layout`` starts after the record's size and type. Returns the span of the record's
         remaining bytes, and the fields.
         """
-        return self._read_record(offset, _layout(self._offset_code, layout), record_type)[1:]
+        packing = _layout(self._offset_code, layout)
+        fields = self._read_record(offset, packing, record_type)
+        return range(offset + packing.size, offset + fields[0]), fields[2:]
 
     def _read_record(
         self, offset: int, packing: struct.Struct, record_type: int | None = None
-    ) -> tuple[int, range, tuple[Any, ...]]:
+    ) -> tuple[Any, ...]:
         """Read the start of the internal record at ``offset``, with a ``packing`` from `_layout`.
 
-        Returns its type, the span of its remaining bytes, and its fields after the size and type.
+        Returns its size, its type and its other fields.
         Raises `BadFile` if it ends outside the file. If ``record_type`` is given, the record must
         also be of that type, and long enough for the fields.
         """
@@ -422,10 +437,11 @@ class InternalRecords:
         else:
             fields = packing.unpack(self.bytes_at(offset, packing.size))
         end = offset + fields[0]
-        self._require_size(end)
+        if end > self._size:
+            self._require_size(end)
         if record_type and (fields[1] != record_type or end < start):
             raise damaged(f"the internal record at byte {offset:,} has the wrong type or size")
-        return fields[1], range(start, end), fields[2:]
+        return fields
 
     def _require_size(self, length: int) -> None:
         """Raise `BadFile` if the file is shorter than ``length`` bytes."""

@@ -49,7 +49,8 @@ class StoredValues:
         self._record_bytes = dtype.itemsize * math.prod(shape)
         self._stored_count = sum(block.last - block.first + 1 for block in blocks)
         packed = [b.data.unpacked_size for b in blocks if b.data.method != PLAIN]
-        self.stride: int = max([_WORTH_A_SEEK_BYTES, *packed]) // self._record_bytes + 1
+        self._largest_packed_bytes = largest = max(packed, default=0)
+        self.stride: int = max(_WORTH_A_SEEK_BYTES, largest) // self._record_bytes + 1
         """Wanted records at most this far apart are read together, with those between them."""
 
     def read(self, rows: Rows) -> tuple[Array, Array | None]:
@@ -62,7 +63,14 @@ class StoredValues:
         check_limit(
             gap_bytes, MAX_SPARSE_BYTES, "filling the gaps between its sparse records would take"
         )
-        data, gaps = np.empty((len(rows), self._record_bytes), np.uint8), np.ones(len(rows), bool)
+        data = np.empty((len(rows), self._record_bytes), np.uint8)
+        if isinstance(rows, range) and self._is_every_record(rows):  # the usual case, in short
+            whole, size = data.reshape(-1), self._record_bytes
+            self._run_copies(
+                [_Copy(b.data, 0, whole[b.first * size : (b.last + 1) * size]) for b in self.blocks]
+            )
+            return self._decoded(data), None
+        gaps = np.ones(len(rows), bool)
         if isinstance(rows, range):
             self._read_consecutive(data, gaps, rows.start)
         elif rows.size:
@@ -76,6 +84,11 @@ class StoredValues:
             return self._decoded(data), None
         data[gaps] = 0
         return self._decoded(data), gaps
+
+    def _is_every_record(self, rows: range) -> bool:
+        """Tell whether these rows are all the stored records, with no gap before or between."""
+        end = self.blocks[-1].last + 1 if self.blocks else 0
+        return rows.start == 0 and rows.stop == end == self._stored_count
 
     def _read_consecutive(self, data: Array, gaps: Array, start: int) -> None:
         """Fill ``data``, a row of bytes for each record, with the records from ``start`` on.
@@ -118,12 +131,15 @@ class StoredValues:
             file.seek(copy.source.start + copy.skip)
             if file.readinto(copy.out) < copy.out.size:  # type: ignore[attr-defined]
                 raise truncated_while_reading()
-        if packed:
-            largest = max(copy.source.unpacked_size for copy in packed)
-            step = max(_BATCH_BYTES // largest, 1)
-            firsts = range(0, len(packed), step)
-            threads = min(thread_count(), len(firsts))
-            share(lambda first: self._decompress(packed[first : first + step]), firsts, threads)
+        if not packed:
+            return
+        step = max(_BATCH_BYTES // self._largest_packed_bytes, 1)
+        if len(packed) <= step:
+            self._decompress(packed)
+            return
+        firsts = range(0, len(packed), step)
+        threads = min(thread_count(), len(firsts))
+        share(lambda first: self._decompress(packed[first : first + step]), firsts, threads)
 
     def _decompress(self, copies: list[_Copy]) -> None:
         """Decompress the block of each copy, and put the wanted bytes into its ``out``."""
@@ -158,7 +174,7 @@ class StoredValues:
             values = _decode_strings(values.ravel())
         elif self._internal.byte_order != sys.byteorder:
             values.byteswap(inplace=True)
-        if self._internal.row_major:
+        if self._internal.row_major or len(self._shape) < 2:
             return values.reshape(len(data), *self._shape)
         axes = range(len(self._shape), 0, -1)
         return np.ascontiguousarray(

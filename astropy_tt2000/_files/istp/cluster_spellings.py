@@ -12,7 +12,8 @@ from ..container.refusals import passing_over_refusals
 
 def add_istp_spellings(file: CdfFile) -> None:
     """Give the variables of an open file the ISTP attributes that they have in Cluster's form."""
-    if any(matches(r"PARAMETER_TYPE|LABEL_\d+", attribute.name) for attribute in file.attributes):
+    names = [attribute.name for attribute in file.attributes if not attribute.is_global]
+    if any(matches(r"PARAMETER_TYPE|LABEL_\d+", name) for name in names):
         file.show_variables([v.with_attrs(_istp_attrs(file, v)) for v in file.variables])
 
 

@@ -1,12 +1,13 @@
 """Reading a variable with a mask for its fill values, however ``FILLVAL`` was written."""
 
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
 
 from ..._clocks import spellings
 from ..._core.arrays.block_loop import Array
+from ..._core.leap_seconds.table import LeapSecondTable, leap_second_table
 from ..._core.times.cdf_types import TT2000, CdfType
 from ..._core.times.daytime import DAY_PS
 from ..._core.times.gregorian import LAST_DAY
@@ -15,7 +16,11 @@ from ..._routines.text_and_fields import parse
 from ..container.cdf_file import Variable
 from ..container.stored_values import Rows
 
-_USUAL_FLOAT_FILLS = (ISTP_FILL, -ISTP_FILL, -1e30)  # The last is the pad of NASA's library.
+_USUAL_FLOAT_FILLS = {
+    own: {own(to(fill)) for fill in (ISTP_FILL, -ISTP_FILL, -1e30) for to in (np.float32, own)}
+    for own in (np.float32, np.float64)
+}
+"""By type of float. -1e30 is the pad of NASA's library, and a REAL8 may hold a REAL4's fill."""
 _WIDE_INTEGER_PADS = {"CDF_INT4": -(2**31) + 1, "CDF_UINT4": 2**32 - 2, "CDF_INT8": -(2**63) + 1}
 """That library's default pads. Those of 1 and 2 bytes may well be real flags or counts."""
 _REAL4_MAX = float(np.finfo(np.float32).max)
@@ -65,9 +70,9 @@ def read_with_extremes(
         masks.append(values == default_pad)
     # FILLVAL is often mistyped, and no instrument measures exactly these.
     if values.dtype.kind == "f" and not (least > -1e30 and most < 1e30):
-        own_type = values.dtype.type  # A REAL8 may hold a REAL4's rounded fill.
-        usual = {own_type(to(fill)) for fill in _USUAL_FLOAT_FILLS for to in (np.float32, own_type)}
-        masks += [values == fill for fill in usual if may_hold(fill)]
+        usual = _USUAL_FLOAT_FILLS[values.dtype.type]
+        is_done = type(fill) is values.dtype.type
+        masks += [values == n for n in usual if may_hold(n) and not (is_done and n == fill)]
     return values, _union_of_masks(masks, values.shape), (least, most)
 
 
@@ -120,7 +125,9 @@ def _limits_include(variable: Variable, pad: int) -> bool:
 
 def _union_of_masks(masks: list[Array], shape: tuple[int, ...]) -> Array | None:
     """Return the logical OR of masks, broadcast to ``shape``, or None if nothing is masked."""
-    masks = [mask for mask in masks if mask.any()]
+    masks = [mask for mask in masks if np.count_nonzero(mask)]
+    if len(masks) == 1 and masks[0].shape == shape:
+        return masks[0]
     return reduce(np.logical_or, masks, np.zeros(shape, bool)) if masks else None
 
 
@@ -136,11 +143,13 @@ def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
     - A REAL4 ``FILLVAL`` on REAL8 values, or the reverse, matches both the nearest value and the
       one that is written with the same decimal digits.
     """
+    if isinstance(fill, np.number) and fill.dtype == values.dtype and fill == fill:  # as usual
+        return values == fill
     nothing = np.zeros(values.shape, bool)
     if values.dtype.kind == "U":
         return np.char.rstrip(values) == fill.rstrip() if isinstance(fill, str) else nothing
     if isinstance(fill, str):
-        fill = _parse_fill(fill, kind)
+        fill = _parse_fill(fill, kind, leap_second_table.get())
         if kind and kind is not TT2000 and fill == kind.fill:
             # The text was the fill date, the end of the year 9999. EPOCH and EPOCH16 can store
             # that as an ordinary time, so match its last millisecond or second.
@@ -164,7 +173,8 @@ def _is_fill(values: Array, fill: Any, kind: CdfType | None) -> Any:
         return values.astype(np.result_type(values.dtype, fill.dtype, np.float64)) == fill
 
 
-def _parse_fill(text: str, kind: CdfType | None) -> Any:
+@lru_cache(maxsize=64)  # The files of a mission share it, and parsing one date is slow.
+def _parse_fill(text: str, kind: CdfType | None, table: LeapSecondTable) -> Any:
     """Parse a ``FILLVAL`` that is text as an integer, a float, or a date of the type ``kind``.
 
     Return None if it is none of those.
@@ -175,6 +185,6 @@ def _parse_fill(text: str, kind: CdfType | None) -> Any:
         if isinstance(number := spellings.number(text), float):
             return number
     try:
-        return parse(text, to=kind.name) if kind else None
+        return parse(text, to=kind.name, table=table) if kind else None
     except ValueError:
         return None

@@ -13,6 +13,7 @@ from ..._clocks.time_attributes import TimeAttributes
 from ..._core.arrays.block_loop import Array
 from ..._core.arrays.messages import did_you_mean, plural, quote
 from ..._metadata.meta_keys import CONSTANT_OF
+from ..._metadata.variable_attributes import POINTERS, is_pointer, matches
 from ..._routines.text_and_fields import parse
 from ..container.cdf_file import CdfFile, Variable
 from ..container.refusals import passing_over_refusals
@@ -68,6 +69,7 @@ class Axes:
 
     def __init__(self, file: CdfFile) -> None:
         self.file = file
+        self._targets: dict[Variable, dict[str, Variable]] = {}
 
     def named(self, name: Any) -> Variable:
         """Return the variable of this name, or raise a `ValueError` that suggests near names."""
@@ -166,6 +168,18 @@ class Axes:
         """
         return self.file.find(variable.attr(pointer))
 
+    def targets_of(self, variable: Variable) -> dict[str, Variable]:
+        """Return each pointer of a variable, as the file spells it, with the variable it names."""
+        if variable not in self._targets:
+            self._targets[variable] = {
+                key: target
+                for key, entry in variable.typed_attrs.items()
+                if matches(POINTERS, key)
+                and (target := self.file.find(entry.value))
+                and is_pointer(key, entry.value)
+            }
+        return self._targets[variable]
+
     @cached_property
     def all(self) -> list[Axis]:
         """Every time in the file."""
@@ -224,7 +238,7 @@ class Axes:
         if variable.kind:
             themis_axis = self._themis_axis(variable, "COMPONENT_1", "COMPONENT_0")
             return themis_axis or Axis(variable, variable)
-        if not variable.is_text and any("BASE" in name for name in variable.attr_names):
+        if not variable.is_text and "BASE" in " ".join(variable.attr_names):
             clock = TimeAttributes.from_dict(variable.attrs)
             # A data variable can have a TIME_BASE that was copied from its time by mistake.
             is_data = self.target(variable, "DEPEND_0") not in (None, variable)

@@ -1,7 +1,7 @@
 """What each variable of a file is to one time axis, and to the variables that name it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
 
@@ -12,7 +12,6 @@ from ..._core.arrays.messages import plural, quote
 from ..._core.text.unit_names import unit_from
 from ..._metadata.dependence import WIDTHS
 from ..._metadata.meta_keys import CONSTANT_OF
-from ..._metadata.variable_attributes import Attributes
 from ..container.cdf_file import Variable
 from ..container.refusals import passing_over_refusals
 from .time_axes import Axes, Axis
@@ -120,10 +119,9 @@ class VariableRoles:
         named = {target for variable in variables for target in self._pointer_targets(variable)}
         return {v.name for v in named if v.length and not self.why_not_a_column(v)}
 
-    def _pointer_targets(self, variable: Variable) -> Iterator[Variable]:
-        """Yield the variables of the file that this one's attributes name, such as its labels."""
-        names = Attributes(variable.attrs).pointers().values()
-        return filter(None, map(self._axes.file.find, names))
+    def _pointer_targets(self, variable: Variable) -> Iterable[Variable]:
+        """Return the variables of the file that this one's attributes name, such as its labels."""
+        return self._axes.targets_of(variable).values()
 
     @cached_property
     def _all_pointer_targets(self) -> set[Variable]:

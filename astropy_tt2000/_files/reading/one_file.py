@@ -27,7 +27,7 @@ from ..._metadata.meta_keys import (
     WAS_CONSTANT,
 )
 from ..._metadata.stated_bins import plain_width, width_pointers
-from ..._metadata.variable_attributes import Attributes, is_pointer, matches
+from ..._metadata.variable_attributes import Attributes, matches
 from ..._routines.text_and_fields import encode
 from ..._time.numeric_input import Raw
 from ..container.cdf_file import Variable
@@ -293,18 +293,16 @@ class FileReader:
         the variable's role in the file.
         """
         meta = variable.attrs
-        for name, value in meta.items():
-            if is_pointer(name, value) and (target := self._file.find(value)):
-                meta[name] = target.name
+        meta |= {key: target.name for key, target in self._axes.targets_of(variable).items()}
         if role := self._uses.role_of(variable):
             meta[ROLE] = role
         # FILLVAL and the limits take the type of their variable when they are written.
-        others = {
+        other_times = {
             name: [entry]
             for name, entry in variable.typed_attrs.items()
-            if not matches(f"FILLVAL|{LIMITS}", name)
+            if entry.cdf_type in TIME_TYPES and not matches(f"FILLVAL|{LIMITS}", name)
         }
-        return meta | _time_entry_types(others)
+        return meta | _time_entry_types(other_times)
 
     def _table_meta(self) -> dict[str, Any]:
         """Return the global attributes as a table's ``meta``. Several entries make a list."""
