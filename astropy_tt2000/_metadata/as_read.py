@@ -15,6 +15,7 @@ import numpy as np
 
 from .._core.text.unit_names import unit_text
 from .meta_keys import AS_READ, OUR_KEYS
+from .packed_text import Packed
 from .variable_attributes import Attributes, standard_name
 
 DESCRIPTION = "info.description"
@@ -52,7 +53,7 @@ def take_snapshot(column: Any, name: str, shape: tuple[int, ...]) -> None:
     shape_text = " ".join(map(str, shape))
     unit = _text_of(getattr(column, "unit", None))
     facts = f"{shape_text}|{unit}|{checksums}"
-    info.meta[AS_READ] = {name: {facts: True}}
+    info.meta[AS_READ] = {name: {Packed(facts): True}}
 
 
 def snapshots_of(attrs: Attributes) -> list[Snapshot]:

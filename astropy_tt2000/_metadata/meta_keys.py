@@ -6,6 +6,8 @@ Tables that users have saved contain these keys, so their spelling cannot change
 # in the meta of a table
 CONSTANTS = "cdf_constants"
 """The variables that do not vary from record to record, such as energies and labels, by name."""
+CONSTANTS_AS_READ = "cdf_constants_as_read"
+"""What the table's own columns carried in ``cdf_targets``. See ``pointer_targets.py``."""
 LEFT_OUT = "cdf_variables_left_out"
 """For each variable that is neither in the table nor on another time axis: why it is left out."""
 RULES = "cdf_rules"
@@ -20,6 +22,13 @@ AS_READ = "cdf_as_read"
 """Its name, row shape, unit and attributes when it was read. See ``as_read.py``."""
 SAMPLE_ROWS = "cdf_sample_rows"
 """Sums over a few of its rows as they were read. See ``sample_rows.py``."""
+TARGETS = "cdf_targets"
+"""A copy of each constant that it points to, such as its labels, and the ``cdf_id`` of each column
+that it points to. See ``pointer_targets.py``."""
+ID = "cdf_id"
+"""On a column that others point to: a checksum that tells it from other files' of the same name."""
+DATA_SET = "cdf_data_set"
+"""The ``Logical_source`` of its file, as ``{"wi_h0_mfi": True}``."""
 ROLE = "cdf_role"
 """What other variables of its file use it as: "error bars" or "coordinate". It stays with the
 column, so that this is known even where those variables are not in the table."""
@@ -49,6 +58,7 @@ TIME_ATTRIBUTES = "cdf_time_attributes"
 OUR_KEYS = {CONSTANTS, LEFT_OUT, TIME_ATTRIBUTES}
 OUR_KEYS |= {OWN_NAME, AS_READ, DESCRIBES, OWN_TYPE, DELTA_UNIT, BIN_SIZES, WAS_CONSTANT}
 OUR_KEYS |= {RESAMPLED_WIDTHS, RESAMPLED_FROM, RULES, RULE_REASONS, ROLE, SAMPLE_ROWS}
+OUR_KEYS |= {CONSTANTS_AS_READ, TARGETS, ID, DATA_SET}
 
 CONSTANT_OF = "CONSTANT_OF"
 """A CDF attribute of our own. It names the time axis of a constant that nothing points to, so that

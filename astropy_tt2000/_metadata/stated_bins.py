@@ -11,11 +11,10 @@ The same holds for ``DELTA_MINUS``. A side that is not stated has the width 0.
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Table
 from astropy.time import TimeDelta
 from astropy.timeseries import BinnedTimeSeries
 
@@ -25,10 +24,12 @@ from .._core.arrays.messages import quote
 from .._core.times.counts_to_days import unit_in_ps
 from .._core.times.daytime import DAY_S, SAFE_DAYS
 from .as_read import snapshots_of
-from .dependence import SIDES, attributes_that_hold
+from .dependence import SIDES
 from .meta_keys import BIN_SIZE, BIN_SIZES, DELTA_UNIT, RESAMPLED_WIDTHS
-from .table_variables import names_in, variable_in
-from .variable_attributes import Attributes, padded_name
+from .variable_attributes import Attributes
+
+if TYPE_CHECKING:
+    from .describing.description import Description
 
 _MAX_WIDTH_S = SAFE_DAYS * DAY_S / 2  # The edges of a bin must fit in int64 nanoseconds.
 _SAME_LOCATION = 1e-6  # Places in a bin count as equal if they differ by less than this fraction.
@@ -271,35 +272,39 @@ class StatedBins:
         return Width(values[0, ...], width.unit) if are_all_equal else width
 
 
-def bins_in_table(table: Table, time: str) -> StatedBins:
-    """Return the bins of the table's time column that is named ``time``.
+def bins_of(time: "Description") -> StatedBins:
+    """Return the bins of a time column.
 
-    They usually come from that column's attributes, such as ``DELTA_PLUS_VAR``. There are two other
-    sources:
+    They usually come from its attributes, such as ``DELTA_PLUS_VAR``. There are two other sources:
 
     - the column ``time_bin_size`` of a ``BinnedTimeSeries``, or of a plain table made from one;
     - ``meta["cdf_bin_sizes"]`` of the time, in an averaged table that release 0.3 saved.
     """
-    attrs = Attributes.of(table[time])
+    attrs, table = Attributes(time.stated.meta), time.table.table
     is_binned = isinstance(table, BinnedTimeSeries)
     states_no_bins = not any(stated_sides(attrs)) and attrs["BIN_LOCATION"] is None
-    has_binned_columns = time == "time_bin_start" and BIN_SIZE in table.colnames
+    has_binned_columns = time.name == "time_bin_start" and BIN_SIZE in table.colnames
+    variables = {name: time.named(name) for name in width_pointers(attrs).values()}
     if has_binned_columns and (is_binned or states_no_bins):
         attrs = Attributes({"DELTA_PLUS_VAR": BIN_SIZE})
+        variables = {BIN_SIZE: time.table.columns[BIN_SIZE]}
     elif not any(stated_sides(attrs)) and (size_s := _size_stored_by_0_3(attrs)):
         attrs.meta |= resampled_widths(dict.fromkeys(SIDES, size_s / 2))
+    for key, name in width_pointers(attrs).items():
+        if (brought := variables[name]) and brought.brought_in:
+            attrs[key], variables[brought.unique_name] = brought.unique_name, brought
     time_unit = _unit_of_plain_widths(attrs)
 
     def find(name: str) -> Width | None:
-        if (found := padded_name(name, names_in(table))) is None:
+        if (variable := variables[name]) is None:
             return None
-        variable = variable_in(table, found)
         # ECSV drops the attributes of a constant, so a UNITS such as "spins" may have been lost.
-        may_have_lost_units = not hasattr(variable, "info") and snapshots_of(attrs)
-        unit = None if may_have_lost_units else width_unit(Attributes.of(variable), time_unit)
-        width, held = _width_in(variable, unit), attributes_that_hold(table, found)
+        may_have_lost_units = not hasattr(variable.values, "info") and snapshots_of(attrs)
+        unit = None if may_have_lost_units else width_unit(variable.stated, time_unit)
+        width = _width_in(variable.values, unit)
         # The user's correction of a file's UNITS outranks the unit that the column was read with.
-        return width._replace(unit=unit) if "UNITS" in held.own and held.text("UNITS") else width
+        is_corrected = "UNITS" in variable.edited and variable.attrs.text("UNITS")
+        return width._replace(unit=unit) if is_corrected else width
 
     return StatedBins(attrs, time_unit, find, range(len(table)))
 

@@ -1,57 +1,13 @@
-"""The variables of a table, which are its columns and the constants in its ``meta``."""
+"""Comparing the values and units of variables, and finding a free name for one."""
 
 from collections.abc import Container
 from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Table
-from astropy.time import Time
 
 from .._core.arrays.block_loop import BLOCK_SIZE, Array
-from .meta_keys import CONSTANTS
 from .variable_attributes import Attributes
-
-
-def names_in(table: Table) -> list[str]:
-    """Return the names of a table's columns, and then those of its constants."""
-    return list({**table.columns, **table.meta.get(CONSTANTS, {})})
-
-
-def variable_in(table: Table, name: str) -> Any:
-    """Return the column of this name, or else the constant as an array, or else None."""
-    if name in table.columns:
-        return table.columns[name]
-    constant = table.meta.get(CONSTANTS, {}).get(name)
-    return constant if constant is None or isinstance(constant, Time) else np.asanyarray(constant)
-
-
-def unit_in(table: Table, name: str | None) -> Any:
-    """Return the unit of a column or a constant, or None if it has none or ``name`` is None."""
-    return getattr(variable_in(table, name), "unit", None) if name else None
-
-
-def row_shape(table: Table, name: str) -> tuple[int, ...]:
-    """Return the shape of a constant, or of one row of a column."""
-    shape = tuple(variable_in(table, name).shape)
-    return shape[1:] if name in table.columns else shape
-
-
-def pointed_texts(table: Table, attrs: Attributes, pointer: str) -> list[str]:
-    """Return the strings in the variable that an attribute such as ``LABL_PTR_1`` names.
-
-    ``pointer`` is that attribute, and ``attrs`` are the attributes that contain it. The list is
-    empty if the table lacks the variable, or if it is a column whose rows are not all the same.
-    """
-    if (name := attrs.target(pointer, names_in(table))) is None:
-        return []
-    values = np.asarray(variable_in(table, name))
-    if name in table.colnames:
-        all_rows_are_equal = (values == values[:1]).all()
-        values = values[:1] if all_rows_are_equal else values[:0]
-    if values.dtype.kind == "S":
-        values = np.char.decode(values, errors="replace")
-    return [str(value).strip() for value in values.flat]
 
 
 def same_values(one: Any, other: Any) -> bool:

@@ -40,6 +40,19 @@ _NOT_AT_AN_EDGE = (
     rf"cent(er|re)e?d?|mid(dle|point)?|halfway|(since|from|after)( \w+){{0,2}} {_EDGE}"
 )
 
+# These choose the panels of a default plot, from the name and the LABLAXIS of a variable.
+OF_A_SUMMARY = {"omni", "magnitude", "total", "gse"}
+"""Among variables with the same unit and shape, one with such a word is preferred."""
+OF_SUPPORT = {"bg", "background", "err", "error", "sigma", "uncertainty", "spintone"}
+OF_SUPPORT |= {"flag", "flags", "quality", "status", "mode", "sector", "sweep", "spinphase"}
+"""A variable with such a word says how the measurement went, and not what was measured."""
+OF_TIME = {"time", "epoch", "met", "year", "month", "day", "doy", "hour", "minute", "second"}
+
+
+def word_set(text: str) -> set[str]:
+    """Return the words of a text in lower case. 'ionFlux' and 'GSEFlux' are two each."""
+    return {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", text)}
+
 
 def words(text: str) -> str:
     """Return a name or a description as words in lower case: 'scMLT_1' is 'sc mlt'."""

@@ -98,6 +98,7 @@ def is_pointer(key: str, value: Any) -> bool:
     Cluster's files put a number in ``DELTA_PLUS``, and a list of components in
     ``REPRESENTATION_1``. Such values are not names.
     """
-    is_text = matches(POINTERS, key) and isinstance(spellings.number(value), str)
+    may_be_name = isinstance(value, str) and matches(POINTERS, key)
+    is_text = may_be_name and isinstance(spellings.number(value), str)
     # A list is separated by commas, or by the "\N " that CDF puts between several strings.
     return is_text and not re.search(r",|\\N ", value)

@@ -4,17 +4,16 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from astropy.table import Table
 from astropy.time import Time
 
 from .._core.arrays.block_loop import Ints
-from .._core.arrays.messages import quote
 from .._core.times.daytime import SAFE_DAYS
+from .._metadata.describing.description import TableDescription
+from .._metadata.table_columns import as_time, missing_in
 from .._metadata.time_index import is_rising
 from .bin_edges import Bins
 from .elapsed_ns import NO_TIME, TaiOrigin
 from .table_bins import TableBins
-from .table_columns import as_time, missing_in, time_axis
 
 _INDEX_STEP = 2**9
 """`OrderedRows.batches` locates bins by the time of only one row in this many."""
@@ -25,62 +24,63 @@ _STEPS_IN_A_BATCH = 2**6
 class OrderedRows:
     """A table's rows, sorted by the centres of their time bins. Rows with no time are left out.
 
-    A row's rank is its index in that sorted order, so rank 0 is the earliest row.
+    Arguments called ``in_order`` are indices into that sorted order, where 0 is the earliest row.
 
     If the table is already in order, its times are converted to nanoseconds only on demand, which
     saves memory.
     """
 
-    def __init__(self, table: Table, argument: str) -> None:
-        """Find the time axis and the order of the rows. Messages call the table ``argument``."""
-        self.axis, times = time_axis(table, argument)
-        self.name = f"{argument}[{quote(self.axis)}]"
-        self.table, self.bins = table, TableBins(table, argument)
-        self.other_columns = [name for name in table.colnames if name not in self.bins.own_columns]
+    def __init__(self, table: TableDescription, origin: TaiOrigin | None = None) -> None:
+        """Find the order of the rows. Times are counted from ``origin``, or else their middle."""
+        self.table, self.time, self.bins = table, table.time, TableBins(table)
+        times = table.times
+        self.other_columns = [c for c in table.columns.values() if c not in self.bins.own_columns]
+        """The columns that hold data, and not the times or their bins."""
         self._times = _quick_to_slice(times)
         self._order: Ints | None = None
-        """The table's row index for each rank, or None if the two are the same."""
+        """The table's row index for each row in order of time, or None if the two are the same."""
         self._centres: Ints | None = None
         """The sorted bin centres, or None if they are computed on demand."""
 
         offset = self.bins.common_offset()
         self._offset = offset or 0
         if offset is not None and _is_plainly_ordered(times):
-            self.origin = TaiOrigin.around(as_time(times[[0, -1]]))
+            self.origin = origin or TaiOrigin.around(as_time(times[[0, -1]]))
             return
         time = as_time(self._times)
-        self.origin = TaiOrigin.around(time)
-        self._centres = centres = self.bins.centres(self.origin.counts(time, self.name))
+        self.origin = origin or TaiOrigin.around(time)
+        self._centres = centres = self.bins.centres(self.origin.counts(time, self.time.place))
         if centres.size and (centres[0] == NO_TIME or (centres[1:] < centres[:-1]).any()):
             missing_count = np.count_nonzero(centres == NO_TIME)  # These rows sort first.
             self._order = np.argsort(centres, kind="stable")[missing_count:]
             self._centres = centres[self._order]
 
     def __len__(self) -> int:
-        return len(self.table if self._order is None else self._order)
+        return len(self._times if self._order is None else self._order)
 
-    def rows(self, ranks: slice | Ints = slice(None)) -> slice | Ints:
-        """Turn indices in order of time (ranks) into indices of the table's rows."""
-        return ranks if self._order is None else self._order[ranks]
+    def rows(self, in_order: slice | Ints = slice(None)) -> slice | Ints:
+        """Turn indices in order of time into indices of the table's rows."""
+        return in_order if self._order is None else self._order[in_order]
 
-    def centres(self, ranks: slice | Ints = slice(None)) -> Ints:
-        """Return the bin centres of some rows, in nanoseconds from ``origin``.
-
-        ``ranks`` are the indices of those rows in order of time.
-        """
+    def centres(self, in_order: slice | Ints = slice(None)) -> Ints:
+        """Return the bin centres of some rows, in nanoseconds from ``origin``."""
         if self._centres is not None:
-            return self._centres[ranks]
-        centres = self.origin.counts(as_time(self._times[ranks]), self.name)
+            return self._centres[in_order]
+        centres = self.origin.counts(as_time(self._times[in_order]), self.time.place)
         if self._offset:
             centres += self._offset
         return centres
+
+    def span(self) -> Ints:
+        """Return the centres of the first and the last row, or none if there are no rows."""
+        return self.centres(np.array([0, -1] if len(self) else [], np.int64))
 
     def edges(self) -> Bins:
         """Return the bin of every row, in order of time and in nanoseconds from ``origin``.
 
         A row with no stated width gets edges between its timestamp and the neighbouring ones.
         """
-        stamps = self.origin.counts(as_time(self._times), self.name)
+        stamps = self.origin.counts(as_time(self._times), self.time.place)
         return self.bins.edges(stamps, widen_empty=True).at(self.rows())
 
     def batches(self, bins: Bins) -> Iterator[tuple[Ints, slice]]:
@@ -94,10 +94,10 @@ class OrderedRows:
         # The rows of each bin lie within first * _INDEX_STEP : end * _INDEX_STEP.
         first = np.maximum(np.searchsorted(index, bins.starts) - 1, 0)
         end = np.searchsorted(index, bins.stops)
-        places = np.flatnonzero(end > 0)
-        places = places[np.argsort(first[places], kind="stable")]
-        cuts = np.flatnonzero(np.diff(first[places] // _STEPS_IN_A_BATCH)) + 1
-        for batch in np.split(places, cuts) if places.size else ():
+        wanted = np.flatnonzero(end > 0)
+        wanted = wanted[np.argsort(first[wanted], kind="stable")]
+        cuts = np.flatnonzero(np.diff(first[wanted] // _STEPS_IN_A_BATCH)) + 1
+        for batch in np.split(wanted, cuts) if wanted.size else ():
             yield batch, slice(first[batch[0]] * _INDEX_STEP, end[batch].max() * _INDEX_STEP)
 
 

@@ -1,16 +1,16 @@
 """The bin of each row of a table, and its centre, in elapsed nanoseconds."""
 
 import numpy as np
-from astropy.table import Table
 from astropy.timeseries import BinnedTimeSeries
 
 from .._core.arrays.block_loop import Array, Floats, Ints
-from .._core.arrays.messages import quote, warn_of_data
+from .._core.arrays.messages import quote
+from .._metadata.describing.description import TableDescription
 from .._metadata.meta_keys import BIN_SIZE, OUR_WIDTHS
-from .._metadata.stated_bins import bins_in_table, may_be_off_centre, why_outranked
+from .._metadata.stated_bins import may_be_off_centre, why_outranked
+from .._metadata.table_columns import missing_in
 from .bin_edges import Bins, bins_around, sized_bins
 from .elapsed_ns import NO_TIME, apart, whole_ns
-from .table_columns import missing_in, time_axis
 
 _BLOCK_ROWS = 2**14
 _NEAR_ROWS = 32  # more than `gaps_in` looks at on either side of a step
@@ -28,16 +28,15 @@ class TableBins:
     and in the table's own order.
     """
 
-    def __init__(self, table: Table, argument: str) -> None:
-        """Read what the table states about its bins. Messages call the table ``argument``."""
-        self._table, self._argument = table, argument
-        self.axis, self._times = time_axis(table, argument)
-        self._stated = stated = bins_in_table(table, self.axis)
-        self._is_binned = isinstance(table, BinnedTimeSeries)
+    def __init__(self, table: TableDescription) -> None:
+        self._table, self._times = table, table.times
+        self._stated = stated = table.time.bins
+        self._is_binned = isinstance(table.table, BinnedTimeSeries)
         self._has_widths = stated.has_nonzero_widths()
         self.are_stated = self._is_binned or self._has_widths or stated.location != 0.5
         """False if the rows are instants, as far as the table says."""
-        self.own_columns = [self.axis, *(name for name in stated.variables if name in OUR_WIDTHS)]
+        widths = [table.own.get(name) for name in stated.variables if name in OUR_WIDTHS]
+        self.own_columns = [table.time, *widths]
         """The columns that hold only the times and the bins, and no data."""
 
     def are_unmentioned(self) -> bool:
@@ -85,7 +84,8 @@ class TableBins:
         its own bins.
         """
         if self._is_binned:
-            return sized_bins(stamps, self._table[BIN_SIZE], f"{self._argument}.{BIN_SIZE}")
+            sizes = self._table.columns[BIN_SIZE].values
+            return sized_bins(stamps, sizes, f"{self._table.argument}.{BIN_SIZE}")
         return self._edges_of(stamps, slice(None), widen_empty)
 
     def warn_if_unusable(self, *, needs_edges: bool) -> None:
@@ -94,22 +94,24 @@ class TableBins:
         ``needs_edges`` is False if the caller uses only the centres of the bins. Missing widths
         then get no warning if the timestamps are the centres anyway.
         """
-        stated, place = self._stated, f"{self._argument}[{quote(self.axis)}]"
+        stated, place = self._stated, self._table.time.place
         # For a BinnedTimeSeries, reading has warned of missing sizes, and `edges` refuses bad ones.
         if self._is_binned:
             return
         needs_widths = needs_edges or may_be_off_centre(stated.attrs)
         fault = stated.fault(needs_widths) or (needs_widths and self._lacking_rows(needs_edges))
         if fault:
-            warn_of_data(f"{place}: {fault}. {self._fallback(needs_edges)}")
+            self._table.time.warn(f"{place}: {fault}. {self._fallback(needs_edges)}")
         elif stated.contradict_own_location():
-            warn_of_data(
+            self._table.time.warn(
                 f"{place}: BIN_LOCATION = {quote(stated.attrs['BIN_LOCATION'])} is ignored, since "
                 "the bin widths contradict it. If the widths are wrong, delete the DELTA_MINUS and "
                 "DELTA_PLUS attributes, and their _VAR forms, from the time's info.meta."
             )
         elif side := stated.outranked_own_width():
-            warn_of_data(f"{place}: {side} = {quote(stated.attrs[side])} {why_outranked(side)}")
+            self._table.time.warn(
+                f"{place}: {side} = {quote(stated.attrs[side])} {why_outranked(side)}"
+            )
 
     def _edges_of(self, stamps: Ints, rows: slice, widen_empty: bool) -> Bins:
         """Return the bins of the table's slice ``rows``. ``stamps`` has just those rows' times.
@@ -139,7 +141,7 @@ class TableBins:
         """
         stated = self._stated
         if not stated.has_widths:
-            is_alone = len(self._table) == 1 and stated.location != 0.5
+            is_alone = len(self._times) == 1 and stated.location != 0.5
             if is_alone:
                 return (
                     "BIN_LOCATION cannot be applied, since the table states no bin width and has "
@@ -153,7 +155,7 @@ class TableBins:
         if not (count := lacking.sum()):
             return None
         what = "missing or 0" if needs_edges else "missing"
-        return f"the bin width is {what} in {count:,} of {len(self._table):,} rows"
+        return f"the bin width is {what} in {count:,} of {len(self._times):,} rows"
 
     def _fallback(self, needs_edges: bool) -> str:
         """Return the sentence of a warning that says which bins replace the unusable ones."""

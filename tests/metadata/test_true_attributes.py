@@ -237,7 +237,8 @@ def test_monoton_is_written_only_if_it_is_true(path, written):
     with pytest.warns(AstropyUserWarning, match="MONOTON = 'INCREASE' of 'date' is left out"):
         assert "MONOTON" not in written(table[::-1])["date"]
     # In EPOCH, the leap second and the midnight after it are one number.
-    assert "MONOTON" not in written(table, time_type="cdf_epoch")["Epoch"]
+    with pytest.warns(tt.DoubtfulDataWarning, match="1 time in a leap second"):
+        assert "MONOTON" not in written(table, time_type="cdf_epoch")["Epoch"]
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from ..._clocks import spellings
 from ..._core.arrays.messages import plural, quote
 from ..._core.text.unit_names import unit_from
 from ..._metadata.dependence import WIDTHS
+from ..._metadata.describing.error_bars import may_be_errors
 from ..._metadata.meta_keys import CONSTANT_OF
 from ..container.cdf_file import Variable
 from ..container.refusals import passing_over_refusals
@@ -210,15 +211,11 @@ class VariableUses:
         return None
 
     def _are_errors_of(self, errors: Variable, owner: Variable) -> bool:
-        """Tell whether ``owner``, which names ``errors``, is numeric data in a unit that fits.
-
-        Errors without a unit, or in one that is not recognised, fit any data.
-        """
+        """Tell whether ``owner``, which names ``errors``, is numeric data in a unit that fits."""
         is_data = owner.text("VAR_TYPE").lower() in ("", "data")
         if not is_data or owner.is_text or owner is errors or owner in self._coordinates:
             return False
-        unit, data_unit = (unit_from(units_of(self._axes, one)) for one in (errors, owner))
-        return unit is None or (data_unit is not None and unit.is_equivalent(data_unit))
+        return may_be_errors(*(unit_from(units_of(self._axes, one)) for one in (errors, owner)))
 
 
 def units_of(axes: Axes, variable: Variable) -> str:

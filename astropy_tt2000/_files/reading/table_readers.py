@@ -12,9 +12,11 @@ from astropy.utils.masked import Masked
 
 from ..._core.arrays.messages import plural, quote, warn
 from ..._metadata.as_read import take_snapshot
-from ..._metadata.meta_keys import CONSTANTS, LEFT_OUT, OWN_NAME
+from ..._metadata.describing.description import TableDescription
+from ..._metadata.describing.pointer_targets import carry_targets
+from ..._metadata.describing.sample_rows import keep_sample_rows
+from ..._metadata.meta_keys import CONSTANTS, DATA_SET, LEFT_OUT, OWN_NAME
 from ..._metadata.new_fill import free_number
-from ..._metadata.sample_rows import keep_sample_rows
 from ..._metadata.table_variables import unused
 from ..._metadata.time_index import series_on, warn_of_missing
 from ..._time.exact_arithmetic import shifted
@@ -298,6 +300,11 @@ def _fill_table(data: FileData, table: Table, masked: bool) -> Any:
         take_snapshot(constant, name, constant.shape)
     extras = {CONSTANTS: data.constants, LEFT_OUT: data.left_out}
     table.meta = data.attrs | {key: value for key, value in extras.items() if value}
+    described = TableDescription(table, "table")
+    if data_set := described.data_set:
+        for column in (column for column in table.itercols() if column.info.meta):
+            column.info.meta[DATA_SET] = {data_set: True}
+    carry_targets({one: one.values for one in described.columns.values()}, table.meta)
     return table
 
 

@@ -10,6 +10,7 @@ from astropy.table import Table
 from ..._core.arrays.messages import quote, warn_of_data
 from ..._core.leap_seconds.table import LeapSecondTable
 from ..._core.times.cdf_types import type_named
+from ..._metadata.describing.description import TableDescription
 from ..._routines.text_and_fields import encode
 from ..._time.numeric_input import Raw
 from ..container.cdflib_calls import NewVariable, write_cdf
@@ -25,7 +26,11 @@ _GZIP_LEVEL = 6
 def write_table(table: Table, path: Any, overwrite: bool, time_type: str, compress: bool) -> None:
     """Write a table as a CDF file. This is ``Table.write``, and has its arguments."""
     kind, target = type_named(time_type), checked_output_path(path, overwrite)
-    variables, global_attrs = variables_of(table, kind), global_attributes(table.meta, Path(path))
+    described = TableDescription(table, "table")
+    variables, global_attrs = (
+        variables_of(described, kind),
+        global_attributes(table.meta, Path(path)),
+    )
     variable_attr_names = {name for variable in variables for name in variable.attrs}
     shared = variable_attr_names.intersection(global_attrs)
     if shared:
@@ -33,7 +38,7 @@ def write_table(table: Table, path: Any, overwrite: bool, time_type: str, compre
             f"CDF cannot have {quote(min(shared))} as an attribute of both the file and a "
             "variable: rename it in table.meta"
         )
-    warn_of_false_identity(table, global_attrs, Path(path))
+    warn_of_false_identity(described, global_attrs, Path(path))
     if complaint := date_complaint(path, _ends_of_times(variables)):
         warn_of_data(
             f"{quote(Path(path).name)}: {complaint}. Programs find a file by that date, so name it "

@@ -14,7 +14,8 @@ from astropy.time import Time
 from ..._core.arrays.messages import quote, warn_of_data
 from ..._core.times.cdf_types import TYPES, CdfType
 from ..._metadata.as_read import snapshots_of
-from ..._metadata.dependence import DEPENDS_ON, LIMITS, VIRTUAL, TrueAttributes
+from ..._metadata.dependence import DEPENDS_ON, LIMITS, VIRTUAL
+from ..._metadata.describing.description import Description
 from ..._metadata.meta_keys import OUR_KEYS, OUR_WIDTHS, RESAMPLED_WIDTHS
 from ..._metadata.variable_attributes import POINTERS, Attributes, matches, standard_name
 
@@ -44,21 +45,20 @@ _CAUSES_FOR_DATA = _CAUSES_FOR_ANY_VARIABLE | {
 }
 
 
-def set_by_user(variable: Any, attrs: TrueAttributes) -> dict[Any, Any]:
+def set_by_user(variable: Description) -> dict[Any, Any]:
     """Return the attributes that the user gave to a column or a constant.
 
-    If it was read from a file, they are those added or changed since, which ``attrs.own`` names.
-    Otherwise they are all its attributes. Those that this package itself gave to a time never
-    count. ``attrs`` is the result of `attributes_that_hold` for ``variable``.
+    If it was read from a file, they are those added or changed since. Otherwise they are all its
+    attributes. Those that this package itself gave to a time never count. Labels or coordinates
+    that an attribute holds become a variable, so the attribute counts as that variable's name.
     """
-    given = Attributes.of(variable)
-    was_read = bool(snapshots_of(given))
+    given, targets = variable.stated, variable.targets()
     return {
-        key: value
+        key: targets[standard_name(key)].unique_name if standard_name(key) in targets else value
         for key, value in given.meta.items()
         if key not in OUR_KEYS and value is not None
-        if standard_name(key) in attrs.own or not was_read
-        if not (isinstance(variable, Time) and _is_set_by_package(key, given))
+        if standard_name(key) in variable.edited or not variable.snapshots
+        if not (isinstance(variable.values, Time) and _is_set_by_package(key, given))
     }
 
 

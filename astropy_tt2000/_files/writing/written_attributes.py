@@ -8,12 +8,12 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Table
 from astropy.time import Time
 
 from ..._core.arrays.messages import quote, warn_of_data
 from ..._core.times.cdf_types import EPOCH16
 from ..._metadata.dependence import LIMITS, SIDES, VIRTUAL
+from ..._metadata.describing.description import TableDescription
 from ..._metadata.meta_keys import OUR_KEYS, RESAMPLED_FROM, TIME_ATTRIBUTES
 from ..._metadata.new_fill import exactly_as
 from ..._metadata.variable_attributes import Attributes, matches, standard_name
@@ -98,7 +98,9 @@ def global_attributes(meta: Mapping[Any, Any], path: Path) -> dict[str, list[Val
     return found
 
 
-def warn_of_false_identity(table: Table, written: Mapping[str, list[Value]], path: Path) -> None:
+def warn_of_false_identity(
+    table: TableDescription, written: Mapping[str, list[Value]], path: Path
+) -> None:
     """Warn if a new file would pass for the one that it was resampled from, or for another version.
 
     ``written`` has the file's global attributes, as `global_attributes` gives them. Of several
@@ -106,8 +108,8 @@ def warn_of_false_identity(table: Table, written: Mapping[str, list[Value]], pat
     """
     entries = [(name, str(np.ravel(one.value)[0])) for name in written for one in written[name]]
     sentences, named = [], split_version(path.name)
-    for time in table.colnames:
-        source = Attributes.of(table[time]).meta.get(RESAMPLED_FROM) or {}
+    for time, column in table.columns.items():
+        source = column.stated.meta.get(RESAMPLED_FROM) or {}
         kept = [
             f"{name} = {quote(text)}"
             for name, text in entries

@@ -6,22 +6,16 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Column, Table
+from astropy.table import Column
 from astropy.time import Time, TimeDelta
 
 from ..._core.arrays.messages import naming, quote
 from ..._core.text.unit_names import unit_text
 from ..._core.times.cdf_types import TT2000, CdfType
-from ..._metadata.dependence import (
-    DEPENDS_ON,
-    LIMITS,
-    TrueAttributes,
-    attributes_that_hold,
-    is_in_order,
-    warn_of_lost_per_nucleon,
-    warn_of_renamed_columns,
-)
-from ..._metadata.error_bars import warn_of_unlinked_errors
+from ..._metadata.dependence import DEPENDS_ON, LIMITS
+from ..._metadata.describing import doubtful_columns
+from ..._metadata.describing.description import Description, TableDescription
+from ..._metadata.describing.true_attributes import is_in_order
 from ..._metadata.meta_keys import (
     CONSTANT_OF,
     OWN_NAME,
@@ -30,13 +24,13 @@ from ..._metadata.meta_keys import (
     TIME_NAMES,
     WAS_CONSTANT,
 )
-from ..._metadata.stated_bins import bins_in_table
-from ..._metadata.table_variables import names_in, variable_in
+from ..._metadata.table_columns import kind_of
 from ..._metadata.variable_attributes import Attributes, matches
 from ..._routines.conversions import to_time
 from ..._time.raw_conversion import time_to_raw
 from ..container.cdflib_calls import NewVariable
 from .column_types import Fill, to_cdf_column
+from .misleading_values import warn_of_leap_seconds, warn_of_old_limits, warn_of_unlinked_errors
 from .time_storage import limit_as_text, number_form, set_time_type_attributes
 from .users_attributes import explain_unwritten, set_by_user, warn_of_unwritten
 from .written_attributes import (
@@ -53,34 +47,35 @@ from .written_bins import (
 )
 
 
-def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
+def variables_of(table: TableDescription, kind: CdfType) -> list[NewVariable]:
     """Return the variables to write for a table: its time axis, other columns and constants.
 
     Every time gets the CDF time type ``kind``. Attributes that are no longer true of a column are
     dropped, those that ISTP requires are added, and one warning lists the user's that cannot be
     written. The table is not changed.
     """
-    names = _column_of_each_variable(table)
-    columns = {name: table[in_table] for name, in_table in names.items()}
+    described = _by_name_in_file(table)
+    columns = {name: one.values for name, one in described.items() if not one.is_constant}
+    constants = {n: _as_one_row(one.values) for n, one in described.items() if one.is_constant}
     times = _times_among(columns)
     axis = times[0]
-    constants = _constants_of(table, taken=columns)
 
-    attrs = {n: attributes_that_hold(table, names.get(n, n)) for n in columns | constants}
-    user_attrs = {n: set_by_user(variable_in(table, names.get(n, n)), attrs[n]) for n in attrs}
-    warn_of_renamed_columns(table, attrs)
-    warn_of_lost_per_nucleon(table, attrs)
-    _set_descriptions(attrs)
-    bins = {time: bins_in_table(table, names[time]) for time in times}
+    attrs = {name: _attributes_of(one) for name, one in described.items()}
+    user_attrs = {name: set_by_user(one) for name, one in described.items()}
+    doubtful_columns.warn_of_renamed_columns(described.values())
+    doubtful_columns.warn_of_lost_per_nucleon(described.values())
+    doubtful_columns.warn_of_coordinates_left_behind(described.values())
+    warn_of_old_limits(described.values())
     for time in times:
-        set_bin_attributes(time, bins[time], attrs)
-    varying, fixed = new_width_variables(table, bins[axis], axis, attrs, user_attrs[axis])
+        set_bin_attributes(described[time], time, attrs)
+    varying, fixed = new_width_variables(described[axis], axis, attrs, user_attrs[axis])
     constants = {name: value for name, value in (constants | fixed).items() if name not in varying}
 
     everything = {axis: columns[axis]} | columns | varying | constants
     for width in widths_to_convert(times, attrs):
+        is_users = width in described and "UNITS" in described[width].edited
         with naming(f"column {quote(width)}", TypeError, ValueError):
-            everything[width] = width_in_units_of(kind, everything[width], attrs[width])
+            everything[width] = width_in_units_of(kind, everything[width], attrs[width], is_users)
     _set_pointers(attrs, axis, constants)
     warn_of_unlinked_errors(table, attrs)
 
@@ -92,6 +87,7 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
             _check_row_shape(column.shape[1:])
             if name in times:
                 variable = _time_variable(name, column, var_attrs, user_attrs[name], kind)
+                warn_of_leap_seconds(described[name], kind)
             else:
                 variable = _data_variable(
                     name, column, var_attrs, user_attrs.get(name, {}), is_constant
@@ -107,37 +103,29 @@ def variables_of(table: Table, kind: CdfType) -> list[NewVariable]:
     return variables
 
 
-def _column_of_each_variable(table: Table) -> dict[str, str]:
-    """Return the name of each column in the table, by the name that it will have in the file."""
-    names = {_variable_name(table, name): name for name in table.colnames}
-    distinct = {name.strip(): in_table for name, in_table in names.items()}
-    if clashing := [name for name in table.colnames if name not in distinct.values()]:
+def _by_name_in_file(table: TableDescription) -> dict[str, Description]:
+    """Return the variables to write, by the names that they will have in the file.
+
+    A constant is left out if a column takes its name.
+    """
+    columns = {_variable_name(column): column for column in table.columns.values()}
+    distinct = {name.strip(): column for name, column in columns.items()}
+    if clashing := [c.name for c in table.columns.values() if c not in distinct.values()]:
         raise ValueError(
             "two columns would have the same name in the file, where blanks around names are "
             f"ignored: rename one, such as {quote(clashing[0])}"
         )
-    return names
+    others = table.variables.keys() - table.columns.keys() - columns.keys()
+    return columns | {checked_name(n): one for n, one in table.variables.items() if n in others}
 
 
 def _times_among(columns: Mapping[str, Any]) -> list[str]:
     """Return the names of the ``Time`` columns, then the datetime64 ones. The first is the axis."""
     times = [name for name, column in columns.items() if isinstance(column, Time)]
-    times += (name for name, column in columns.items() if column.info.dtype.kind == "M")
+    times += (name for name, column in columns.items() if kind_of(column) == "M")
     if not times:
         raise ValueError("a CDF table needs a Time column to be its time axis")
     return times
-
-
-def _constants_of(table: Table, taken: Container[str]) -> dict[str, Column]:
-    """Return each variable in ``table.meta["cdf_constants"]`` as a column of one row.
-
-    One is left out if a column has its name, in the table or (``taken``) in the file.
-    """
-    return {
-        checked_name(name): _as_one_row(variable_in(table, name))
-        for name in names_in(table)
-        if name not in table.colnames and name not in taken
-    }
 
 
 def _set_pointers(
@@ -166,11 +154,12 @@ def _check_row_shape(shape: tuple[int, ...]) -> None:
         raise ValueError(f"CDF cannot store rows of shape {shape}")
 
 
-def _set_descriptions(attrs: Mapping[str, TrueAttributes]) -> None:
-    """Write each column's ``description``, if it has one that still holds, as ``CATDESC``."""
-    for var_attrs in attrs.values():
-        if var_attrs.description and var_attrs.description != var_attrs.text("CATDESC"):
-            var_attrs["CATDESC"] = var_attrs.description
+def _attributes_of(variable: Description) -> Attributes:
+    """Return a copy of a variable's true attributes, with its description as ``CATDESC``."""
+    attrs = variable.exported_attrs()
+    if variable.text and variable.text != attrs.text("CATDESC"):
+        attrs["CATDESC"] = variable.text
+    return attrs
 
 
 def _time_variable(
@@ -228,13 +217,14 @@ def _as_one_row(constant: Any) -> Column:
     return Column(np.asarray(constant)[np.newaxis], unit=getattr(constant, "unit", None))
 
 
-def _variable_name(table: Table, name: str) -> str:
-    """Return the name that the column ``name`` gets in the file.
+def _variable_name(column: Description) -> str:
+    """Return the name that a column gets in the file.
 
     A time series renames the variable that it reads as its time, such as ``Epoch`` to ``time``, and
     any variable whose name it reserves. These get their names back, unless another column now has
     that name. Other columns keep their names.
     """
-    in_file = Attributes.of(table[name]).meta.get(OWN_NAME)
-    is_free = in_file not in table.colnames or OWN_NAME in Attributes.of(table[in_file]).meta
+    name, in_file = column.name, column.stated.meta.get(OWN_NAME)
+    namesake = column.table.columns.get(in_file or "")
+    is_free = namesake is None or OWN_NAME in namesake.stated.meta
     return checked_name(in_file if name.rstrip("_") in TIME_NAMES and in_file and is_free else name)

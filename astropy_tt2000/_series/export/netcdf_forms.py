@@ -8,7 +8,8 @@ import numpy as np
 from astropy.table import Table
 
 from ..._core.arrays.block_loop import Array
-from ..._metadata.dependence import DEPENDS_ON, TrueAttributes
+from ..._metadata.dependence import DEPENDS_ON
+from ..._metadata.describing.description import Description
 from ..._metadata.meta_keys import LEFT_OUT, OUR_KEYS
 from .plain_arrays import is_time, unit_name
 
@@ -28,17 +29,20 @@ def global_attributes(table: Table) -> dict[str, Any]:
     return _storable({k: v for k, v in table.meta.items() if k == LEFT_OUT or k not in OUR_KEYS})
 
 
-def variable_attributes(column: Any, attrs: TrueAttributes) -> dict[str, Any]:
+def variable_attributes(variable: Description) -> dict[str, Any]:
     """Return a column's attributes for xarray, with ``units`` and ``long_name`` for its plots.
 
     An attribute that a netCDF reader would apply to the values gets the prefix ``cdf_``.
     """
-    if is_time(column):  # These describe the numbers in the file, and not UTC as datetime64.
+    attrs = variable.exported_attrs()
+    if is_time(
+        variable.values
+    ):  # These describe the numbers in the file, and not UTC as datetime64.
         attrs.drop(DEPENDS_ON["time storage"], DEPENDS_ON["time unit"])
     added = {  # Entries that are empty or False are left out below.
-        "units": unit_name(column, attrs),
+        "units": unit_name(variable),
         "long_name": attrs.text("LONG_NAME") or attrs.text("LABLAXIS"),
-        "description": attrs.description != attrs.text("CATDESC") and attrs.description,
+        "description": variable.text != attrs.text("CATDESC") and variable.text,
     }
     found = {f"cdf_{k}" if k in _CF_INSTRUCTIONS else k: v for k, v in attrs.as_dict().items()}
     found |= {key: text for key, text in added.items() if text}

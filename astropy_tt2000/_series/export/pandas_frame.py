@@ -1,19 +1,21 @@
 """A table as a pandas ``DataFrame``."""
 
 import itertools
-import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from astropy.table import Table
 
 from ..._core.arrays.block_loop import Array
-from ..._metadata.dependence import attributes_that_hold, warn_of_doubtful_units
-from ..._metadata.table_variables import pointed_texts, unused
-from ..._metadata.variable_attributes import Attributes
+from ..._metadata.describing.description import Description, TableDescription
+from ..._metadata.describing.doubtful_columns import (
+    warn_of_coordinates_left_behind,
+    warn_of_doubtful_units,
+)
+from ..._metadata.table_variables import unused
 from ..optional_packages import optional_package
-from ..table_columns import time_axis
 from .plain_arrays import plain_values, unit_name
+from .units_dict import units_dict
 
 if TYPE_CHECKING:
     import pandas
@@ -55,7 +57,7 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
 
     Warns
     -----
-    AstropyUserWarning
+    DoubtfulDataWarning
         If a column's only unit is a ``UNITS`` attribute that was read under another variable's
         name. The column may just have been renamed, or may be a new quantity in another unit.
 
@@ -80,23 +82,23 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
     {'units': {'B_0': 'nT', 'B_1': 'nT'}}
     """
     pd = optional_package("pandas", "to_dataframe")
-    axis, times = time_axis(table, "table")
+    described = TableDescription(table, "table")
+    axis, times = described.time.name, described.times
     index = pd.DatetimeIndex(plain_values(times, axis, leap)[0], name=axis, copy=False)
 
-    taken = {name for name, column in table.columns.items() if len(column.shape) == 1} | {axis}
-    described = {name: attributes_that_hold(table, name) for name in table.colnames if name != axis}
-    warn_of_doubtful_units(table, described)
+    columns = [column for column in described.columns.values() if column is not described.time]
+    taken = {column.name for column in columns if not column.shape} | {axis}
+    warn_of_doubtful_units(columns)
+    warn_of_coordinates_left_behind(columns)
     data, units = {}, {}
-    for name, attrs in described.items():
-        column = table[name]
-        values, mask = plain_values(column, name, leap)
-        shape = values.shape[1:]
-        labels = [_labels(table, attrs, n, size) for n, size in enumerate(shape, 1)]
+    for column in columns:
+        name, shape = column.name, column.shape
+        values, mask = plain_values(column.values, name, leap)
+        labels = [_labels(column, n, size) for n, size in enumerate(shape, 1)]
         # Each component has the column's unit or, if there is none, its own from UNIT_PTR.
-        unit = unit_name(column, attrs)
-        own_units = pointed_texts(table, attrs, "UNIT_PTR")
-        if unit or len(own_units) != math.prod(shape):
-            own_units = [unit] * math.prod(shape)
+        unit, own_units = unit_name(column), column.component_units
+        if unit or len(own_units) != column.size:
+            own_units = [unit] * column.size
         parts = zip(np.ndindex(shape), itertools.product(*labels), own_units, strict=True)
         for place, label, unit in parts:
             key = unused("_".join([name, *label]), taken) if shape else name
@@ -106,13 +108,13 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
             if unit:
                 units[key] = unit
     frame = pd.DataFrame(data, index=index, columns=None if data else [], copy=True)
-    frame.attrs["units"] = units
+    frame.attrs["units"] = units_dict(units)
     return frame
 
 
-def _labels(table: Table, attrs: Attributes, n: int, size: int) -> list[str]:
+def _labels(column: Description, n: int, size: int) -> list[str]:
     """Return the labels of ``LABL_PTR_n`` if it has ``size`` distinct ones, or else 0, 1, ..."""
-    labels = pointed_texts(table, attrs, f"LABL_PTR_{n}")
+    labels = column.labels(n)
     fit = len(labels) == len(set(labels) - {""}) == size
     return labels if fit else list(map(str, range(size)))
 

@@ -9,10 +9,10 @@ from ..._core.arrays.block_loop import Array, Fault
 from ..._core.arrays.messages import quote
 from ..._core.text.unit_names import is_per_nucleon
 from ..._core.times.daytime import SECOND_NS
-from ..._metadata.dependence import TrueAttributes
+from ..._metadata.describing.description import Description
+from ..._metadata.table_columns import kind_of, missing_in
 from ..._routines.conversions import to_datetime64
 from ..elapsed_ns import REACH_NS, whole_ns
-from ..table_columns import kind_of, missing_in
 
 
 def is_time(column: Any) -> bool:
@@ -50,7 +50,7 @@ def plain_values(column: Any, name: str, leap: str) -> tuple[Array, Array | None
     return values, missing_in(column)
 
 
-def unit_name(column: Any, attrs: TrueAttributes) -> str:
+def unit_name(variable: Description) -> str:
     """Return a column's unit as text, or '' if it has none or holds times.
 
     The first of these that exists is used:
@@ -59,11 +59,11 @@ def unit_name(column: Any, attrs: TrueAttributes) -> str:
     2. The column's Astropy unit.
     3. The ``UNITS`` attribute from the file.
     """
-    if is_time(column) or isinstance(column, TimeDelta):
+    if is_time(variable.values) or isinstance(variable.values, TimeDelta):
         return ""
-    unit = getattr(column, "unit", None)
-    is_text = unit is None or "UNITS" in attrs.own or is_per_nucleon(attrs.text("UNITS"))
-    return (is_text and attrs.text("UNITS")) or ("" if unit is None else str(unit))
+    unit, text = variable.unit, variable.attrs.text("UNITS")
+    is_text = unit is None or "UNITS" in variable.edited or is_per_nucleon(text)
+    return (is_text and text) or ("" if unit is None else str(unit))
 
 
 def _utc(column: Any, name: str, leap: str) -> Array:

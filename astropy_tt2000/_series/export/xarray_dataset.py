@@ -7,7 +7,11 @@ from astropy.table import Table
 
 from ..._core.arrays.block_loop import Array
 from ..._core.arrays.messages import PrecisionWarning, quote, warn
-from ..._metadata.dependence import warn_of_doubtful_units
+from ..._metadata.describing.description import TableDescription
+from ..._metadata.describing.doubtful_columns import (
+    warn_of_coordinates_left_behind,
+    warn_of_doubtful_units,
+)
 from ..optional_packages import optional_package
 from .dimension_names import Dimensions
 from .netcdf_forms import encoding_for, global_attributes, variable_attributes
@@ -55,9 +59,10 @@ def to_dataset(table: Table, *, leap: str = "clamp") -> "xarray.Dataset":
     -----
     PrecisionWarning
         If missing values turn integers of 2**53 or more into floats.
-    AstropyUserWarning
+    DoubtfulDataWarning
         If a column's only unit is a ``UNITS`` attribute that was read under another variable's
         name. The column may just have been renamed, or may be a new quantity in another unit.
+        Also if a ``DEPEND_n`` that varies in time was left behind in another table.
 
     See Also
     --------
@@ -80,14 +85,19 @@ def to_dataset(table: Table, *, leap: str = "clamp") -> "xarray.Dataset":
     {'units': 'eV'}
     """
     xr = optional_package("xarray", "to_dataset")
-    dimensions = Dimensions(table)
-    warn_of_doubtful_units(table, dimensions.attrs)
-    variables = {}
-    for name, source in dimensions.variables.items():
+    described = TableDescription(table, "table")
+    dimensions = Dimensions(described)
+    warn_of_doubtful_units(described.variables.values())
+    warn_of_coordinates_left_behind(described.variables.values())
+    variables: dict[str, xarray.Variable] = {}
+    coordinates: dict[str, xarray.Variable] = {}
+    for name, variable in described.variables.items():
+        source = described.times if variable is described.time else variable.values
         values = _without_mask(*plain_values(source, name, leap), name)
-        attrs = variable_attributes(source, dimensions.attrs[name])
-        variables[name] = xr.Variable(dimensions.of(name), values, attrs, encoding_for(values))
-    coordinates = {n: variables.pop(n) for n in list(variables) if n in dimensions.coordinates}
+        home = coordinates if variable in dimensions.coordinates else variables
+        home[name] = xr.Variable(
+            dimensions.of(variable), values, variable_attributes(variable), encoding_for(values)
+        )
     return xr.Dataset(variables, coordinates, global_attributes(table))
 
 

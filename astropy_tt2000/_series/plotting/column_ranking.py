@@ -1,6 +1,5 @@
 """The order in which a series' columns get the few panels of a default plot."""
 
-import re
 from collections import Counter
 from enum import IntEnum
 
@@ -8,17 +7,10 @@ import astropy.units as u
 import numpy as np
 
 from ..._core.arrays.block_loop import BLOCK_SIZE
+from ..._metadata import telling_words
+from ..._metadata.table_columns import kind_of
 from ..._metadata.table_variables import units_text
-from ..table_columns import kind_of
 from .plotted_column import PlottedColumn
-
-# Words in the name or the LABLAXIS of a variable.
-_SUMMARY_WORDS = {"omni", "magnitude", "total", "gse"}
-"""Among variables with the same unit and shape, one with such a word is preferred."""
-_SUPPORT_WORDS = {"bg", "background", "err", "error", "sigma", "uncertainty", "spintone"}
-_SUPPORT_WORDS |= {"flag", "flags", "quality", "status", "mode", "sector", "sweep", "spinphase"}
-"""A variable with such a word says how the measurement went, and not what was measured."""
-_TIME_WORDS = {"time", "epoch", "met", "year", "month", "day", "doy", "hour", "minute", "second"}
 
 _TICKS_S = (1e-9, 1e-6, 1e-3, 1, 60, 3600, 86_400, 365.25 * 86_400)
 """The units, in seconds, in which a column that repeats the time may count: from ns to years."""
@@ -56,17 +48,19 @@ def by_usefulness(columns: list[PlottedColumn]) -> list[tuple[PlottedColumn, Tie
     5. Tensors come after scalars and vectors.
     6. Columns keep their order in the table.
     """
-    pointed_to = {name for column in columns for name in column.attrs.pointers().values()}
+    pointed_to = {one for column in columns for one in column.variable.targets().values()}
     tiers = {column: _tier(column) for column in columns}
     seen: Counter[object] = Counter()
     keys = {}
-    summaries_first = sorted(columns, key=lambda c: (tiers[c], not _words(c) & _SUMMARY_WORDS))
+    summaries_first = sorted(
+        columns, key=lambda c: (tiers[c], not _words(c) & telling_words.OF_A_SUMMARY)
+    )
     for column in summaries_first:
-        is_support = _is_support(column) or column.name in pointed_to
-        unit = getattr(column.column, "unit", None)
+        is_support = _is_support(column) or column.variable in pointed_to
+        unit = column.variable.unit
         unit_or_text = units_text(column.attrs, None) if unit is None else unit
         kind = is_support, unit_or_text, column.shape
-        is_tensor = column.column.ndim > 2
+        is_tensor = len(column.variable.shape) > 1
         keys[column] = tiers[column], is_support, seen[kind], is_place_or_time(column), is_tensor
         seen[kind] += 1
     return [(column, tiers[column]) for column in sorted(columns, key=keys.__getitem__)]
@@ -87,19 +81,18 @@ def _tier(column: PlottedColumn) -> Tier:
 
 def _words(column: PlottedColumn) -> set[str]:
     """Return the lower-case words in a column's name and ``LABLAXIS``. 'ionFlux' is two words."""
-    text = f"{column.name} {column.attrs.text('LABLAXIS')}"
-    return {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", text)}
+    return telling_words.word_set(f"{column.name} {column.attrs.text('LABLAXIS')}")
 
 
 def _is_support(column: PlottedColumn) -> bool:
     """Tell whether a column is a flag (integers with no unit), or named as an error or status."""
-    is_flag = kind_of(column.column) != "f" and column.column.info.unit is None
-    return is_flag or bool(_words(column) & _SUPPORT_WORDS)
+    is_flag = kind_of(column.variable.values) != "f" and column.variable.unit is None
+    return is_flag or bool(_words(column) & telling_words.OF_SUPPORT)
 
 
 def is_place_or_time(column: PlottedColumn) -> bool:
     """Tell whether a column is an angle, a distance or a time, which is seldom the measurement."""
-    unit = getattr(column.column, "unit", None)
+    unit = column.variable.unit
     return unit is not None and unit.is_equivalent((u.deg, u.m, u.s))
 
 
@@ -126,15 +119,19 @@ def _repeats_the_time(column: PlottedColumn) -> bool:
       above 1e8), and it advances with the time axis. That is, over 75% of about 100 sampled steps
       match to within 1%, when the values are read in one of the units from ns to years.
     """
-    unit = getattr(column.column, "unit", None)
+    unit = column.variable.unit
     if column.size > 1 or not (unit is None or unit.is_equivalent(u.s)):
         return False
-    if column.name.lower() in _TIME_WORDS:
+    if column.name.lower() in telling_words.OF_TIME:
         return True
-    ranks = slice(None, None, len(column.series) // 100 + 1)
-    values = column.floats(ranks)[:, 0].astype(np.float64)
-    if unit is None and not _words(column) & _TIME_WORDS and not (values > _CLOCK_SIZE).any():
+    in_order = slice(None, None, len(column.series) // 100 + 1)
+    values = column.floats(in_order)[:, 0].astype(np.float64)
+    if (
+        unit is None
+        and not _words(column) & telling_words.OF_TIME
+        and not (values > _CLOCK_SIZE).any()
+    ):
         return False
-    steps, steps_s = np.diff(values), np.diff(column.series.centres_ns[ranks]) / 1e9
+    steps, steps_s = np.diff(values), np.diff(column.series.centres_ns[in_order]) / 1e9
     # Most steps are enough, since the seconds of a day start again at midnight.
     return any(np.isclose(steps * tick, steps_s, 0.01, 0).mean() > 0.75 for tick in _TICKS_S)

@@ -35,7 +35,7 @@ def draw_lines(axes: Any, panel: list[PlottedColumn], name: str) -> list[float]:
     ``name`` is the y label, to which the unit is added. Return a flat list with the first and the
     last date at which each line has a value, from which the caller sets the time limits.
     """
-    axes.yaxis.set_converter(QuantityConverter(units_of(panel[0])))
+    axes.yaxis.set_converter(QuantityConverter(units_of(panel[0].variable)))
     _choose_scale(axes, panel)
     styles = iter(_styles(sum(column.size for column in panel)))
     has_dashes = len(panel) > 1 and any(column.size > 1 for column in panel)
@@ -43,7 +43,7 @@ def draw_lines(axes: Any, panel: list[PlottedColumn], name: str) -> list[float]:
     for place, (column, prefix) in enumerate(zip(panel, column_labels(panel), strict=True)):
         lines = []
         for component, label in enumerate(component_labels(column)):
-            values = column.series.floats(column.name, component=component)[:, 0]
+            values = column.series.floats(column.variable, component=component)[:, 0]
             style = next(styles) | {"label": line_label(prefix, label)}
             if has_dashes:
                 style["linestyle"] = _DASHES[place % len(_DASHES)]
@@ -52,7 +52,7 @@ def draw_lines(axes: Any, panel: list[PlottedColumn], name: str) -> list[float]:
             ends += span
         named += _lines_to_name(lines, len(panel))
     axes.autoscale(axis="y")
-    set_label(axes, name, unit_label(panel[0].column, panel[0].attrs))
+    set_label(axes, name, unit_label(panel[0].variable))
     if len(named) > 1:
         _add_legend(axes, named, is_shared=len(panel) > 1, has_dashes=has_dashes)
     return ends
@@ -76,7 +76,7 @@ def _choose_scale(axes: Any, panel: list[PlottedColumn]) -> None:
         if wants_log and column.attrs.text("SCALETYP"):
             continue
         for component in range(column.size):  # The sample may have missed a negative spike.
-            values = column.series.floats(column.name, component=component)
+            values = column.series.floats(column.variable, component=component)
             values = in_unit_of(panel[0], column, values)
             if not wants_log and (values <= 0).any():
                 return

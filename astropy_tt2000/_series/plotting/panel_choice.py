@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..._core.arrays.messages import quote, warn
-from ..table_columns import no_such_column
+from ..._metadata.table_columns import no_such_column
 from .column_ranking import Tier, by_usefulness, is_place_or_time
 from .panel_units import check_can_share
 from .plotted_column import PlottedColumn
@@ -73,8 +73,8 @@ def _clocks_that_stretch_the_axis(ranked: list[tuple[PlottedColumn, Tier]]) -> l
     best_column, best_tier = ranked[0]
     if best_tier >= Tier.CONSTANT:
         return []
-    first, last = best_column.ranks_with_values()[[0, -1]]
-    spans = {clock: clock.ranks_with_values()[[0, -1]] for clock in clocks}
+    first, last = best_column.rows_with_values()[[0, -1]]
+    spans = {clock: clock.rows_with_values()[[0, -1]] for clock in clocks}
     return [clock for clock, span in spans.items() if span[0] < first or span[1] > last]
 
 
@@ -93,14 +93,14 @@ def _columns_named(all_series: list[PlottedSeries], name: Any) -> list[PlottedCo
             f"columns: a panel is a list of names, but one panel contains the list {quote(name)}. "
             "Nest lists only two deep, as in columns=['n', ['Ti', 'Te']]"
         )
-    found = [PlottedColumn(series, name) for series in all_series if name in series.names]
-    if not found and any(name in series.table.colnames for series in all_series):
+    found = [PlottedColumn(one, one.columns[name]) for one in all_series if name in one.columns]
+    if not found and any(name in series.table.columns for series in all_series):
         raise ValueError(
             f"columns: {quote(name)} belongs to the time axis (it holds the times or their bin "
             "widths), so it cannot have a panel. Leave it out"
         )
     if not found:
-        known = [known for series in all_series for known in series.names]
+        known = [known for series in all_series for known in series.columns]
         raise ValueError(f"columns: {no_such_column(name, known)}")
     for column in found:
         if reason := column.why_not_drawable():
@@ -114,15 +114,15 @@ def _data_of(series: PlottedSeries) -> list[PlottedColumn]:
     A column with no ``VAR_TYPE`` counts as data, unless an attribute of another column points to
     it. A column named by a ``DEPEND_1``, ``DEPEND_2`` and so on never counts as data.
     """
-    columns = [PlottedColumn(series, name) for name in series.names]
-    pointed_to = {name for column in columns for name in column.attrs.pointers().values()}
-    coordinates = {c.attrs.text(f"DEPEND_{n}") for c in columns for n in range(1, c.column.ndim)}
+    columns = [PlottedColumn(series, variable) for variable in series.columns.values()]
+    pointers = [pair for column in columns for pair in column.variable.targets().items()]
+    pointed_to = {target for _, target in pointers}
+    coordinates = {target for pointer, target in pointers if pointer.startswith("DEPEND")}
 
     def is_data(column: PlottedColumn) -> bool:
-        role = (
-            "support_data" if column.name in coordinates else column.attrs.text("VAR_TYPE").lower()
-        )
-        return role == "data" if role else column.name not in pointed_to
+        if role := column.attrs.text("VAR_TYPE").lower():
+            return role == "data" and column.variable not in coordinates
+        return column.variable not in pointed_to
 
     return list(filter(is_data, columns)) or columns
 

@@ -10,9 +10,8 @@ from matplotlib.ticker import LogFormatterSciNotation
 
 from ..._core.arrays.messages import printable
 from ..._core.text.unit_names import is_per_nucleon
-from ..._metadata.dependence import TrueAttributes, attributes_that_hold
-from ..._metadata.table_variables import pointed_texts, units_text, variable_in
-from ..._metadata.variable_attributes import Attributes
+from ..._metadata.describing.description import Description
+from ..._metadata.table_variables import units_text
 from .file_text import FileText, wrapped
 from .markup import readable
 from .plotted_column import PlottedColumn
@@ -46,16 +45,17 @@ def set_label(axes: Any, *parts: str, panel: Any = None, width: int = 18) -> Non
     FileText.adopt(axes.set_ylabel("\n".join(filter(None, lines))), panel or axes)
 
 
-def name_label(name: str, attrs: Attributes) -> str:
+def name_label(variable: Description) -> str:
     """Return a variable's ``LABLAXIS``, or else its name.
 
     Cluster's archive ends every name with that of the dataset, as in 'B_mag__C1_CP_FGM_FULL'. That
     part is left out.
     """
-    return readable(attrs.text("LABLAXIS")) or re.sub(r"(?<=.)__[CD][1-4L]_[A-Z]{2}_.+", "", name)
+    short_name = re.sub(r"(?<=.)__[CD][1-4L]_[A-Z]{2}_.+", "", variable.name)
+    return readable(variable.attrs.text("LABLAXIS")) or short_name
 
 
-def unit_label(variable: Any, attrs: TrueAttributes) -> str:
+def unit_label(variable: Description) -> str:
     """Return a variable's unit in square brackets, such as '[nT]', or '' if it has none.
 
     Astropy's spelling of the unit is preferred. The text of ``UNITS`` is used instead if:
@@ -65,8 +65,8 @@ def unit_label(variable: Any, attrs: TrueAttributes) -> str:
     - the unit has over two base units, since Astropy would cancel the meaningful keV/keV in an
       energy flux.
     """
-    text = units_text(attrs, None)
-    unit = None if "UNITS" in attrs.own or is_per_nucleon(text) else getattr(variable, "unit", None)
+    text = units_text(variable.attrs, None)
+    unit = None if "UNITS" in variable.edited or is_per_nucleon(text) else variable.unit
     if unit is not None and (not text or len(getattr(unit, "bases", ())) <= 2):
         is_plain = len(getattr(unit, "bases", ())) < 2 and str(unit).isalpha()
         text = str(unit) if is_plain else unit.to_string("unicode")
@@ -86,7 +86,7 @@ def panel_names(panels: list[list[PlottedColumn]]) -> list[str]:
     3. The words that the legend leaves out of their names, which may be none.
     """
     names = [{column.name for column in panel} for panel in panels]
-    labels = [{name_label(column.name, column.attrs) for column in panel} for panel in panels]
+    labels = [{name_label(column.variable) for column in panel} for panel in panels]
     chosen = []
     for name, label in zip(names, labels, strict=True):
         is_taken = any(
@@ -169,8 +169,8 @@ def component_labels(column: PlottedColumn) -> list[str]:
     """Return a label for each component, with its unit if ``UNIT_PTR`` gives each its own."""
     along = [_labels_along(column, n, size) for n, size in enumerate(column.shape, 1) if size > 1]
     labels = [" ".join(parts)[:40] for parts in itertools.product(*along)]
-    units = pointed_texts(column.series.table, column.attrs, "UNIT_PTR")
-    if len(units) == len(labels) and not unit_label(column.column, column.attrs):
+    units = column.variable.component_units
+    if len(units) == len(labels) and not unit_label(column.variable):
         pairs = zip(labels, units, strict=True)
         labels = [f"{label} [{readable(unit)[:40]}]" if unit else label for label, unit in pairs]
     return list(map(printable, labels))
@@ -183,15 +183,13 @@ def _labels_along(column: PlottedColumn, n: int, size: int) -> list[str]:
     change in time. A slice has those of its own components. Failing all that, they are '0', '1'
     and so on.
     """
-    table = column.series.table
-    labels = pointed_texts(table, column.attrs, f"LABL_PTR_{n}") or column.attrs.component_labels
+    labels = column.variable.labels(n) or column.variable.labels_of_slice
     if len(labels) == size:
         return list(map(readable, labels))
-    if name := column.target(f"DEPEND_{n}", size):
-        variable = variable_in(table, name)
-        rows = np.asarray(variable).reshape(-1, size)
+    if (coordinate := column.variable.target(f"DEPEND_{n}")) and coordinate.size == size:
+        rows = np.asarray(coordinate.values).reshape(-1, size)
         if len(rows) and (rows == rows[0]).all():
-            unit = units_text(attributes_that_hold(table, name), getattr(variable, "unit", None))
+            unit = units_text(coordinate.attrs, coordinate.unit)
             return [readable(f"{_as_text(value)} {unit}".strip()) for value in rows[0].tolist()]
     return list(map(str, range(size)))
 

@@ -9,8 +9,8 @@ from matplotlib.units import ConversionInterface
 from ..._core.arrays.block_loop import Array
 from ..._core.arrays.messages import quote
 from ..._core.text.unit_names import is_per_nucleon, unit_from
-from ..._metadata.dependence import TrueAttributes
-from ..._metadata.table_variables import pointed_texts, units_text
+from ..._metadata.describing.description import Description
+from ..._metadata.table_variables import units_text
 from .plotted_column import PlottedColumn
 
 
@@ -73,28 +73,21 @@ def in_unit_of(first: PlottedColumn, column: PlottedColumn, values: Array) -> Ar
 
     If Astropy does not know one of the two units, the values are returned unchanged.
     """
-    old, new = units_of(column).unit, units_of(first).unit
+    old, new = units_of(column.variable).unit, units_of(first.variable).unit
     if old is None or new is None or old == new:
         return values
     return old.to(new, values.astype(np.float64), u.temperature())
 
 
-def units_of(column: PlottedColumn) -> Units:
-    """Return a column's unit, for which ``UNIT_PTR`` also counts."""
-    of_components = dict.fromkeys(pointed_texts(column.series.table, column.attrs, "UNIT_PTR"))
-    return stated_units(column.column, column.attrs, ", ".join(of_components))
-
-
-def stated_units(variable: Any, attrs: TrueAttributes, otherwise: str = "") -> Units:
+def units_of(variable: Description) -> Units:
     """Return a variable's unit, as text and as an Astropy unit.
 
     A ``UNITS`` that the user set comes first, then the variable's Astropy unit, the file's
-    ``UNITS``, and the text ``otherwise``. A variable with none of these is dimensionless.
+    ``UNITS``, and its ``UNIT_PTR``. A variable with none of these is dimensionless.
     """
-    unit = getattr(variable, "unit", None)
-    if unit is not None and "UNITS" not in attrs.own:
-        return Units(units_text(attrs, unit), unit)
-    text = units_text(attrs, None) or otherwise
+    if variable.unit is not None and "UNITS" not in variable.edited:
+        return Units(units_text(variable.attrs, variable.unit), variable.unit)
+    text = units_text(variable.attrs, None) or ", ".join(dict.fromkeys(variable.component_units))
     return Units(text, unit_from(text) if text else u.dimensionless_unscaled)
 
 
@@ -104,7 +97,7 @@ def _why_not_convertible(*pair: PlottedColumn) -> str | None:
     If Astropy does not know one of the units, the two texts must be identical. A unit per nucleon
     converts only to another unit per nucleon. Having no unit is not the same as being in, say, %.
     """
-    one, other = units = [units_of(column) for column in pair]
+    one, other = units = [units_of(column.variable) for column in pair]
     if one.text == other.text and None in (one.unit, other.unit):
         return None
     apart = "give each its own entry in columns=[...]"
@@ -131,5 +124,5 @@ def _why_not_convertible(*pair: PlottedColumn) -> str | None:
 
 def _described(column: PlottedColumn) -> str:
     """Return the words by which an error gives a column and its unit."""
-    text = units_of(column).text
+    text = units_of(column.variable).text
     return f"{column.place} in {quote(text)}" if text else f"{column.place} with no unit"

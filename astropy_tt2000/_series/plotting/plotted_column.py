@@ -8,11 +8,9 @@ import numpy as np
 from astropy.time import Time
 
 from ..._core.arrays.block_loop import BLOCK_SIZE, Array, Ints
-from ..._core.arrays.messages import quote
-from ..._metadata.dependence import attributes_that_hold
-from ..._metadata.table_variables import names_in, row_shape, unit_in, variable_in
+from ..._metadata.describing.description import Description
+from ..._metadata.table_columns import is_real
 from ..._metadata.variable_attributes import Attributes
-from ..table_columns import kind_of
 from .plotted_series import PlottedSeries
 
 _AS_LINES = ("time_series", "stack_plot")  # values of DISPLAY_TYPE
@@ -23,13 +21,10 @@ _MOST_COMPONENTS = 9
 class PlottedColumn:
     """A column to be plotted, with its series, its attributes and the shape that is drawn."""
 
-    def __init__(self, series: PlottedSeries, name: str) -> None:
-        self.series, self.name = series, name
-        self.place = f"{series.argument}[{quote(name)}]"
-        """What messages call the column."""
-        self.column = series.table[name]
-        self.attrs = attributes_that_hold(series.table, name)
-        self.shape = tuple(self.column.shape[1:])
+    def __init__(self, series: PlottedSeries, variable: Description) -> None:
+        self.series, self.variable = series, variable
+        self.name, self.place, self.attrs = variable.name, variable.place, variable.attrs
+        self.shape = variable.shape
         """The shape of a row as it is drawn."""
         self.display_type = self.attrs.text("DISPLAY_TYPE").lower()
         self.averaged_dimensions = self._dimensions_beside_energy()
@@ -46,7 +41,7 @@ class PlottedColumn:
         if ``DISPLAY_TYPE`` says spectrogram, or if all are angles and it does not ask for lines.
         """
         units = {
-            n: unit_in(self.series.table, self.target(f"DEPEND_{n}", size))
+            n: getattr(self.variable.coordinate(n), "unit", None)
             for n, size in enumerate(self.shape, 1)
             if size > 1
         }
@@ -57,20 +52,20 @@ class PlottedColumn:
         )
         return others if is_spectrum and len(others) == len(units) - 1 else ()
 
-    def floats(self, ranks: slice = slice(None)) -> Array:
+    def floats(self, in_order: slice = slice(None)) -> Array:
         """Return the values to draw, with a column for each component and NaN for what is missing.
 
-        ``ranks`` is a slice of the rows in order of time.
+        ``in_order`` is a slice of the rows in order of time.
         """
-        values = self.series.floats(self.name, ranks)
+        values = self.series.floats(self.variable, in_order)
         if not self.averaged_dimensions:
             return values
-        values = values.reshape(-1, *self.column.shape[1:])
+        values = values.reshape(-1, *self.variable.shape)
         counts = np.count_nonzero(~np.isnan(values), axis=self.averaged_dimensions)
         sums = np.nansum(values, axis=self.averaged_dimensions, dtype=np.float64)
         return (sums / np.where(counts, counts, np.nan)).reshape(-1, self.size)
 
-    def ranks_with_values(self) -> Ints:
+    def rows_with_values(self) -> Ints:
         """Return the indices, in order of time, of the rows that have at least one value."""
         step = BLOCK_SIZE // self.size + 1
         blocks = (self.floats(slice(n, n + step)) for n in range(0, len(self.series) + 1, step))
@@ -78,8 +73,8 @@ class PlottedColumn:
 
     def why_not_drawable(self) -> str | None:
         """Return the reason why the column cannot be drawn, for a message, or None if it can be."""
-        if not is_real(self.column):
-            what = "times" if isinstance(self.column, Time) else "no real numbers"
+        if not is_real(self.variable.values):
+            what = "times" if isinstance(self.variable.values, Time) else "no real numbers"
             return f"it holds {what}, and only real numbers can be plotted"
         if not self.size:
             return "its rows are empty"
@@ -108,37 +103,28 @@ class PlottedColumn:
             return False
         if self.display_type.startswith(("spectr", *_AS_LINES)):
             return self.display_type.startswith("spectr")
-        if (name := self.coordinate()) is None:
+        if (coordinate := self.coordinate()) is None:
             return self.size > _MOST_COMPONENTS
-        return unit_in(self.series.table, name) is not None or self.size > 4
+        return coordinate.unit is not None or self.size > 4
 
     def sample(self) -> Array:
         """Return enough rows, from all over the series, to choose a scale by."""
-        return self.floats(self.series.sample_ranks(self.size))
+        return self.floats(self.series.sample_rows(self.size))
 
-    def target(self, pointer: str, size: int) -> str | None:
-        """Return the name of the variable that the attribute ``pointer`` (such as DEPEND_1) names.
+    def coordinate(self) -> Description | None:
+        """Return the numeric ``DEPEND_n`` of a spectrum's channels, or None."""
+        return self.variable.coordinate(self.shape.index(self.size) + 1)
 
-        Return None unless the table has that variable, with ``size`` values in each record.
-        """
-        table = self.series.table
-        name = self.attrs.target(pointer, names_in(table))
-        return name if name and math.prod(row_shape(table, name)) == size else None
-
-    def coordinate(self) -> str | None:
-        """Return the name of the numeric ``DEPEND_n`` of a spectrum's channels, or None."""
-        name = self.target(f"DEPEND_{self.shape.index(self.size) + 1}", self.size)
-        return name if name and is_real(variable_in(self.series.table, name)) else None
+    @property
+    def source(self) -> str:
+        """The ``Logical_source`` of its series, or its own if it came from another series."""
+        own, of_time = self.variable.data_sets, self.series.table.time.data_sets
+        return " and ".join(own) if own and of_time and own != of_time else self.series.source
 
 
 def is_energy(unit: Any) -> bool:
     """Tell whether a unit, which may be None, is one of energy or of frequency."""
     return isinstance(unit, u.UnitBase) and unit.is_equivalent((u.eV, u.Hz))
-
-
-def is_real(variable: object) -> bool:
-    """Tell whether a variable holds booleans, integers or floats, which can be plotted."""
-    return kind_of(variable) in ("b", "i", "u", "f")
 
 
 def is_often_negative(values: Array) -> bool:

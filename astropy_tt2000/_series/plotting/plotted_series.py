@@ -9,15 +9,15 @@ from astropy.time import Time
 from matplotlib.dates import date2num
 
 from ..._core.arrays.block_loop import Array, Floats, Ints, blockwise
-from ..._core.arrays.messages import plural, warn, warn_of_data
+from ..._core.arrays.messages import plural, warn
 from ..._core.times.daytime import DAY_NS, SECOND_NS
 from ..._core.times.gregorian import UNIX_DAY
-from ..._metadata.variable_attributes import Attributes
+from ..._metadata.describing.description import Description, TableDescription
+from ..._metadata.table_columns import flat_rows, missing_in
 from ..._routines.text_and_fields import encode
 from ..bin_edges import Bins
 from ..gaps import GAP_STEPS, gaps_between_values, gaps_in
 from ..ordered_rows import OrderedRows
-from ..table_columns import flat_rows, missing_in
 
 _SAMPLE_SIZE = 50_000
 
@@ -26,14 +26,14 @@ class PlottedSeries:
     """A table to be plotted, with the times and bins that all its columns share.
 
     It has the rows whose centres are in the plot's range of time, sorted by time. Arguments called
-    ``ranks`` are indices into those.
+    ``in_order`` are indices into those.
     """
 
     def __init__(self, table: Table, argument: str, start: Time | None, stop: Time | None) -> None:
         """Take the rows from ``start`` up to ``stop``. Messages call the table ``argument``."""
-        self.table, self.argument = table, argument
-        self.source = Attributes(table.meta).text("LOGICAL_SOURCE")
-        self._rows = OrderedRows(table, argument)
+        self.table, self.argument = TableDescription(table, argument), argument
+        self.source = self.table.data_set
+        self._rows = OrderedRows(self.table)
         centres = self._rows.centres()
         first, end = (
             None if time is None else np.searchsorted(centres, self._rows.origin.counts(time, name))
@@ -42,22 +42,24 @@ class PlottedSeries:
         self._in_range = slice(first, end)
         self.centres_ns = centres[self._in_range]
         """The centre of each row's bin, in elapsed nanoseconds."""
-        self.names = self._rows.other_columns
+        self.columns = {column.name: column for column in self._rows.other_columns}
         self.has_stated_bins = self._rows.bins.are_stated
 
     def __len__(self) -> int:
         return len(self.centres_ns)
 
-    def floats(self, name: str, ranks: slice = slice(None), component: int | None = None) -> Array:
-        """Return rows of the column ``name`` as 2-D floats, with NaN where missing or infinite.
+    def floats(
+        self, variable: Description, in_order: slice = slice(None), component: int | None = None
+    ) -> Array:
+        """Return rows of a column as 2-D floats, with NaN where missing or infinite.
 
-        ``ranks`` is a slice of the rows in order of time. Each row is flattened, and if
+        ``in_order`` is a slice of the rows in order of time. Each row is flattened, and if
         ``component`` is given, only the element at that flat index is kept. The result may share
         the table's memory.
         """
-        wanted = range(len(self._rows))[self._in_range][ranks]
+        wanted = range(len(self._rows))[self._in_range][in_order]
         rows = self._rows.rows(slice(wanted.start, wanted.stop, wanted.step))
-        column = self.table[name]
+        column = variable.values
         values, mask = np.asarray(column), np.asarray(getattr(column, "mask", False))
         index: tuple[Any, ...] = (rows,)
         if component is not None:
@@ -65,7 +67,7 @@ class PlottedSeries:
             index += within_row[: values.ndim - 1]  # A column of scalars needs no further index.
         return flat_rows(_with_nan(values[index], mask[index] if mask.ndim else mask))
 
-    def sample_ranks(self, row_size: int) -> slice:
+    def sample_rows(self, row_size: int) -> slice:
         """Return a slice that picks evenly spaced rows, enough to choose an axis scale from.
 
         ``row_size`` is the number of values in a row. The slice is for the rows in order of time.
@@ -77,7 +79,7 @@ class PlottedSeries:
         """Warn if there is no row to draw, and say why."""
         if len(self):
             return
-        which = "rows with a time" if len(self.table) else "rows"
+        which = "rows with a time" if len(self.table.times) else "rows"
         if len(self._rows):
             first, last = encode(self._rows.origin.time(self._rows.centres(np.array([0, -1]))))
             which = f"rows between start and stop (they run from {first} to {last})"
@@ -90,10 +92,10 @@ class PlottedSeries:
         """
         self._rows.bins.warn_if_unusable(needs_edges=needs_edges)
         # A BinnedTimeSeries has no centre for a bin of no size.
-        if len(self._rows) < len(self.table):
-            has_time = ~missing_in(self.table[self._rows.axis])
+        if len(self._rows) < len(self.table.times):
+            has_time = ~missing_in(self.table.times)
             if lost := int(has_time.sum()) - len(self._rows):
-                warn_of_data(
+                self.table.time.warn(
                     f"{self.argument}: plot left out {plural(lost, 'row')} with no time_bin_size. "
                     "A row is drawn at the centre of its bin, so fill in the size to see it."
                 )
@@ -103,22 +105,22 @@ class PlottedSeries:
         """The centre of each row's bin, as Matplotlib's days."""
         return self.dates_of(self.centres_ns)
 
-    def gaps_between(self, ranks: Ints) -> Ints:
-        """Return the index in ``ranks`` of the last point before each break in a line.
+    def gaps_between(self, in_order: Ints) -> Ints:
+        """Return the index in ``in_order`` of the last point before each break in a line.
 
-        ``ranks`` are the indices, in order of time, of the rows in which the line has a value.
+        ``in_order`` are the indices, in order of time, of the rows in which the line has a value.
         The line breaks at the gaps that `resample` finds. If the table states its bins:
 
         - it also breaks at a run of five or more bins with no value, which are known to be empty;
         - it does not break where the bins on both sides meet.
         """
-        is_whole = len(ranks) == len(self)  # The line has a value in every row.
-        gaps = self._gap_rows if is_whole else gaps_between_values(self.centres_ns, ranks)
+        is_whole = len(in_order) == len(self)  # The line has a value in every row.
+        gaps = self._gap_rows if is_whole else gaps_between_values(self.centres_ns, in_order)
         if self.has_stated_bins and not is_whole:
-            gaps = np.union1d(gaps, np.flatnonzero(np.diff(ranks) > GAP_STEPS))
+            gaps = np.union1d(gaps, np.flatnonzero(np.diff(in_order) > GAP_STEPS))
         if not (gaps.size and self.has_stated_bins):
             return gaps
-        before, after = self._edges.at(ranks[gaps]), self._edges.at(ranks[gaps + 1])
+        before, after = self._edges.at(in_order[gaps]), self._edges.at(in_order[gaps + 1])
         narrower = np.minimum(before.stops - before.starts, after.stops - after.starts)
         # Bins count as meeting if the hole between them is no wider than the narrower bin.
         return gaps[after.starts - before.stops > narrower]

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ..._core.arrays.messages import plural, printable, warn
 from ..._core.times.daytime import DAY_S
-from ..._metadata.dependence import warn_of_doubtful_units
+from ..._metadata.describing.doubtful_columns import warn_of_doubtful_units
 from ..._routines.conversions import to_time
 from ..._routines.start_and_stop import one_time
 from ..._routines.text_and_fields import encode
@@ -112,7 +112,7 @@ def _warn_of_each_series(
     for one in all_series:
         one.warn_if_empty()
         if its_columns := [column for column in shown if column.series is one]:
-            warn_of_doubtful_units(one.table, {c.name: c.attrs for c in its_columns})
+            warn_of_doubtful_units([column.variable for column in its_columns])
             one.warn_of_unusable_bins(needs_edges=any(c.is_spectrum() for c in its_columns))
         elif were_named and shown:
             warn(f"{one.argument} is not drawn, since it has none of the columns in columns=[...].")
@@ -126,7 +126,7 @@ def _name_sources(stack: Any, panels: list[list[PlottedColumn]]) -> None:
     """
     above = ""
     for axes, panel in zip(stack, panels, strict=False):
-        source = panel[0].series.source if len({c.series.source for c in panel}) == 1 else ""
+        source = panel[0].source if len({c.source for c in panel}) == 1 else ""
         # With no title, this panel would seem to belong to the series above. Call it 'series[n]'.
         if above and not source and len({column.series for column in panel}) == 1:
             source = panel[0].series.argument

@@ -7,15 +7,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from astropy.time import Time, TimeDelta
 
 from ..._core.arrays.block_loop import Array, Ints
-from ..._core.arrays.messages import quote, warn_of_data
-from ..table_columns import flat_rows, kind_of, missing_in
+from ..._core.arrays.messages import quote
+from ..._metadata.describing.averaging import are_no_rotations
+from ..._metadata.table_columns import flat_rows, missing_in
 from .arithmetic.array_sampler import Sampler
-from .arithmetic.rotations import Rotations, are_no_rotations
+from .arithmetic.rotations import Rotations
 from .column_rules import ColumnPlan
-from .new_columns import describe, times_at, values_like
+from .new_columns import set_attributes, times_at, values_like
 
 
 class ColumnResampler:
@@ -23,26 +23,16 @@ class ColumnResampler:
 
     def __init__(self, plan: ColumnPlan, size: int) -> None:
         """Prepare to resample the column of ``plan`` onto ``size`` new times."""
-        self._plan, self._size, column = plan, size, plan.column
-        self._place = f"series[{quote(plan.name)}]"
-        self._is_time = isinstance(column, Time | TimeDelta)
-        if not (self._is_time or kind_of(column)):
-            raise TypeError(
-                f"{self._place} is a {type(column).__name__}, which cannot be resampled: "
-                "remove it, or split it into plain columns"
-            )
-        self._dtype = np.dtype(np.int64) if self._is_time else column.dtype.newbyteorder("=")
-        if self._dtype.kind in "biu" and plan.rule.integer_type:
-            self._dtype = np.dtype(plan.rule.integer_type)
+        self._plan, self._size, self._dtype = plan, size, plan.dtype
         self._batches: list[tuple[Ints | None, Array, Array]] = []
         self._outside_domain: Any = None
         """The first value found outside the rule's domain, for the warning in `result`."""
 
-    def take(self, rows: slice | Ints, sampler: Sampler, places: Ints | None) -> None:
+    def take(self, rows: slice | Ints, sampler: Sampler, new_rows: Ints | None) -> None:
         """Resample some ``rows`` of the column, and store the new values for `result`.
 
-        ``sampler`` holds the times of those rows, and the new times. ``places`` are the indices of
-        those new times in the final column, or None if the sampler holds all the new times.
+        ``sampler`` holds the times of those rows, and the new times. ``new_rows`` are the indices
+        of those new times in the final column, or None if the sampler holds all the new times.
         """
         values, missing = self._read(rows)
         if not missing.any():
@@ -53,7 +43,7 @@ class ColumnResampler:
                 own = Sampler(sampler.times, sampler.targets, kept)
                 part = values[:, components][kept]
                 new[:, components], mask[:, components] = self._sample(own, part, components)
-        self._batches.append((places, new, mask))
+        self._batches.append((new_rows, new, mask))
 
     def result(self, masked: bool = True) -> Any:
         """Join the values that `take` stored into a new column, which shares nothing with the old.
@@ -61,12 +51,12 @@ class ColumnResampler:
         This uses up the stored values, so call it only once. It warns if any input was skipped for
         being outside the rule's domain. ``masked`` is as in `resample`.
         """
-        column = self._plan.column
+        column = self._plan.column.values
         if self._outside_domain is not None:
-            warn_of_data(
-                f"{self._place} has values outside the range that its AVG_TYPE or rule can "
-                f"average, such as {self._outside_domain}. They are skipped like missing values. "
-                "To include them, choose another rule, as in "
+            self._plan.column.warn(
+                f"{self._plan.column.place} has values outside the range that its AVG_TYPE or "
+                f"rule can average, such as {self._outside_domain}. They are skipped like missing "
+                "values. To include them, choose another rule, as in "
                 f"rules={{{quote(self._plan.name)}: 'standard'}}."
             )
         if self._batches and self._batches[0][0] is None:  # One batch has all the new times.
@@ -74,21 +64,21 @@ class ColumnResampler:
         else:
             values, mask = self._blank(self._size)
             while self._batches:
-                places, its_values, its_mask = self._batches.pop()
-                values[places], mask[places] = its_values, its_mask
+                new_rows, its_values, its_mask = self._batches.pop()
+                values[new_rows], mask[new_rows] = its_values, its_mask
         shape = (self._size, *column.shape[1:])
         values, mask = values.reshape(shape), mask.reshape(shape)
         new = (
             times_at(column, values, mask)
-            if self._is_time
+            if self._plan.is_time
             else values_like(column, values, mask, masked)
         )
-        describe(new, column, self._plan.attrs, self._plan.rule)
+        set_attributes(new, self._plan)
         return new
 
     def _blank(self, size: int) -> tuple[Array, Array]:
         """Return an array of zeros and a mask that is all True, each with ``size`` rows."""
-        shape = (size, math.prod(self._plan.column.shape[1:]))
+        shape = (size, self._plan.column.size)
         return np.zeros(shape, self._dtype), np.ones(shape, bool)
 
     def _read(self, rows: slice | Ints) -> tuple[Array, Array]:
@@ -97,9 +87,9 @@ class ColumnResampler:
         For a ``Time`` or ``TimeDelta`` column, the array holds indices into the flattened column in
         place of values. `result` turns them back into times.
         """
-        column = self._plan.column
+        column = self._plan.column.values
         part = column[rows]
-        if self._is_time:
+        if self._plan.is_time:
             width = math.prod(part.shape[1:])
             numbers = np.arange(*rows.indices(len(column))) if type(rows) is slice else rows
             return np.add.outer(np.multiply(numbers, width), np.arange(width)), flat_rows(part.mask)
@@ -129,7 +119,7 @@ class ColumnResampler:
                 self._outside_domain = values[outside][0]
             missing = missing | outside
         if plan.error_of:
-            lacking = [flat_rows(missing_in(data[rows])) for data in plan.error_of]
+            lacking = [flat_rows(missing_in(data.values[rows])) for data in plan.error_of]
             if values.shape[1] == 1:
                 lacking = [np.all(mask, axis=1, keepdims=True) for mask in lacking]
             missing = missing | np.logical_and.reduce(lacking)
@@ -154,7 +144,7 @@ class ColumnResampler:
         try:
             return sampler.in_bins(values, average, self._dtype)
         except ValueError as error:
-            raise ValueError(f"{self._place}: {error}") from None
+            raise ValueError(f"{self._plan.column.place}: {error}") from None
 
 
 def _alike(missing: Array) -> Iterator[tuple[Ints, list[int]]]:

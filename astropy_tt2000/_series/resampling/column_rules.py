@@ -1,17 +1,16 @@
 """The rules by which a column is averaged, by name, and the check of those that the user gives."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import astropy.units as u
 import numpy as np
-from astropy.table import Table
+from astropy.time import Time, TimeDelta
 from numpy.typing import DTypeLike
 
 from ..._core.arrays.messages import quote
-from ..._metadata.dependence import TrueAttributes
-from ..table_columns import kind_of, no_such_column
+from ..._metadata.describing.averaging import TURNS
+from ..._metadata.describing.description import Description
+from ..._metadata.table_columns import is_real, kind_of, no_such_column
 from .arithmetic.angles import Circle
 from .arithmetic.rotations import Rotations
 from .arithmetic.row_groups import Average, Groups
@@ -30,8 +29,6 @@ class Rule(NamedTuple):
     """The dtype of the result for an integer column. None keeps the column's own dtype."""
     outdates: tuple[str, ...] = ()
     """The keys of ``DEPENDS_ON`` whose attributes are no longer true of the result."""
-    turn: u.Quantity | None = None
-    """For angles, a full turn. Its unit is assumed for a column that has no unit."""
     domain: tuple[float, float] | None = None
     """The least and the greatest input that is allowed. Others are skipped, with a warning."""
 
@@ -41,19 +38,15 @@ _ROUNDED_ONE = 1 + 1e-4  # A cosine up to this counts as 1.
 NEAREST = Rule(None, needs_bins=False, is_mean=False, integer_type=None)
 STANDARD = Rule(Groups.mean, needs_bins=False)
 _NEW_QUANTITY = ("range", "errors")
-AVG_TYPES = {
+RULES = {
     "standard": STANDARD,
-    "angle_degrees": STANDARD._replace(turn=360 * u.deg),
-    "angle_radians": STANDARD._replace(turn=2 * np.pi * u.rad),
-    "angle_hour": STANDARD._replace(turn=24 * u.h),
+    **dict.fromkeys(TURNS, STANDARD),
     "rms": Rule(Groups.root_mean_square, is_mean=False, outdates=_NEW_QUANTITY),
     "log": Rule(Groups.log),
     "decibel": Rule(Groups.decibel),
     "cosine": Rule(Groups.cosine, domain=(-_ROUNDED_ONE, _ROUNDED_ONE)),
     "geometric": Rule(Groups.geometric, domain=(0, np.inf)),
     "none": NEAREST,
-}
-RULES = AVG_TYPES | {
     "nearest": NEAREST,
     "median": Rule(Groups.median, is_mean=False),
     "sum": Rule(Groups.sum, is_mean=False, integer_type=np.int64, outdates=("range",)),
@@ -71,33 +64,53 @@ class ColumnPlan(NamedTuple):
     """A column, and how it is to be resampled."""
 
     name: str
-    column: Any
-    attrs: TrueAttributes
+    """Its name in the result, and in the argument ``rules``."""
+    column: Description
     rule_name: str
     reason: str
     """Why the column has that rule, for ``meta["cdf_rule_reasons"]``."""
     geometry: Circle | Rotations | None = None
     """How angles wrap, or that the values are quaternions. None for ordinary numbers."""
-    error_of: tuple[Any, ...] = ()
+    error_of: tuple[Description, ...] = ()
     """For error bars: their data columns. An error counts only where one of these has a value."""
     doubts: tuple[str, ...] = ()
     """The keys of ``DOUBTS`` that may need a warning."""
+    error_links: tuple[tuple[str, str], ...] = ()
+    """``DELTA_PLUS_VAR`` or ``DELTA_MINUS_VAR``, and the error bars that it is to name."""
 
     @property
     def rule(self) -> Rule:
         return RULES[self.rule_name]
 
+    @property
+    def is_time(self) -> bool:
+        return isinstance(self.column.values, Time | TimeDelta)
 
-def rules_asked_for(rules: Any, table: Table, axis: str, method: str) -> dict[str, str]:
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The type of the new values. For times, they are indices into the old column."""
+        if self.is_time:
+            return np.dtype(np.int64)
+        if not kind_of(self.column.values):
+            raise TypeError(
+                f"{self.column.place} is a {type(self.column.values).__name__}, which cannot be "
+                "resampled: remove it, or split it into plain columns"
+            )
+        old: np.dtype[Any] = self.column.values.dtype.newbyteorder("=")
+        is_retyped = old.kind in "biu" and self.rule.integer_type
+        return np.dtype(self.rule.integer_type) if is_retyped else old
+
+
+def rules_asked_for(rules: Any, columns: Mapping[str, Description], method: str) -> dict[str, str]:
     """Check the argument ``rules`` of `resample`, and return it with each rule in lower case.
 
-    ``axis`` is the name of the table's time column, and ``method`` is as in `resample`.
+    ``columns`` has the columns, by the names that ``rules`` uses.
     """
     if not isinstance(rules, Mapping | None):
         raise TypeError(f"rules = {quote(rules)} must map columns to rules, as in {{'n': 'sum'}}")
-    names, found = [name for name in table.colnames if name != axis], {}
+    names, found = [name for name, c in columns.items() if c is not c.table.time], {}
     for name, text in (rules or {}).items():
-        if name == axis:
+        if name in columns and name not in names:
             raise ValueError(f"rules: {quote(name)} is the time axis, which takes no rule")
         if name not in names:
             raise ValueError(f"rules: {no_such_column(name, names)}")
@@ -111,7 +124,7 @@ def rules_asked_for(rules: Any, table: Table, axis: str, method: str) -> dict[st
                 f"{place} needs bins, and {method=} has none. "
                 "Pass method='mean', which combines the rows in each time bin by this rule"
             )
-        if not suits(rule, table[name]):
+        if not suits(rule, columns[name]):
             what = "four real numbers in each row" if rule == "quaternion" else "real numbers"
             raise TypeError(
                 f"{place} needs a column of {what}, and {quote(name)} holds something else. "
@@ -121,11 +134,10 @@ def rules_asked_for(rules: Any, table: Table, axis: str, method: str) -> dict[st
     return found
 
 
-def suits(rule: str, column: Any) -> bool:
+def suits(rule: str, column: Description) -> bool:
     """Tell whether a rule can work on a column's type. Complex numbers have no order or angle."""
     if RULES[rule] is NEAREST:
         return True
-    if kind_of(column) == "c":
+    if kind_of(column.values) == "c":
         return rule in ("standard", "sum")
-    has_the_shape = rule != "quaternion" or math.prod(column.shape[1:]) == 4
-    return has_the_shape and kind_of(column) in ("b", "i", "u", "f")
+    return is_real(column.values) and (rule != "quaternion" or column.size == 4)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.arrays.messages import quote, warn_of_data
-from ..._metadata.variable_attributes import Attributes
-from ..table_columns import kind_of, missing_in
+from ..._core.arrays.messages import quote
+from ..._metadata.describing.description import Description
+from ..._metadata.table_columns import kind_of, missing_in
 from .column_rules import ColumnPlan
 
 DOUBTS = {
@@ -75,16 +75,19 @@ def plans_to_compare(plans: list[ColumnPlan]) -> list[ColumnPlan]:
 
     The ``reason`` of each extra plan is the doubt that it is for.
     """
-    named = {plan.attrs.text(f"DEPEND_{n}") for plan in plans for n in range(1, plan.column.ndim)}
+    columns = [plan.column for plan in plans]
+    coordinates = {c.target(f"DEPEND_{n + 1}") for c in columns for n in range(len(c.shape))}
+    coordinates |= {one.cut_from[0] for one in coordinates if one and one.cut_from}
     trials = []
     for plan in plans:
         column = plan.column
-        is_coordinate = plan.name in named and column.ndim == 2 and column.shape[1] > 1
+        is_coordinate = column in coordinates and len(column.shape) == 1 and column.size > 1
+        is_mixed = is_coordinate and plan.rule.is_mean and kind_of(column.values) == "f"
         wanted = [
             ("integers", "min", "integers" in plan.doubts),
             ("integers", "max", "integers" in plan.doubts),
             ("cumulative", "standard", "cumulative" in plan.doubts),
-            ("channels", "nearest", is_coordinate and plan.rule.is_mean and kind_of(column) == "f"),
+            ("channels", "nearest", is_mixed),
         ]
         trials += [
             plan._replace(rule_name=rule, reason=doubt, geometry=None)
@@ -105,19 +108,19 @@ def warn_of_doubts(
     matters: dict[tuple[str, str], bool] = defaultdict(bool)
     for trial, other in tried:
         if trial.reason == "channels":
-            _warn_if_channels_are_mixed(trial.name, columns[trial.name], other)
+            _warn_if_channels_are_mixed(trial.column, columns[trial.name], other)
         else:
             matters[trial.name, trial.reason] |= _differ(columns[trial.name], other)
     for doubt in DOUBTS:
         found = [p for p in plans if doubt in p.doubts and matters.get((p.name, doubt), True)]
         if found:
-            warn_of_data(_message(doubt, *found))
+            found[0].column.warn(_message(doubt, *found), *(plan.column for plan in found))
 
 
 def _message(doubt: str, first: ColumnPlan, *others: ColumnPlan) -> str:
     """Return the warning for one kind of doubt, about the columns of these plans."""
     what, rules = DOUBTS[doubt]
-    avg_type = Attributes.of(first.column)["AVG_TYPE"]
+    avg_type = first.column.stated["AVG_TYPE"]
     what = what.format(avg_type=quote(avg_type), rule=quote(first.rule_name))
     also = (
         f" The same doubt holds for {', '.join(quote(p.name) for p in others)}." if others else ""
@@ -125,7 +128,7 @@ def _message(doubt: str, first: ColumnPlan, *others: ColumnPlan) -> str:
     (rule, use), *more = rules.items()
     rule = rule.format(avg_type=str(avg_type).strip())
     return (
-        f"series[{quote(first.name)}] {what}.{also} Pass rules={{{quote(first.name)}: {rule!r}}} "
+        f"{first.column.place} {what}.{also} Pass rules={{{quote(first.name)}: {rule!r}}} "
         f"{use}{''.join(f', or {other!r} {its_use}' for other, its_use in more)}."
     )
 
@@ -137,10 +140,10 @@ def _differ(column: Any, other: Any) -> bool:
     return not (same | missing_in(column) | missing_in(other)).all()
 
 
-def _warn_if_channels_are_mixed(name: str, combined: Any, nearest: Any) -> None:
+def _warn_if_channels_are_mixed(coordinate: Description, combined: Any, nearest: Any) -> None:
     """Warn if resampling combined spectra whose channels have different energies or angles.
 
-    ``name`` is a coordinate column that varies in time. ``combined`` is that column averaged or
+    ``coordinate`` is a column that varies in time. ``combined`` is that column averaged or
     interpolated, and ``nearest`` is the same column taken from the nearest row. Small differences
     do no harm. The warning comes if, in some channel, the two differ by more than the spacing of
     the channels, as when the instrument changes mode or sweeps the other way.
@@ -151,8 +154,8 @@ def _warn_if_channels_are_mixed(name: str, combined: Any, nearest: Any) -> None:
         spacing = np.fmax(steps[:, :-1], steps[:, 1:])
         is_mixed = ((np.abs(new - old) > spacing) & (spacing > 0)).any(axis=1)
     if is_mixed.any():
-        warn_of_data(
-            f"series[{quote(name)}] is the coordinate (DEPEND_n) of a spectrum, and its values "
+        coordinate.warn(
+            f"{coordinate.place} is the coordinate (DEPEND_n) of a spectrum, and its values "
             "change by more than the channel spacing between rows that were averaged or "
             f"interpolated. So {is_mixed.sum():,} of {len(new):,} new rows mix different energies "
             "or angles. Split the table by instrument mode, and resample each part separately."

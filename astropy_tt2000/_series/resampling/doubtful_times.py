@@ -1,19 +1,16 @@
 """Warnings about times that may mislead: outliers, skipped rows, unstated bins and repeats."""
 
-from typing import Any
-
 import numpy as np
-from astropy.table import Table
 
 from ..._core.arrays.block_loop import Ints
-from ..._core.arrays.messages import DoubtfulTimeWarning, duration, quote, warn, warn_of_data
+from ..._core.arrays.messages import DoubtfulTimeWarning, duration, warn
+from ..._metadata.describing.description import TableDescription
+from ..._metadata.table_columns import flat_rows, kind_of, missing_in
 from ..._metadata.telling_words import describes_an_edge
-from ..._metadata.variable_attributes import Attributes
 from ..._routines.text_and_fields import encode
 from ..gaps import median_step
 from ..ordered_rows import OrderedRows
 from ..table_bins import TableBins
-from ..table_columns import flat_rows, kind_of, missing_in, time_axis
 
 _STRAY_SPANS = 5
 """A time is an outlier if its distance from the bulk of the rows is over this many times the span
@@ -57,19 +54,20 @@ def _warn_of_outliers(rows: OrderedRows, cadence: int, outer: int, bin_limit: in
     if the distance is at least ``bin_limit`` bins of ``cadence`` nanoseconds. At 100 times that, a
     ValueError is raised instead.
     """
-    ranks = np.array([0, outer, len(rows) - 1 - outer, len(rows) - 1])
-    centres = rows.centres(ranks)
+    in_order = np.array([0, outer, len(rows) - 1 - outer, len(rows) - 1])
+    centres = rows.centres(in_order)
     first, bulk_start, bulk_end, last = centres.tolist()
     near, far = sorted([bulk_start - first, last - bulk_end])  # from the bulk to the two ends
     bulk_span = (bulk_end - bulk_start) or near  # If the bulk is one instant, use the nearer end.
     added_bins = far // cadence
     if far <= _STRAY_SPANS * bulk_span or added_bins < bin_limit:
         return False
-    # Indices into `ranks`: the outlier, and the row of the bulk that is nearest to it.
+    # Indices into `in_order`: the outlier, and the row of the bulk that is nearest to it.
     stray, other = (0, 1) if far == bulk_start - first else (3, 2)
     texts = encode(rows.origin.time(centres))
+    row = np.asarray(rows.rows(in_order))[stray]
     message = (
-        f"{rows.name}[{np.asarray(rows.rows(ranks))[stray]}] = {texts[stray]} lies far from most "
+        f"{rows.time.place}[{row}] = {texts[stray]} lies far from most "
         f"rows (one of which is at {texts[other]}). Covering it takes {added_bins:,} more bins of "
         f"{duration(cadence)}. Remove that row, or resample each stretch of data separately"
     )
@@ -93,48 +91,47 @@ def warn_if_rows_are_skipped(times: Ints, cadence: int) -> None:
         )
 
 
-def warn_of_unstated_bins(arguments: dict[str, Any]) -> None:
-    """Warn of tables whose times are described as starts or ends, if no attribute states the bins.
-
-    ``arguments`` has the arguments ``series`` and ``to`` of `resample`, by name.
-    """
-    places = []
-    for argument, table in arguments.items():
-        if isinstance(table, Table):
-            axis, _ = time_axis(table, argument)
-            is_an_edge = describes_an_edge(Attributes.of(table[axis]), table[axis].info.description)
-            if is_an_edge and TableBins(table, argument).are_unmentioned():
-                places.append(f"{argument}[{quote(axis)}]")
-    if places:
-        warn_of_data(
+def warn_of_unstated_bins(tables: list[TableDescription]) -> None:
+    """Warn of times that are described as starts or ends, if no attribute states their bins."""
+    times = [
+        table.time
+        for table in tables
+        if describes_an_edge(table.time.stated, table.time.values.info.description)
+        and TableBins(table).are_unmentioned()
+    ]
+    if times:
+        places = [time.place for time in times]
+        times[0].warn(
             f"The description of {' and '.join(places)} says that it is the start or the end of an "
             "interval, but no attribute states the bins. So each row counts at its timestamp, and "
             "not at the centre of its interval. To state them, give the time their width, as in "
-            f"{places[0]}.info.meta['DELTA_PLUS'] = 1 * u.min for starts, or 'DELTA_MINUS' for "
-            "ends. To keep the timestamps, set its 'BIN_LOCATION' to 0.5."
+            f"{times[0].place}.info.meta['DELTA_PLUS'] = 1 * u.min for starts, or 'DELTA_MINUS' "
+            "for ends. To keep the timestamps, set its 'BIN_LOCATION' to 0.5.",
+            *times,
         )
 
 
-def warn_if_times_repeat(rows: OrderedRows, columns: list[Any]) -> None:
-    """Warn if many rows have the time of the row before, but other values in some of ``columns``.
+def warn_if_times_repeat(rows: OrderedRows) -> None:
+    """Warn if many rows have the time of the row before, but other values in some column.
 
     Only a sample of the rows is looked at.
     """
     pairs = max(len(rows) - 1, 0)
     # Multiples of the golden ratio fall on odd and even rows alike, as even steps might not.
     scattered = np.arange(_SAMPLE_ROWS) * 0.618_033_988_75 % 1 * pairs
-    ranks = np.arange(pairs) if pairs <= _SAMPLE_ROWS else scattered.astype(np.int64)
-    centres = rows.centres(np.concatenate([ranks, ranks + 1]))
-    repeats = ranks[centres[: len(ranks)] == centres[len(ranks) :]]
+    in_order = np.arange(pairs) if pairs <= _SAMPLE_ROWS else scattered.astype(np.int64)
+    centres = rows.centres(np.concatenate([in_order, in_order + 1]))
+    repeats = in_order[centres[: len(in_order)] == centres[len(in_order) :]]
     differs = np.zeros(len(repeats), bool)
+    columns = [column.values for column in rows.other_columns]
     for column in (column for column in columns if repeats.size and kind_of(column)):
         one, other = column[rows.rows(repeats)], column[rows.rows(repeats + 1)]
         unequal = (np.asarray(one) != np.asarray(other)) & ~(missing_in(one) | missing_in(other))
         differs |= flat_rows(unequal).any(axis=1)
-    if differs.sum() >= max(3, _MANY_REPEATS * len(ranks)):
-        warn_of_data(
-            f"{rows.name}: about {differs.sum() / len(ranks):.0%} of the rows repeat a timestamp "
-            "with other values, as when two stations share a file. Their values are mixed in the "
-            "result. To keep them apart, resample the rows of each by themselves, as in "
-            "resample(series[series['station'] == 1], ...)."
+    if differs.sum() >= max(3, _MANY_REPEATS * len(in_order)):
+        rows.time.warn(
+            f"{rows.time.place}: about {differs.sum() / len(in_order):.0%} of the rows repeat a "
+            "timestamp with other values, as when two stations share a file. Their values are "
+            "mixed in the result. To keep them apart, resample the rows of each by themselves, as "
+            "in resample(series[series['station'] == 1], ...)."
         )

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Table
 from astropy.time import Time
 from astropy.timeseries import BinnedTimeSeries
 
@@ -14,15 +13,16 @@ from ..._core.arrays.block_loop import Array, Ints
 from ..._core.arrays.messages import duration, quote, warn, warn_of_data
 from ..._core.times.daytime import SECOND_NS
 from ..._metadata.dependence import SIDES
+from ..._metadata.describing.description import TableDescription
 from ..._metadata.meta_keys import BIN_SIZE, BIN_WIDTHS
 from ..._metadata.stated_bins import bin_location, may_be_off_centre, resampled_widths
+from ..._metadata.table_columns import as_time
 from ..._metadata.table_variables import unused
 from ..._metadata.variable_attributes import Attributes
 from ..bin_edges import MAX_BINS, Bins, bins_around, clock_bins
 from ..elapsed_ns import NO_TIME, TaiOrigin, apart, duration_ns, is_duration
 from ..ordered_rows import OrderedRows
 from ..table_bins import TableBins
-from ..table_columns import as_time, time_axis
 from .doubtful_times import check_for_strays
 
 _MOST_GIB, _MOST_ROWS_PER_ROW = 2, 100
@@ -41,6 +41,8 @@ class NewAxis(NamedTuple):
     widths: tuple[Array, ...] = ()
     """Two arrays: how far the bins reach before, and after, the timestamps. Each has a value for
     every row, or is 0-d if all rows agree. The tuple is empty if the rows are instants."""
+    cadence: int = 0
+    """The step of instants that were asked for as a cadence, and else 0."""
 
     def state_bins(self, taken: list[str]) -> tuple[dict[str, Any], dict[str, u.Quantity]]:
         """Return the attributes and the extra columns that record the bin widths in the result.
@@ -68,35 +70,42 @@ class NewAxis(NamedTuple):
         return attrs | resampled_widths(constant), columns
 
 
-def new_axis(to: Any, rows: OrderedRows, averaging: bool) -> NewAxis:
+def new_axis(to: Any, sources: list[OrderedRows], averaging: bool, row_bytes: int) -> NewAxis:
     """Return the new time axis for the argument ``to`` of `resample`.
 
-    ``to`` is a cadence, a table, or an array of times. ``rows`` are the data to be resampled. The
-    axis has ``bins`` only if ``averaging``.
+    ``to`` is a cadence, the description of a table, or an array of times. ``sources`` are the data
+    to be resampled, which share an origin. The axis has ``bins`` only if ``averaging``.
+    ``row_bytes`` is the memory that each new row needs.
     """
+    origin = sources[0].origin
     if is_duration(to):
-        axis = _centres_of(_bins_of_cadence(to, rows), rows.origin)
-        return axis if averaging else NewAxis(axis.time, axis.centres)
+        axis = _centres_of(_bins_of_cadence(to, sources, row_bytes), origin)
+        return (
+            axis if averaging else NewAxis(axis.time, axis.centres, cadence=duration_ns(to, "to"))
+        )
     if to is None or _is_small_number(to):
         raise TypeError(f"to = {quote(to)}: give times, or a cadence with a unit, as in 60 * u.s")
-    if isinstance(to, BinnedTimeSeries):
-        starts = rows.origin.counts(to.time_bin_start, "to.time_bin_start")
-        axis = _centres_of(TableBins(to, "to").edges(starts), rows.origin)
-    elif isinstance(to, Table):
-        axis = _axis_of_table(to, rows.origin, averaging)
+    if not isinstance(to, TableDescription):
+        axis = _axis_of_times(to, origin, averaging)
+    elif isinstance(to.table, BinnedTimeSeries):
+        starts = origin.counts(to.table.time_bin_start, f"{to.argument}.time_bin_start")
+        axis = _centres_of(TableBins(to).edges(starts), origin)
     else:
-        axis = _axis_of_times(to, rows.origin, averaging)
+        axis = _axis_of_table(to, origin, averaging)
     return axis if averaging else axis._replace(bins=None)
 
 
-def _bins_of_cadence(to: Any, rows: OrderedRows) -> Bins:
+def _bins_of_cadence(to: Any, sources: list[OrderedRows], row_bytes: int) -> Bins:
     """Return bins of the duration ``to`` that cover the rows, aligned with the UTC clock."""
     if not (cadence := duration_ns(to, "to")):
         raise ValueError(f"to = {quote(to)}: a cadence must be at least 1 ns")
-    check_for_strays(rows, cadence)
-    ends = rows.centres(np.array([0, -1] if len(rows) else [], np.int64))
-    _refuse_huge_result(rows, cadence, int(apart(ends[:1], ends[1:]).sum()) // cadence + 1)
-    bins = clock_bins(ends, cadence, rows.origin)
+    for rows in sources:
+        check_for_strays(rows, cadence)
+    ends = np.concatenate([rows.span() for rows in sources])
+    ends = np.sort(ends)[[0, -1]] if ends.size else ends
+    count = int(apart(ends[:1], ends[1:]).sum()) // cadence + 1
+    _refuse_huge_result(sum(map(len, sources)), cadence, count, row_bytes)
+    bins = clock_bins(ends, cadence, sources[0].origin)
     if re.search(r"(?i)[\d. ](a|yrs?|years?) *$", str(to)):
         warn(
             f"to = {quote(to)}: a year of cadence is 365.25 days, so the bins are not the "
@@ -108,21 +117,15 @@ def _bins_of_cadence(to: Any, rows: OrderedRows) -> Bins:
     return bins
 
 
-def _refuse_huge_result(rows: OrderedRows, cadence: int, count: int) -> None:
+def _refuse_huge_result(rows: int, cadence: int, count: int, row_bytes: int) -> None:
     """Raise `ValueError` if ``count`` new rows need too much memory, and far outnumber ``rows``.
 
     ``cadence`` is in nanoseconds. Counts beyond ``MAX_BINS`` are left to `clock_bins`.
     """
-    # This is about the peak of a mean, the most costly method. Each new row needs its time, its
-    # bin and indices. Each value is held twice, and has masks.
-    row_bytes = 80 + sum(
-        (2 * column.info.dtype.itemsize + 5) * math.prod(column.shape[1:])
-        for column in rows.table.itercols()
-    )
     gib = math.ceil(10 * count * row_bytes / 2**30) / 10  # Rounded up, it never equals the limit.
-    if gib > _MOST_GIB and _MOST_ROWS_PER_ROW * len(rows) < count <= MAX_BINS:
+    if gib > _MOST_GIB and _MOST_ROWS_PER_ROW * rows < count <= MAX_BINS:
         raise ValueError(
-            f"a cadence of {duration(cadence)} would make about {count:,} rows from {len(rows):,}, "
+            f"a cadence of {duration(cadence)} would make about {count:,} rows from {rows:,}, "
             f"which may need {gib:,.1f} GiB of memory. The limit is {_MOST_GIB} GiB for a "
             f"result with over {_MOST_ROWS_PER_ROW} times the rows of its source. Choose a longer "
             "cadence, or give the times that you need as 'to'"
@@ -135,13 +138,13 @@ def _centres_of(bins: Bins, origin: TaiOrigin) -> NewAxis:
     return NewAxis(origin.time(centres), centres, bins, _widths(centres, bins))
 
 
-def _axis_of_table(table: Table, origin: TaiOrigin, averaging: bool) -> NewAxis:
+def _axis_of_table(table: TableDescription, origin: TaiOrigin, averaging: bool) -> NewAxis:
     """Return the new axis when ``to`` is a table: its timestamps, and its bins if it states any.
 
     Nanoseconds are counted from ``origin``. ``averaging`` means that the method is "mean".
     """
-    own = TableBins(table, "to")
-    time, stamps = _copy_of(time_axis(table, "to")[1], origin, averaging)
+    own = TableBins(table)
+    time, stamps = _copy_of(table.times, origin, averaging)
     own.warn_if_unusable(needs_edges=averaging)
     if not own.are_stated:
         return _instants(time, stamps, averaging)

@@ -10,22 +10,22 @@ from astropy.time import Time, TimeDelta
 from astropy.utils.masked import Masked
 
 from ..._core.arrays.block_loop import Array, Ints
-from ..._metadata.dependence import DEPENDS_ON, TrueAttributes
+from ..._metadata.dependence import DEPENDS_ON
 from ..._metadata.meta_keys import OWN_TYPE, SAMPLE_ROWS
 from ..._metadata.new_fill import with_free_fill
+from ..._metadata.table_columns import kind_of
 from ..._metadata.variable_attributes import Attributes
-from ..table_columns import kind_of
-from .column_rules import Rule
+from .column_rules import ColumnPlan
 
 _FLOAT_TYPES = ("CDF_FLOAT", "CDF_DOUBLE", "CDF_REAL4", "CDF_REAL8", "CDF_EPOCH", "CDF_EPOCH16")
 
 
-def times_at(column: Time | TimeDelta, places: Ints, mask: Array) -> Time | TimeDelta:
+def times_at(column: Time | TimeDelta, indices: Ints, mask: Array) -> Time | TimeDelta:
     """Return the times at some indices of a flattened column, masked where ``mask`` is true."""
     if not column.size:  # Masked times need some date beneath them.
         stand_in = type(column)([2_451_545.0], format="jd", scale=column.scale)
         column = stand_in.replicate(column.format)
-    new = column.ravel()[places]
+    new = column.ravel()[indices]
     new.info.indices = []
     if mask.any():
         new[mask] = np.ma.masked
@@ -56,24 +56,26 @@ def values_like(column: Any, values: Array, mask: Array, masks_floats: bool) -> 
     return Column(values, copy=False)
 
 
-def describe(new: Any, old: Any, attrs: TrueAttributes, rule: Rule) -> None:
-    """Set the ``meta``, description and format of the resampled column ``new`` from ``old``.
-
-    ``attrs`` are the old column's attributes. Those that are no longer true after ``rule`` are
-    first dropped from ``attrs``, in place:
+def set_attributes(new: Any, plan: ColumnPlan) -> None:
+    """Give a resampled column the true attributes, description and format of the old one, less:
 
     - ``Time_resolution`` and the sample rows, always;
     - limits and error bars, if the rule outdates them;
     - ``FILLVAL`` and ``FORMAT``, if integers have become another type.
     """
-    attrs.drop(*(DEPENDS_ON[key] for key in ("cadence", *rule.outdates)), SAMPLE_ROWS.upper())
-    if attrs.component_labels:  # With new sample rows, this tells the labels again.
-        attrs["LABL_PTR_1"] = Attributes.of(old)["LABL_PTR_1"]
+    column, rule = plan.column, plan.rule
+    old, attrs = column.values, Attributes(column.attrs.meta)
+    column.targets()  # This refuses labels or coordinates of the wrong length.
+    outdated = ["cadence", *rule.outdates, *["errors"] * (plan.rule_name == "sum")]
+    attrs.drop(*(DEPENDS_ON[key] for key in outdated), SAMPLE_ROWS.upper())
+    attrs.add_defaults(**dict(plan.error_links))
+    if column.labels_of_slice:  # With new sample rows, this tells the labels again.
+        attrs["LABL_PTR_1"] = column.stated["LABL_PTR_1"]
     was_integer = kind_of(old) in ("b", "i", "u")
     had_non_float_cdf_type = attrs.meta.get(OWN_TYPE, _FLOAT_TYPES[0]) not in _FLOAT_TYPES
     is_retyped = rule.integer_type is not None
     if is_retyped and (was_integer or had_non_float_cdf_type):
         attrs.drop(DEPENDS_ON["data type"], OWN_TYPE.upper())
-    new.info.meta, new.info.description = deepcopy(attrs.meta), attrs.description
+    new.info.meta, new.info.description = deepcopy(attrs.meta), column.text
     if old.info.format is not None and not (was_integer and kind_of(new) == "f"):
         new.info.format = old.info.format

@@ -106,6 +106,6 @@ def resample(
     >>> print(resample(series, "1min", method="mean", rules={"B": "max"})["B"])
     [ 59. 119.] nT
     """
-    from .resampled_table import resampled
+    from .resampled_table import Options, resampled
 
-    return resampled(series, to, method, max_gap, rules, masked)
+    return resampled(series, to, rules, Options.checked(method, max_gap, masked))

@@ -32,7 +32,8 @@ each_careful_writer = pytest.mark.parametrize(
 
 @pytest.fixture(autouse=True)
 def old_file():
-    TABLE.write("old.cdf", time_type="cdf_epoch")
+    with pytest.warns(tt.DoubtfulDataWarning, match="in a leap second"):
+        TABLE.write("old.cdf", time_type="cdf_epoch")
 
 
 @contextmanager

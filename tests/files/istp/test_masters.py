@@ -99,7 +99,7 @@ def test_the_masters_attributes_win_in_any_letter_case_and_the_others_stay(days,
         ["Epoch", "flux"],
         "Start of the sweep",
     )
-    del table.meta["cdf_constants"]
+    del table.meta["cdf_constants"], table.meta["cdf_constants_as_read"]
     assert table.meta == {
         "Logical_source": "set",
         "Text": ["right", "and long"],

@@ -190,7 +190,8 @@ def test_what_version_0_2_wrote_and_pickled_still_opens(pycdf):
         assert table["flux"].tolist() == [[1, 2], [3, None], [5, 6]]
         energy = table.meta["cdf_constants"][table["flux"].meta["DEPEND_1"]]
         np.testing.assert_array_equal(energy.quantity, [10, np.nan] * u.keV)
-        QTable(table).write("again.cdf", time_type="cdf_epoch", overwrite=True)
+        with pytest.warns(UserWarning, match="in a leap second"):
+            QTable(table).write("again.cdf", time_type="cdf_epoch", overwrite=True)
         with pycdf.CDF("again.cdf") as cdf:
             assert (cdf["counts"].dtype, cdf["Epoch"].attrs["DELTA_PLUS"]) == (np.uint16, 500)
             assert (str(cdf.attrs["Start"][0]), cdf["labels"][1]) == ("2016-12-31 18:00:00", "high")
@@ -230,7 +231,7 @@ def test_standard_fill_is_masked_whatever_fillval_says(made, shared, pycdf):
     [(60 * S, {}), (60_000, {"UNITS": " ", "SI_CONVERSION": "1.0e-3>s"}), (1, {"UNITS": "min"})],
 )
 def test_a_minute_wide_bin_is_exactly_60_s(make_cdf, width, attrs):
-    time = (TT, [LEAP], {"DELTA_PLUS_VAR": "width"})
+    time = (TT, [LEAP - 10**9], {"DELTA_PLUS_VAR": "width"})
     path = make_cdf({"Epoch": time, "width": ("INT8", width, attrs, CONSTANT)})
     for kind in KINDS:
         TimeSeries.read(path).write(f"{kind}.cdf", time_type=kind)

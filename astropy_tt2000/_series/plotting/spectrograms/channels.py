@@ -3,22 +3,23 @@
 The coordinate is called energy here, though it may as well be a frequency or an angle.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import astropy.units as u
 import numpy as np
 
 from ...._core.arrays.block_loop import Array, Ints
-from ...._core.arrays.messages import quote, warn_of_data
-from ...._metadata.dependence import SIDES, attributes_that_hold
-from ...._metadata.meta_keys import AS_READ
+from ...._core.arrays.messages import quote
+from ...._metadata.dependence import SIDES
+from ...._metadata.describing.description import Description
+from ...._metadata.describing.doubtful_columns import why_left_behind
+from ...._metadata.describing.pointer_targets import stated_target
 from ...._metadata.stated_bins import plain_width
-from ...._metadata.table_variables import names_in, row_shape, unit_in, variable_in
-from ...._metadata.variable_attributes import Attributes, standard_name
+from ...._metadata.table_columns import is_real
+from ...._metadata.variable_attributes import standard_name
 from ..panel_labels import name_label, unit_label
-from ..panel_units import Units, stated_units
-from ..plotted_column import PlottedColumn, is_energy, is_logarithmic, is_real
+from ..panel_units import Units, units_of
+from ..plotted_column import PlottedColumn, is_energy, is_logarithmic
 from ..plotted_series import finite_floats
 from .cell_edges import halfway_edges, make_cells_meet
 
@@ -43,42 +44,40 @@ class EnergyAxis:
     """The channels of one column of spectra, and the scale and label of their axis."""
 
     def __init__(self, spectra: PlottedColumn) -> None:
-        self._spectra, self._table = spectra, spectra.series.table
+        self._spectra = spectra
         self.is_log, self.label = False, "channel"
         self.units = Units("", u.dimensionless_unscaled)
         self._sources: list[Any] = [np.arange(spectra.size)[np.newaxis], 0.0, 0.0]
-        """The energies, the widths below them, and the widths above them. Each is the name of a
-        column, an array of one row, or a number. The default is channel numbers with no widths."""
+        """The energies, the widths below them, and the widths above them. Each is a column, an
+        array of one row, or a number. The default is channel numbers with no widths."""
         self._width_scales = [1.0, 1.0]
         """The factors that convert the widths below and above to the unit of the energies."""
-        name = spectra.coordinate() or self._assumed_coordinate()
-        if name is None:
+        coordinate = spectra.coordinate() or self._assumed_coordinate()
+        if coordinate is None:
             self._warn_of_lost_coordinate()
             return
-        energies = self._source(name)
-        sample = self._rows(energies, spectra.series.sample_ranks(spectra.size))
+        energies = _source(coordinate)
+        sample = self._rows(energies, spectra.series.sample_rows(spectra.size))
         if np.isnan(sample).all():
             sample = self._rows(energies, slice(None))
         sample = sample[~np.isnan(sample).all(axis=1)]
         if not sample.size:
             return
-        attrs = attributes_that_hold(self._table, name)
-        self._sources = [energies, *(self._width(name, attrs, side) for side in range(2))]
+        self._sources = [energies, *(self._width(coordinate, side) for side in range(2))]
         has_even_steps = np.ptp(np.diff(sample[0])) < 1e-3 * np.ptp(sample[0])  # as angles have
-        if attrs.text("SCALETYP") or not has_even_steps:
-            self.is_log = is_logarithmic(attrs, sample, _LOG_AXIS_RATIO)
-        variable = variable_in(self._table, name)
-        self.label = f"{name_label(name, attrs)} {unit_label(variable, attrs)}"
-        self.units = stated_units(variable, attrs)
+        if coordinate.attrs.text("SCALETYP") or not has_even_steps:
+            self.is_log = is_logarithmic(coordinate.attrs, sample, _LOG_AXIS_RATIO)
+        self.label = f"{name_label(coordinate)} {unit_label(coordinate)}"
+        self.units = units_of(coordinate)
 
-    def tables(self, ranks: slice) -> tuple[EnergyTables, Ints]:
+    def tables(self, in_order: slice) -> tuple[EnergyTables, Ints]:
         """Return the channel edges for a slice of the spectra, without repeating equal ones.
 
-        ``ranks`` is a slice of the rows in order of time. Return the energy tables (distinct sets
-        of channel edges) that those rows use, and for each row the index of its table. If all rows
-        use the same table, that array of indices is just ``[0]``.
+        ``in_order`` is a slice of the rows in order of time. Return the energy tables (distinct
+        sets of channel edges) that those rows use, and for each row the index of its table. If all
+        rows use the same table, that array of indices is just ``[0]``.
         """
-        arrays = [self._rows(source, ranks) for source in self._sources]
+        arrays = [self._rows(source, in_order) for source in self._sources]
         varying = [array for array in arrays if len(array) > 1]
         examples, table_of_row = distinct_rows(np.hstack(varying) if varying else arrays[0])
         energies, minus, plus = (
@@ -110,34 +109,23 @@ class EnergyAxis:
             lows, highs = 10**lows, 10**highs
         return EnergyTables(lows, highs, channels.astype(np.int32))
 
-    def _source(self, name: str) -> str | Array:
-        """Return what `_rows` needs to read the variable ``name``.
-
-        For a column of the table, that is the name itself. For a constant (a non-record-varying
-        variable), it is the values, as an array of one row.
-        """
-        if name in self._table.colnames:
-            return name
-        return finite_floats(variable_in(self._table, name)).reshape(1, -1)
-
-    def _rows(self, source: str | Array | float, ranks: slice) -> Array:
+    def _rows(self, source: Description | Array | float, in_order: slice) -> Array:
         """Return the values of ``source`` as a 2-D array.
 
-        If ``source`` is a column's name, return the slice ``ranks`` of its rows in order of time.
+        If ``source`` is a column, return the slice ``in_order`` of its rows in order of time.
         If it is an array or a number, it holds for all times, and is returned as one row.
         """
-        if isinstance(source, str):
-            return self._spectra.series.floats(source, ranks)
+        if isinstance(source, Description):
+            return self._spectra.series.floats(source, in_order)
         return np.atleast_2d(source)
 
-    def _width(self, coordinate: str, attrs: Attributes, side: int) -> str | Array | float:
+    def _width(self, coordinate: Description, side: int) -> Description | Array | float:
         """Find how far the channels reach below (``side`` 0) or above (``side`` 1) their energies.
 
-        ``coordinate`` is the name of the energy variable, and ``attrs`` are its attributes, of
-        which ``DELTA_MINUS_VAR``, ``DELTA_PLUS_VAR`` or their forms without ``_VAR`` are read.
-        Return:
+        That is in the ``DELTA_MINUS_VAR`` or ``DELTA_PLUS_VAR`` of the energies, ``coordinate``, or
+        in their forms without ``_VAR``. Return:
 
-        - the name of a column, if the widths vary in time;
+        - a column, if the widths vary in time;
         - an array of one row, if they are in a non-record-varying variable, or if the attribute
           holds one for each channel;
         - a number, if the attribute itself holds the width;
@@ -146,6 +134,7 @@ class EnergyAxis:
         If the widths and the energies both have units, also store the conversion factor in
         ``self._width_scales[side]``.
         """
+        attrs = coordinate.attrs
         pointer = f"{SIDES[side]}_VAR" if attrs.text(f"{SIDES[side]}_VAR") else SIDES[side]
         if (number := plain_width(attrs[pointer])) is not None:
             return number
@@ -153,60 +142,58 @@ class EnergyAxis:
             return self._listed_widths(coordinate, pointer, attrs[pointer])
         if not attrs.text(pointer):
             return 0.0
-        name = attrs.target(pointer, names_in(self._table))
+        widths = coordinate.target(pointer)
         is_centred = attrs.text("DELTA_MINUS_VAR") == attrs.text("DELTA_PLUS_VAR") != ""
-        if name is None and is_centred:
+        if widths is None and is_centred:
             return np.nan  # Edges halfway between centres are near enough.
-        fault = self._fault_of_widths(coordinate, name)
-        if name is None or fault:
+        fault = self._fault_of_widths(coordinate, widths)
+        if widths is None or fault:
             has_warned = is_centred and side == 1  # Side 0 named the same variable.
             if not has_warned:
                 self._warn_of_widths(coordinate, f"{quote(attrs.text(pointer))} {fault}")
             return np.nan
-        unit, its_unit = unit_in(self._table, coordinate), unit_in(self._table, name)
-        if unit is not None and its_unit is not None:
-            self._width_scales[side] = its_unit.to(unit)
-        return self._source(name)
+        if coordinate.unit is not None and widths.unit is not None:
+            self._width_scales[side] = widths.unit.to(coordinate.unit)
+        return _source(widths)
 
-    def _listed_widths(self, coordinate: str, attribute: str, widths: Any) -> Array | float:
+    def _listed_widths(self, coordinate: Description, attribute: str, widths: Any) -> Array | float:
         """Return the ``widths`` that an attribute lists as one row, or warn and return NaN.
 
-        Plain numbers are in the unit of ``coordinate``, which is the name of the energy variable.
+        Plain numbers are in the unit of the energies, ``coordinate``.
         """
         try:
-            unit = unit_in(self._table, coordinate)
-            return np.reshape(u.Quantity(widths, unit, float).value, (1, self._spectra.size))
+            numbers = u.Quantity(widths, coordinate.unit, float).value
+            return np.reshape(numbers, (1, self._spectra.size))
         except (TypeError, ValueError):
             fault = "are not one number for each channel, in the unit of the channels"
             self._warn_of_widths(coordinate, f"in {attribute} {fault}")
             return np.nan
 
-    def _warn_of_widths(self, coordinate: str, fault: str) -> None:
+    def _warn_of_widths(self, coordinate: Description, fault: str) -> None:
         """Warn that the stated widths are not used. ``fault`` says which they are, and why."""
-        warn_of_data(
+        self._spectra.variable.warn(
             f"{self._spectra.place}: the channel widths {fault}. Using channel edges halfway "
-            f"between the values of {quote(coordinate)} instead."
+            f"between the values of {quote(coordinate.name)} instead."
         )
 
-    def _fault_of_widths(self, coordinate: str, name: str | None) -> str | None:
-        """Return why the variable ``name`` cannot give the channel widths, or None if it can.
+    def _fault_of_widths(self, coordinate: Description, widths: Description | None) -> str | None:
+        """Return why a variable cannot give the widths of the channels, or None if it can.
 
-        The reason continues the sentence "the channel widths ...". ``name`` is None if the table
-        lacks the variable. ``coordinate`` is the name of the energy variable.
+        The reason continues the sentence "the channel widths ...". ``widths`` is None if the table
+        lacks the variable.
         """
-        if name is None:
+        if widths is None:
             return (
                 "are not in the table (if the file stores that variable, add it to variables=[...])"
             )
-        count = math.prod(row_shape(self._table, name))
-        if not is_real(variable_in(self._table, name)) or count not in (1, self._spectra.size):
+        if not is_real(widths.values) or widths.size not in (1, self._spectra.size):
             return "are not one number for each channel"
-        unit, its_unit = unit_in(self._table, coordinate), unit_in(self._table, name)
+        unit, its_unit = coordinate.unit, widths.unit
         if unit is not None and its_unit is not None and not its_unit.is_equivalent(unit):
             return f"are in {quote(str(its_unit))}, which cannot be converted to {quote(str(unit))}"
         return None
 
-    def _assumed_coordinate(self) -> str | None:
+    def _assumed_coordinate(self) -> Description | None:
         """Return the only variable that fits a spectrum with no ``DEPEND_1``, and warn. Or None.
 
         Astropy drops all attributes in a mean over a distribution's angles, and in arithmetic on a
@@ -214,52 +201,53 @@ class EnergyAxis:
         table names it. If none does, as when the mean has replaced its parent, a constant fits that
         is an energy and that no attribute names, as it would a width.
         """
-        spectra, table = self._spectra, self._table
-        stated = Attributes.of(spectra.column).meta
-        if AS_READ in stated or "DEPEND_1" in map(standard_name, stated):  # No attribute was lost.
+        spectra, column = self._spectra, self._spectra.variable
+        if column.snapshots or "DEPEND_1" in map(standard_name, column.stated.meta):
+            return None  # No attribute was lost.
+        variables = column.table.variables.values()
+        pointers = [(key, stated_target(v, key)) for v in variables for key in v.stated.pointers()]
+        coordinates = {target for key, target in pointers if key.startswith("DEPEND_")}
+        coordinates |= {one.target("DEPEND_1") for one in variables}
+        spare = {one for one in variables if one.is_constant} - {target for _, target in pointers}
+        of_its_size = [one for one in variables if one.shape == (spectra.size,)]
+        fitting = [one for one in of_its_size if one in coordinates and is_real(one.values)]
+        fitting = fitting or [one for one in of_its_size if one in spare and is_energy(one.unit)]
+        if len(fitting) != 1 or (name := fitting[0].unique_name) not in column.table.own:
             return None
-        names = names_in(table)
-        pointers = [
-            p for n in names for p in Attributes.of(variable_in(table, n)).pointers().items()
-        ]
-        coordinates = {name for key, name in pointers if key.startswith("DEPEND_")}
-        spare = set(names) - {name for _, name in pointers} - set(table.colnames)
-        of_its_size = [name for name in names if row_shape(table, name) == (spectra.size,)]
-        fitting = [n for n in of_its_size if n in coordinates and is_real(variable_in(table, n))]
-        fitting = fitting or [n for n in of_its_size if n in spare and is_energy(unit_in(table, n))]
-        if len(fitting) != 1:
-            return None
-        warn_of_data(
-            f"{quote(spectra.name)} has no DEPEND_1, so it is drawn on {quote(fitting[0])}, the "
-            f"only coordinate with {spectra.size} values. To confirm that, set "
-            f"{spectra.place}.info.meta = {{'DEPEND_1': {fitting[0]!r}}}. None in place of that "
+        column.warn(
+            f"{quote(spectra.name)} has no DEPEND_1, so it is drawn on "
+            f"{quote(name)}, the only coordinate with {spectra.size} values. To confirm that, set "
+            f"{spectra.place}.info.meta = {{'DEPEND_1': {name!r}}}. None in place of that "
             "name gives channel numbers."
         )
         return fitting[0]
 
     def _warn_of_lost_coordinate(self) -> None:
         """Warn if a spectrum names a ``DEPEND_1`` that cannot be its vertical axis."""
-        spectra = self._spectra
-        stated = Attributes.of(spectra.column)
-        if not (wanted := stated.text("DEPEND_1")):
+        spectra, column = self._spectra, self._spectra.variable
+        if not (wanted := column.stated.text("DEPEND_1")):
             return
-        name = stated.target("DEPEND_1", names_in(self._table))
-        if name is None:
-            cause = (
+        if (coordinate := column.named(wanted)) is None:
+            cause = why_left_behind(column, "DEPEND_1") or (
                 f"its DEPEND_1 variable, {quote(wanted)}, is not in the table. "
                 "If the file stores it, add that name to variables=[...] when you read the file"
             )
-        elif not is_real(variable_in(self._table, name)):
+        elif not is_real(coordinate.values):
             return  # It holds labels.
         else:
-            coordinates = filter(None, (stated.text(f"DEPEND_{n}") for n in (1, 2, 3)))
+            coordinates = filter(None, (column.stated.text(f"DEPEND_{n}") for n in (1, 2, 3)))
             cause = (
                 f"its {spectra.size} channels may not match the values of "
-                f"{' or '.join(map(quote, coordinates))}, as can happen after slicing. Add a "
-                "column or a constant to the table with one coordinate value for each channel, in "
-                f"the same order. Then set {spectra.place}.info.meta = {{'DEPEND_1': its_name}}"
+                f"{' or '.join(map(quote, coordinates))}, as can happen after slicing. Give it one "
+                "coordinate value for each channel, in the same order: set "
+                f"{spectra.place}.info.meta = {{'DEPEND_1': values}}, or name a column there"
             )
-        warn_of_data(f"{quote(spectra.name)} is drawn by channel number, since {cause}.")
+        column.warn(f"{quote(spectra.name)} is drawn by channel number, since {cause}.")
+
+
+def _source(variable: Description) -> Description | Array:
+    """Return a column as it is, and a constant as an array of one row."""
+    return finite_floats(variable.values).reshape(1, -1) if variable.is_constant else variable
 
 
 def _edges(stated: Array) -> tuple[Array, Array]:

@@ -7,8 +7,6 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogLocator
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
-from ...._metadata.table_variables import variable_in
-from ...._metadata.variable_attributes import Attributes
 from ..panel_labels import ShortLogFormatter, name_label, set_label, unit_label, use_log_scale
 from ..panel_units import QuantityConverter
 from ..plotted_column import PlottedColumn, is_often_negative
@@ -57,7 +55,7 @@ def draw_spectrogram(axes: Any, spectra: PlottedColumn, name: str) -> list[float
     beside = blended_transform_factory(inches, axes.transAxes)
     bar = axes.figure.colorbar(mesh, axes.inset_axes([0.06, 0.03, 0.1, 0.94], transform=beside))
     bar.set_label("", fontsize="small", labelpad=2)
-    set_label(bar.ax, unit_label(spectra.column, spectra.attrs), panel=axes, width=_SMALL_LETTERS)
+    set_label(bar.ax, unit_label(spectra.variable), panel=axes, width=_SMALL_LETTERS)
     bar.ax.tick_params(labelsize="small", pad=2)
     # The scale may widen after the layout is made. Keep room for a tick to grow from 10⁰ to 10⁻¹.
     bar.ax.annotate(" ", (1, 0.5), xycoords=bar.ax.yaxis.label, usetex=False)
@@ -76,9 +74,9 @@ def _what_is_averaged(spectra: PlottedColumn) -> str:
     """
     names = []
     for n in spectra.averaged_dimensions:
+        target = spectra.variable.target(f"DEPEND_{n}")
         name = spectra.attrs.text(f"DEPEND_{n}") or f"dimension {n}"
-        label = name_label(name, Attributes.of(variable_in(spectra.series.table, name)))
-        names.append(min(name, label, key=len))
+        names.append(min(target.name, name_label(target), key=len) if target else name)
     return f"mean over {', '.join(names)}" if names else ""
 
 

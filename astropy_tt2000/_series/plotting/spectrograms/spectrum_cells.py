@@ -72,9 +72,9 @@ class SpectrumCells:
         """The start of the first row that has a value and the stop of the last, if any has."""
         step = min(_BLOCK_CELLS // spectra.size + 1, _BLOCK_ROWS)
         for start in range(0, len(starts), step):
-            ranks = slice(start, start + step)
-            tables, table_of_row = axis.tables(ranks)
-            values = spectra.floats(ranks)
+            in_order = slice(start, start + step)
+            tables, table_of_row = axis.tables(in_order)
+            values = spectra.floats(in_order)
             if len(table_of_row) > 1:
                 values = np.take_along_axis(values, tables.channels[table_of_row], 1).T.copy()
             else:
@@ -84,7 +84,7 @@ class SpectrumCells:
                 np.copyto(values, np.nan, where=np.isnan(lows)[table_of_row].T)
             if len(lows) > _MANY_TABLES:  # As doubles, these edges would outweigh the values.
                 lows, highs = lows.astype(values.dtype), highs.astype(values.dtype)
-            self._add(_Block(starts[ranks], stops[ranks], values, lows, highs, table_of_row))
+            self._add(_Block(starts[in_order], stops[in_order], values, lows, highs, table_of_row))
 
     def _add(self, block: _Block) -> None:
         """Keep the next rows, and update the greatest value and the span of time with values."""

@@ -1,11 +1,10 @@
 """Angles and local times, which are averaged the short way round."""
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...._core.arrays.block_loop import BLOCK_SIZE, Array, Floats
-from ...table_columns import flat_rows, missing_in
+from ...._core.arrays.block_loop import Array, Floats
 from .row_groups import Average, Groups
 
 _ROUNDING = 1e-6  # A tolerance, in turns. For example, 2 pi in float32 is slightly over a turn.
@@ -90,15 +89,3 @@ class Circle(NamedTuple):
         lows = np.select([about_zero, from_zero], [-turn / 2, 0], (least + most - turn) / 2)
         turns = np.floor((angles - lows) / turn + 1e-12)  # Round to 0, and not to 360.
         return np.maximum(angles - turn * turns, lows)
-
-
-def spans(column: Any) -> Floats:
-    """Return the range of each component's finite values, or NaN if it has none."""
-    least = most = np.full(flat_rows(np.asarray(column)).shape[1], np.nan)
-    for start in range(0, len(column), BLOCK_SIZE // 2):
-        block = column[start : start + BLOCK_SIZE // 2]
-        values = np.asarray(block)
-        values = flat_rows(np.where(missing_in(block) | np.isinf(values), np.nan, values)).T
-        least = np.fmin(least, np.fmin.reduce(values, axis=1))
-        most = np.fmax(most, np.fmax.reduce(values, axis=1))
-    return most - least

@@ -45,21 +45,6 @@ class Rotations:
         return np.where(agreement < 0, -means, means)
 
 
-def are_no_rotations(rows: Array) -> Array:
-    """Mark the quaternions, one in each row, that are all zero or not finite."""
-    return np.asarray(~(np.isfinite(rows).all(axis=1) & rows.any(axis=1)))
-
-
-def share_of_unit_norms(rows: Array) -> float:
-    """Return the share of the quaternions, one in each row, whose norm is within 10% of 1.
-
-    Those that `are_no_rotations` are not counted. If that leaves none, the share is 1.
-    """
-    with np.errstate(over="ignore"):
-        norms = _norm(rows[~are_no_rotations(rows)].T)
-    return float(np.mean(np.abs(norms - 1) <= 0.1)) if norms.size else 1.0
-
-
 def _norm(values: Array) -> Floats:
     """Return the length of each quaternion."""
     return np.sqrt(np.square(values).sum(axis=0))

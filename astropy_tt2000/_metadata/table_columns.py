@@ -8,7 +8,7 @@ import numpy as np
 from astropy.table import Table
 from astropy.time import Time
 
-from .._core.arrays.block_loop import Array
+from .._core.arrays.block_loop import BLOCK_SIZE, Array, Floats
 from .._core.arrays.messages import did_you_mean, quote
 from .._routines.conversions import to_time
 
@@ -57,6 +57,11 @@ def kind_of(column: Any) -> str:
     return column.dtype.kind if isinstance(column, np.ndarray) else ""
 
 
+def is_real(column: Any) -> bool:
+    """Tell whether a column holds booleans, integers or floats."""
+    return kind_of(column) in ("b", "i", "u", "f")
+
+
 def missing_in(column: Any) -> Array:
     """Return where a column is masked, NaN or NaT. The result must not be written to."""
     mask = np.asarray(getattr(column, "mask", False))
@@ -66,3 +71,15 @@ def missing_in(column: Any) -> Array:
         undefined = np.isnan(np.asarray(column))
         return undefined | mask if mask.ndim else undefined
     return np.broadcast_to(mask, column.shape)
+
+
+def spans(column: Any) -> Floats:
+    """Return the range of each component's finite values, or NaN if it has none."""
+    least = most = np.full(flat_rows(np.asarray(column)).shape[1], np.nan)
+    for start in range(0, len(column), BLOCK_SIZE // 2):
+        block = column[start : start + BLOCK_SIZE // 2]
+        values = np.asarray(block)
+        values = flat_rows(np.where(missing_in(block) | np.isinf(values), np.nan, values)).T
+        least = np.fmin(least, np.fmin.reduce(values, axis=1))
+        most = np.fmax(most, np.fmax.reduce(values, axis=1))
+    return most - least

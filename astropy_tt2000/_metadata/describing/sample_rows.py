@@ -21,10 +21,12 @@ import numpy as np
 from astropy.table import Table
 from astropy.time import Time
 
-from .._core.arrays.block_loop import Array, Floats, Ints
-from .as_read import Snapshot, snapshots_of
-from .meta_keys import SAMPLE_ROWS
-from .variable_attributes import Attributes
+from ..._core.arrays.block_loop import Array, Floats, Ints
+from ..as_read import Snapshot, snapshots_of
+from ..meta_keys import SAMPLE_ROWS
+from ..packed_text import Packed
+from ..table_columns import is_real
+from ..variable_attributes import Attributes
 
 _WIDEST_ROW = 1024
 """A column with more channels than this keeps no sample."""
@@ -50,6 +52,10 @@ class Channels(NamedTuple):
         """Tell whether the column was at most sliced or reordered, and not computed."""
         return set(self.now) <= set(self.old)
 
+    def have_moved(self) -> bool:
+        """Tell whether the column was sliced or reordered, and not computed."""
+        return self.are_as_read() and (self.now, self.shape) != (self.old, self.old_shape)
+
     def keep_their_index(self, dimension: int, old_dimension: int) -> bool:
         """Tell whether each channel has the index along ``dimension`` that it had along the other.
 
@@ -60,7 +66,7 @@ class Channels(NamedTuple):
         now = zip(self.now, np.indices(self.shape)[dimension - 1].flat, strict=True)
         return set(now) <= set(old)
 
-    def places(self) -> list[int] | None:
+    def old_indices(self) -> list[int] | None:
         """Return where in the flattened old row each channel was, or None if that is not certain.
 
         For ``B[:, ::-1]`` this is ``[2, 1, 0]``.
@@ -71,26 +77,26 @@ class Channels(NamedTuple):
         return [self.old.index(channel) for channel in self.now] if is_certain else None
 
 
-def keep_sample_rows(table: Table, places: dict[str, list[int]] | None = None) -> None:
+def keep_sample_rows(table: Table, indices: dict[str, list[int]] | None = None) -> None:
     """Store a sample in the ``meta`` of each column of numbers that came from a file.
 
-    Without ``places``, the table has just been read. With it, the table is a result of `resample`:
-    only the columns that it names are sampled, and it gives the `Channels.places` of each.
+    Without ``indices``, the table has just been read. With it, the table is a result of `resample`:
+    only the columns that it names are sampled, and it gives the `Channels.old_indices` of each.
     """
     times = _Times(table)
     empty_samples: dict[int, tuple[Ints, Array]] = {}  # by number of channels
-    for name in (table.colnames if places is None else places) if len(times) else ():
+    for name in (table.colnames if indices is None else indices) if len(times) else ():
         column = table.columns[name]
         if not (is_real(column) and (info := column.info).meta):
             continue
         shape, unit = column.shape[1:], info.unit
-        if places:  # It is stored in the form in which it was read.
+        if indices:  # It is stored in the form in which it was read.
             _, shape, unit, _ = snapshots_of(Attributes.of(column))[0]
         if 0 < (size := math.prod(shape)) <= _WIDEST_ROW:
             rows, sample = empty_samples[size] = empty_samples.get(size) or times.sample(size)
             sample["sums"] = np.nan
-            sample["sums"][:, places[name] if places else ...] = _sums(column, rows, unit)
-            info.meta[SAMPLE_ROWS] = {base64.b64encode(sample.tobytes()).decode(): True}
+            sample["sums"][:, indices[name] if indices else ...] = _sums(column, rows, unit)
+            info.meta[SAMPLE_ROWS] = {Packed(base64.b64encode(sample.tobytes()).decode()): True}
 
 
 def channels_of(table: Table, name: str) -> Channels | None:
@@ -233,8 +239,3 @@ def _record_type(size: int) -> np.dtype[Any]:
     Tables that users have saved contain this form.
     """
     return np.dtype([("day", "<f8"), ("days", "<f4"), ("rows", "u1"), ("sums", "<f4", (size,))])
-
-
-def is_real(column: Any) -> bool:
-    """Tell whether a column holds integers or floats."""
-    return isinstance(column, np.ndarray) and column.dtype.kind in "iuf"

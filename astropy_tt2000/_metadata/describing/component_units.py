@@ -1,20 +1,21 @@
 """The unit of each component of a column, and the full turn of those that are angles."""
 
-import math
+from __future__ import annotations
+
 import re
-from typing import Any
+from typing import TYPE_CHECKING
 
 import astropy.units as u
 import numpy as np
-from astropy.table import Table
 
 from ..._core.arrays.block_loop import Floats
 from ..._core.text.unit_names import unit_from
-from ..._metadata.dependence import TrueAttributes
-from ..._metadata.table_variables import pointed_texts
-from ..._metadata.telling_words import is_time_of_day, words
-from ..._metadata.variable_attributes import Attributes
-from .arithmetic.angles import spans
+from ..table_columns import spans
+from ..telling_words import is_time_of_day, words
+from .pointer_targets import stated_target, texts_of
+
+if TYPE_CHECKING:
+    from .description import Description
 
 # A UNITS such as "deg E" or "hours (MLT)" gives a column no Astropy unit. Here it is understood as
 # one of _UNIT_WORDS, followed by any number of words that match _REMARK.
@@ -22,10 +23,8 @@ _UNIT_WORDS = {r"deg(ree)?s?|°": u.deg, r"rad(ian)?s?": u.rad, r"h|hrs?|hours?|
 _REMARK = r"[nsew]|north|south|east|west|(lat|long?)(itude)?|mag\w*|geo\w*|m?lt|utc?|local|time|to"
 
 
-def full_turns(
-    table: Table, name: str, attrs: TrueAttributes, declared: u.Quantity | None
-) -> Floats:
-    """Return a full turn (such as 360) in the unit of each component of the column ``name``.
+def full_turns(column: Description, declared: u.Quantity | None) -> Floats:
+    """Return a full turn (such as 360) in the unit of each component of a column.
 
     ``declared`` is the turn given by ``AVG_TYPE`` or the user's rule, or None. The result is NaN
     for a component that is not an angle or a local time.
@@ -36,16 +35,13 @@ def full_turns(
     - With no unit, it is the ``declared`` turn. If there is none, a column named MLT is taken to be
       in hours.
     """
-    column = table[name]
-    size = math.prod(column.shape[1:])
-    about = [name, *descriptions(attrs)]
-    labels = pointed_texts(table, attrs, "LABL_PTR_1")
-    texts = _units_texts(table, column, attrs)
-    if declared is None and not any(texts) and words(name) == "mlt":
+    size, about = column.size, [column.name, *column.descriptions]
+    labels, texts = column.labels(1), _units_texts(column)
+    if declared is None and not any(texts) and words(column.name) == "mlt":
         texts = ["h"] * size
 
     def turn(text: str, label: str) -> float:
-        unit = _angle_or_other_unit(text) if column.info.unit is None else column.info.unit
+        unit = _angle_or_other_unit(text) if column.unit is None else column.unit
         if unit is None or unit == u.one:
             return np.nan if declared is None else declared.value
         if unit.is_equivalent(u.deg):
@@ -58,40 +54,38 @@ def full_turns(
     return np.array([found[pair] for pair in pairs], np.float64)
 
 
-def may_be_a_cut_angle(table: Table, name: str, attrs: Attributes) -> bool:
-    """Tell whether the column ``name`` may hold angles that wrap, but has lost their unit.
+def may_be_a_cut_angle(column: Description) -> bool:
+    """Tell whether a column may hold angles that wrap, but has lost their unit.
 
     A slice such as ``position[:, 1]`` inherits the vector's ``UNIT_PTR``, which no longer fits it.
     So this is True if the column has no unit, that ``UNIT_PTR`` lists a unit of angle, and the
-    values span over half a turn in it. ``attrs`` are the column's attributes that still hold.
+    values span over half a turn in it.
     """
-    column = table[name]
-    if column.info.unit is not None or attrs["UNITS"] or attrs["UNIT_PTR"]:
+    if column.unit is not None or column.attrs["UNITS"] or column.attrs["UNIT_PTR"]:
         return False
-    units = map(_angle_or_other_unit, pointed_texts(table, Attributes.of(column), "UNIT_PTR"))
+    units = map(_angle_or_other_unit, texts_of(stated_target(column, "UNIT_PTR")))
     turns = [u.cycle.to(unit) for unit in units if unit and unit.is_equivalent(u.deg)]
-    return bool(turns and (spans(column) > turns[0] / 2).any())
+    return bool(turns and (spans(column.values) > turns[0] / 2).any())
 
 
-def has_physical_unit(table: Table, name: str, attrs: Attributes) -> bool:
-    """Tell whether the column ``name`` has a unit, so that its integers are not codes or flags.
+def has_physical_unit(column: Description) -> bool:
+    """Tell whether a column has a unit, so that its integers are not codes or flags.
 
     Either the column has an Astropy unit, or ``UNIT_PTR`` gives a unit to every component.
     Components that are all in units of time, as in the date (year, day, millisecond), do not count.
     """
-    if table[name].info.unit is not None:
+    if column.unit is not None:
         return True
-    units = [unit_from(text) for text in pointed_texts(table, attrs, "UNIT_PTR")]
+    units = [unit_from(text) for text in column.component_units]
     return None not in units and any(unit and not unit.is_equivalent(u.s) for unit in units)
 
 
-def _units_texts(table: Table, column: Any, attrs: Attributes) -> list[str]:
+def _units_texts(column: Description) -> list[str]:
     """Return the text of each component's unit, from ``UNIT_PTR`` or else from ``UNITS``."""
-    shape, texts = column.shape[1:], pointed_texts(table, attrs, "UNIT_PTR")
-    size = math.prod(shape)
+    shape, size, texts = column.shape, column.size, column.component_units
     if shape and len(texts) in (size, shape[0]) and texts:
         return np.repeat(texts, size // len(texts)).tolist()
-    return [attrs.text("UNITS")] * size
+    return [column.attrs.text("UNITS")] * size
 
 
 def _angle_or_other_unit(text: str) -> u.UnitBase | None:
@@ -106,8 +100,3 @@ def _angle_or_other_unit(text: str) -> u.UnitBase | None:
     if is_rate_or_power or not all(re.fullmatch(_REMARK, word) for word in remarks):
         return None
     return next((unit for word, unit in _UNIT_WORDS.items() if re.fullmatch(word, first)), None)
-
-
-def descriptions(attrs: TrueAttributes) -> list[str]:
-    """Return a column's ``LABLAXIS``, ``FIELDNAM``, ``CATDESC`` and description."""
-    return [*map(attrs.text, ("LABLAXIS", "FIELDNAM", "CATDESC")), attrs.description or ""]

@@ -1,0 +1,338 @@
+"""The variable that an attribute such as ``DEPEND_1`` means, in whatever table its column is.
+
+A name is not enough, since two files may both call their labels ``metavar0``. So a column that is
+read or resampled carries ``meta["cdf_targets"] = {name: {text: True}}``, where the text is:
+
+- for a constant, a packed copy of it and of the constants that it points to;
+- for a column, which is too large to copy, that column's ``meta["cdf_id"]``;
+- for a variable that the table lacked, "absent".
+
+The table records the same in ``meta["cdf_constants_as_read"]``. A column is *at home* if that
+record has nothing but what the column carries. It then follows the table's variable of that name,
+so the user can replace a constant. Elsewhere it follows its own copy.
+
+The texts are keys, so that ``vstack`` and ``join`` merge them without a conflict.
+"""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import astropy.units as u
+import numpy as np
+from astropy.table import Column
+
+from ..._core.arrays.messages import plural, quote
+from ..meta_keys import AS_READ, CONSTANTS_AS_READ, DATA_SET, ID, TARGETS
+from ..packed_text import pack, unpack
+from ..table_columns import is_real, kind_of
+from ..table_variables import same_values
+from ..variable_attributes import is_pointer, matches, padded_name
+from .provenance import History, moved_channels
+
+if TYPE_CHECKING:
+    from .description import Description, TableDescription
+
+_ABSENT = "absent"
+
+
+def is_link(key: Any, value: Any) -> bool:
+    """Tell whether an attribute names a variable, other than the time axis."""
+    return is_pointer(key, value) and not matches("DEPEND_0", key)
+
+
+def target_of(variable: Description, pointer: str) -> Description | None:
+    """Return the variable that a true attribute names or holds, or None."""
+    value = variable.attrs[pointer]
+    if matches(r"(LABL_PTR|DEPEND)_[1-9]\d*", pointer) and _holds_values(variable, pointer, value):
+        return _from_values(variable, pointer, value)
+    target = variable_named(variable, value.strip()) if is_link(pointer, value) else None
+    if target and pointer == "DEPEND_1" and (chosen := chosen_channels(variable)):
+        return _cut(target, chosen, variable)
+    return target
+
+
+def stated_target(variable: Description, pointer: str) -> Description | None:
+    """Return the variable that an attribute names, whether or not the attribute is still true."""
+    return variable_named(variable, variable.stated.text(pointer))
+
+
+def variable_named(variable: Description, name: str) -> Description | None:
+    """Return the variable that ``name`` means in the attributes of ``variable``, or None."""
+    found = variable.table.found
+    if name and (variable, name) not in found:
+        found[variable, name] = _find(variable, name)
+    return found.get((variable, name))
+
+
+def _find(variable: Description, name: str) -> Description | None:
+    """Do the work of `variable_named`."""
+    if variable.cut_from:
+        whole, indices = variable.cut_from
+        target = variable_named(whole, name)
+        is_by_channel = target and target.shape == whole.shape
+        return _cut(target, indices, variable) if target and is_by_channel else target
+    if variable.brought_in:
+        return _unpacked(variable, name, variable.brought_in)
+    table = variable.table
+    namesake = table.own.get(padded_name(name, table.own) or "")
+    if copies := [text for text in _carried(variable, name) if text.startswith("{")]:
+        return _own_constant(variable, name, namesake, copies)
+    if namesake and may_be_meant(variable, name, namesake):
+        return namesake
+    return _renamed_column(variable, name)
+
+
+def _carried(variable: Description, name: str) -> set[str]:
+    """Return the texts that a column carries for the variable ``name``."""
+    return set(variable.stated.meta.get(TARGETS, {}).get(name, ()))
+
+
+def _recorded(table: TableDescription, name: str) -> set[str]:
+    """Return the texts that the table's own columns carried for the variable ``name``."""
+    return set(table.table.meta.get(CONSTANTS_AS_READ, {}).get(name, ()))
+
+
+def _is_at_home(variable: Description, name: str) -> bool:
+    """Tell whether the table's variable ``name`` came with this column, and with no other."""
+    return set() < _recorded(variable.table, name) <= _carried(variable, name)
+
+
+def _is_anothers(variable: Description, name: str) -> bool:
+    """Tell whether a column from elsewhere than ``variable`` points to ``name`` too."""
+    return any(
+        name in other.stated.pointers().values()
+        and not _carried(other, name) & _carried(variable, name)
+        for other in variable.table.columns.values()
+    )
+
+
+def may_be_meant(variable: Description, name: str, candidate: Description) -> bool:
+    """Tell whether ``candidate`` may be the variable that ``variable`` calls ``name``.
+
+    It is not if it came from another file. One that the user made is, unless another column of
+    the table has the better claim to it.
+    """
+    carried, ids = _carried(variable, name), set(candidate.stated.meta.get(ID, ()))
+    if not carried:
+        return True
+    if ids and carried != {_ABSENT}:
+        return bool(ids & carried)
+    ours, theirs = (set(one.stated.meta.get(DATA_SET, ())) for one in (variable, candidate))
+    if ours and theirs and (carried == {_ABSENT} or ours.isdisjoint(theirs)):
+        return bool(ours & theirs)
+    return _is_at_home(variable, name) or not _is_anothers(variable, name)
+
+
+def was_left_behind(variable: Description, name: str) -> bool:
+    """Tell whether a column was parted from the column ``name``, or met another file's."""
+    carried = _carried(variable, name)
+    if variable_named(variable, name) or any(text.startswith("{") for text in carried):
+        return False
+    return bool(carried - {_ABSENT}) or padded_name(name, variable.table.own) is not None
+
+
+def _renamed_column(variable: Description, name: str) -> Description | None:
+    """Find the coordinate ``name`` under another name, such as the ``energy_1`` of ``hstack``."""
+    is_coordinate = any(
+        key.startswith("DEPEND") and target == name
+        for key, target in variable.stated.pointers().items()
+    )
+    for column in variable.table.columns.values() if is_coordinate else ():
+        is_whole = all(column.shape == snapshot.shape for snapshot in column.snapshots)
+        if _carried(variable, name) & set(column.stated.meta.get(ID, ())) and is_whole:
+            moved = moved_channels(column)
+            if column.history is History.AS_READ and not moved:
+                return column
+    return None
+
+
+def _own_constant(
+    variable: Description, name: str, namesake: Description | None, copies: list[str]
+) -> Description | None:
+    """Choose between the table's ``namesake`` and the ``copies`` of a constant that a column has.
+
+    There are several copies if tables were stacked.
+    """
+    if namesake and not namesake.is_constant and may_be_meant(variable, name, namesake):
+        return namesake
+    is_at_home = _is_at_home(variable, name)
+    in_table = namesake if namesake and namesake.is_constant else None
+    if is_at_home and (len(copies) == 1 or not namesake):
+        return in_table
+    if in_table and _is_replaced(in_table):
+        if is_at_home or not _is_anothers(variable, name):
+            return in_table
+        if _recorded(variable.table, name) >= set(copies):
+            variable.warn(
+                f"{in_table.place} was replaced, but columns from several files point to that "
+                f"name, so {quote(variable.name)} keeps its own. To give it "
+                f"the new values, put them in its attribute that names {quote(name)}."
+            )
+    first, *others = (unpack(text)[name] for text in sorted(copies))
+    if not all(same_values(first, other) for other in others):
+        variable.warn(
+            f"{variable.place} was stacked from tables that differ in "
+            f"{quote(name)}, so no one {quote(name)} fits all its rows, and none is used. Read the "
+            "files in one call, which makes it a column, or keep the tables apart."
+        )
+        return None
+    are_same_labels = in_table and kind_of(first) in "SU" and same_values(first, in_table.values)
+    if in_table and (is_at_home or are_same_labels or _packed(in_table, name) in copies):
+        return in_table
+    return _unpacked(variable, name, min(copies))
+
+
+def _is_replaced(constant: Description) -> bool:
+    """Tell whether the user, and no file, gave a table's constant its values."""
+    name = constant.name.strip()
+    recorded = [text for text in _recorded(constant.table, name) if text.startswith("{")]
+    if not recorded:
+        return not constant.snapshots
+    return not any(same_values(unpack(text)[name], constant.values) for text in recorded)
+
+
+def _unpacked(owner: Description, name: str, text: str) -> Description | None:
+    """Return the constant ``name`` from a packed text, or None if that lacks it."""
+    values = unpack(text).get(name)
+    if values is None:
+        return None
+    return owner.table.added((name, text), owner, name, values, brought_in=text)
+
+
+def _packed(constant: Description, name: str) -> str:
+    """Return a constant that is pointed to as ``name``, and those that it points to, as text."""
+    if constant.brought_in:
+        return constant.brought_in
+    pending, found = [(name, constant)], {}
+    for name, one in pending:
+        if name not in found:
+            found[name] = one.values
+            targets = ((n, variable_named(one, n)) for n in _linked_names(one))
+            pending += [(n, target) for n, target in targets if target and target.is_constant]
+    return pack(found)
+
+
+def _linked_names(variable: Description) -> list[str]:
+    """Return the names that a variable's attributes point to, other than the time axis."""
+    return [name for key, name in variable.stated.pointers().items() if key != "DEPEND_0"]
+
+
+def carry_targets(columns: Mapping[Description, Any], table_meta: dict[str, Any]) -> None:
+    """Make columns carry what they point to, and make their table's ``meta`` record it.
+
+    ``columns`` has the description of each column, with that column or the one made from it.
+    """
+    record = dict(table_meta.get(CONSTANTS_AS_READ, {}))
+    texts: dict[Description, dict[str, bool]] = {}
+    for variable, column in columns.items():
+        carried = dict(variable.stated.meta.get(TARGETS, {}))
+        for name in _linked_names(variable):
+            target = variable_named(variable, name)
+            if target and target not in texts:
+                texts[target] = {_packed(target, name): True} if target.is_constant else _id(target)
+            if target:
+                carried[name] = texts[target]
+                if not target.brought_in and target.name.strip() == name:
+                    record[name] = texts[target]
+            elif variable.snapshots and name not in carried:
+                carried[name] = {_ABSENT: True}
+                record.setdefault(name, carried[name])
+        if carried:
+            column.info.meta[TARGETS] = carried
+    for target in texts.keys() & columns.keys():
+        if meta := columns[target].info.meta:
+            meta[ID] = texts[target]
+    if record:
+        table_meta[CONSTANTS_AS_READ] = record
+
+
+def _id(column: Description) -> dict[str, bool]:
+    """Return a column's ``cdf_id``. A new one is a checksum of its attributes and its end rows."""
+    meta = column.stated.meta
+    if ID in meta:
+        return dict(meta[ID])
+    facts = [column.name, *map(list, meta.get(AS_READ, {}).values()), meta.get(DATA_SET)]
+    checksum = zlib.crc32(pack({"": facts}).encode())
+    if is_real(column.values) and len(column.values):
+        checksum = zlib.crc32(np.asarray(column.values)[[0, -1]].tobytes(), checksum)
+    return {f"{checksum:x}": True}
+
+
+def chosen_channels(variable: Description) -> list[int] | None:
+    """Return the indices of a choice such as ``flux[:, [0, 3, 6]]``, to cut its ``DEPEND_1`` by."""
+    channels = moved_channels(variable)
+    if not channels or "DEPEND_1" in variable.edited or channels.shape == channels.old_shape:
+        return None
+    coordinate = stated_target(variable, "DEPEND_1")
+    is_spectrum = len(channels.shape) == len(channels.old_shape) == 1
+    fits = coordinate and is_real(coordinate.values) and coordinate.shape == channels.old_shape
+    return channels.old_indices() if is_spectrum and fits else None
+
+
+def _cut(whole: Description, indices: list[int], owner: Description) -> Description:
+    """Return the part of a 1-D coordinate, or of its widths, that belongs to some channels."""
+    key, values = (whole, *indices), whole.values[..., indices]
+    return owner.table.added(
+        key, owner, whole.name, values, is_constant=whole.is_constant, cut_from=(whole, indices)
+    )
+
+
+def _holds_values(variable: Description, pointer: str, value: Any) -> bool:
+    """Tell whether the user put labels or coordinates themselves into an attribute."""
+    is_users = pointer in variable.edited or not variable.snapshots
+    return is_users and np.iterable(value) and not isinstance(value, str | bytes)
+
+
+def _from_values(variable: Description, pointer: str, value: Any) -> Description | None:
+    """Return the labels or the coordinate that an attribute holds, as a constant.
+
+    They are ignored if the column has no such dimension, as ``J[:, 0]`` has not.
+    """
+    n = int(pointer.rpartition("_")[2])
+    if n > len(variable.shape):
+        return None
+    size, place = variable.shape[n - 1], f"{variable.place}: {pointer}"
+    try:
+        has_units = any(isinstance(item, u.Quantity) for item in value)
+        values = u.Quantity(value) if has_units else np.asanyarray(value)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{place} must be text, or numbers in one unit: {error}") from None
+    if values.dtype.kind == "O" and all(isinstance(item, str) for item in values.flat):
+        values = values.astype(str)
+    if values.ndim != 1 or values.dtype.kind not in "biufSU":
+        raise ValueError(
+            f"{place} must be a flat list of text or numbers. Make values that vary in time a "
+            "column, and give its name"
+        )
+    repeats = len(values) // max(size, 1)  # vstack puts the lists of its tables end to end.
+    if not np.array_equal(np.tile(np.asarray(values[:size]), repeats), np.asarray(values)):
+        repeats = 0
+    if not repeats or len(values) != size * repeats:
+        raise ValueError(
+            f"{place} has {plural(len(values), 'value')}, but dimension {n} of the column's rows "
+            f"has {size}. Give one for each. After a slice, or a vstack of tables that differ in "
+            "it, set the attribute again"
+        )
+    unit = getattr(values, "unit", None)
+    name = f"{variable.name}_{'labels' if pointer.startswith('LABL') else 'channels'}"
+    if unit is not None and unit != u.one and unit.physical_type != "unknown":
+        name = str(unit.physical_type).split("/")[0].replace(" ", "_")
+    values = np.asarray(values[:size]).astype(str) if pointer.startswith("LABL") else values[:size]
+    constant = Column(values, meta=getattr(getattr(values, "info", None), "meta", None))
+    return variable.table.added(pack({"": constant}), variable, name, constant)
+
+
+def texts_of(variable: Description | None) -> list[str]:
+    """Return the strings in a variable. There are none if it is None, or changes with time."""
+    if variable is None:
+        return []
+    values = np.asarray(variable.values)
+    if not variable.is_constant:
+        all_rows_are_equal = (values == values[:1]).all()
+        values = values[:1] if all_rows_are_equal else values[:0]
+    if values.dtype.kind == "S":
+        values = np.char.decode(values, errors="replace")
+    return [str(value).strip() for value in values.flat]
