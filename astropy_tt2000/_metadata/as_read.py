@@ -84,6 +84,8 @@ def unstacked(key: Any, value: Any, snapshots: list[Snapshot]) -> Any:
 
 def _attribute_checksum(key: Any, value: Any) -> str:
     """Return a checksum of an attribute's name and value. Saving to ECSV does not change it."""
+    if type(value) is str:
+        return _checksum(key, value)
     if isinstance(value, np.ndarray) and not isinstance(value, u.Quantity):
         value = value.tolist()
     elif isinstance(value, np.floating):  # ECSV gives float32's 0.1 back as the double 0.1.

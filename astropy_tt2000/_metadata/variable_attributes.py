@@ -26,7 +26,10 @@ class Attributes:
         return cls(getattr(getattr(column, "info", None), "meta", None))
 
     def __getitem__(self, name: str) -> Any:
-        return next((v for key, v in self.meta.items() if standard_name(key) == name), None)
+        for key in self.meta:
+            if standard_name(key) == name:
+                return self.meta[key]
+        return None
 
     def __setitem__(self, name: str, value: Any) -> None:
         self.drop(re.escape(name))
@@ -60,7 +63,8 @@ class Attributes:
 
     def pointers(self) -> dict[str, str]:
         """Return each attribute that names a variable, with that name: ``{'DEPEND_1': 'E'}``."""
-        return {standard_name(k): v.strip() for k, v in self.meta.items() if is_pointer(k, v)}
+        named = [(k, v) for k, v in self.meta.items() if matches(POINTERS, k)]
+        return {standard_name(k): v.strip() for k, v in named if is_pointer(k, v)}
 
     def add_defaults(self, **defaults: Any) -> None:
         """Set each attribute that is given as a keyword, unless it already has a value."""
@@ -98,7 +102,11 @@ def is_pointer(key: str, value: Any) -> bool:
     Cluster's files put a number in ``DELTA_PLUS``, and a list of components in
     ``REPRESENTATION_1``. Such values are not names.
     """
-    may_be_name = isinstance(value, str) and matches(POINTERS, key)
-    is_text = may_be_name and isinstance(spellings.number(value), str)
+    return isinstance(value, str) and matches(POINTERS, key) and _may_be_a_name(value)
+
+
+@lru_cache(maxsize=1024)
+def _may_be_a_name(text: str) -> bool:
+    """Tell whether text is neither a number nor a list."""
     # A list is separated by commas, or by the "\N " that CDF puts between several strings.
-    return is_text and not re.search(r",|\\N ", value)
+    return isinstance(spellings.number(text), str) and not re.search(r",|\\N ", text)

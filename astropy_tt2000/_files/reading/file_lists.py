@@ -145,6 +145,9 @@ def _named_sources(path: Any) -> Iterator[Source]:
     A path that occurs twice is yielded once. Bytes and streams in a list get their position added
     to their name, so that messages can tell them apart.
     """
+    if not (_is_list(path) or is_pattern(path)):
+        yield Source(path, name_of(path))
+        return
     seen = set()
     numbered_items = enumerate(path) if _is_list(path) else [(None, path)]
     for index, item in numbered_items:

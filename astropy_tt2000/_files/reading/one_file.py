@@ -229,7 +229,8 @@ class FileReader:
             values, column.meta[OWN_TYPE] = with_nan(values.astype(float), mask), variable.cdf_type
         properties = {"name": variable.name, "unit": column.unit, "description": column.description}
         constant = Constant(values[0, ...], **properties)
-        constant.meta = column.meta
+        constant.meta = {}
+        constant.meta.update(column.meta)  # Assigning it would make a slow deep copy.
         return constant
 
     def _with_attributes(
@@ -268,12 +269,12 @@ class FileReader:
         )
 
     def _time_with_attributes(self, time: Time, axis: Axis) -> Time:
-        """Return ``time`` in the format isot, with the attributes of the variable of ``axis``.
+        """Give ``time`` the format isot and the attributes of the variable of ``axis``. Return it.
 
         Limits such as ``VALIDMIN`` become UTC text. If ``DELTA_MINUS`` or ``DELTA_PLUS`` is a
         number, its unit is kept in ``meta`` too.
         """
-        variable, time = axis.variable, time.replicate("isot")
+        variable, time.format = axis.variable, "isot"
         meta = self._column_meta(variable) | self._constant_flag(variable)
         for name, (value, cdf_type, *_) in variable.typed_attrs.items():
             # As text, limits keep their meaning if the times are written as another type.

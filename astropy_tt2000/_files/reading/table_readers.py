@@ -55,7 +55,9 @@ def read_table(
     Without ``masked``, columns of floats have no mask. The other arguments are those of `_read`.
     """
     data = _read(False, path, *args, **kwargs)
-    return _fill_table(data, cls({data.axis: data.time}, copy=False), masked)
+    table = cls()
+    _insert(table, data.axis, data.time)
+    return _fill_table(data, table, masked)
 
 
 def read_time_series(path: Any, *args: Any, masked: bool = True, **kwargs: Any) -> TimeSeries:
@@ -291,10 +293,9 @@ def _fill_table(data: FileData, table: Table, masked: bool) -> Any:
         name = variable
         if name in table.columns:  # A time series reserves some names.
             name = unused(name, [*table.colnames, *data.columns])
-        column = _make_column(variable_data, isinstance(table, QTable), masked)
-        # A time series would look through all its columns again for each one that is added.
-        Table.add_column(table, column, name=name, copy=False)
-        _set_attributes(table.columns[name], variable, variable_data)
+        column = _make_column(name, variable_data, isinstance(table, QTable), masked)
+        _insert(table, name, column)
+        _set_attributes(column, variable, variable_data)
     keep_sample_rows(table)
     for name, constant in data.constants.items():
         take_snapshot(constant, name, constant.shape)
@@ -302,18 +303,31 @@ def _fill_table(data: FileData, table: Table, masked: bool) -> Any:
     table.meta = data.attrs | {key: value for key, value in extras.items() if value}
     described = TableDescription(table, "table")
     if data_set := described.data_set:
-        for column in (column for column in table.itercols() if column.info.meta):
-            column.info.meta[DATA_SET] = {data_set: True}
+        for meta in filter(None, (column.info.meta for column in table.itercols())):
+            meta[DATA_SET] = {data_set: True}
     carry_targets({one: one.values for one in described.columns.values()}, table.meta)
     return table
 
 
-def _make_column(variable_data: VariableData | Time, as_quantity: bool, masked: bool) -> Any:
-    """Return a variable's values in the form in which they are added to a table.
+def _insert(table: Table, name: str, column: Any) -> None:
+    """Put a new column of the right class and length into a table, as it is.
+
+    ``add_column`` would build it a second time, which is a sixth of the read of a small file.
+    """
+    if not isinstance(column, Column):
+        column.info.name = name
+    column.info.parent_table = table
+    table.columns[name] = column
+
+
+def _make_column(
+    name: str, variable_data: VariableData | Time, as_quantity: bool, masked: bool
+) -> Any:
+    """Return a variable's values as a column of a table.
 
     - A ``Time`` stays as it is.
     - With ``as_quantity``, values that have a unit become a ``Quantity``, masked if need be.
-    - Other values become a ``MaskedColumn`` if they have a mask, and else stay a plain array.
+    - Other values become a ``MaskedColumn`` if they have a mask, and else a ``Column``.
     - Without ``masked``, floats get no mask. They have NaN in its place.
     """
     if isinstance(variable_data, Time):
@@ -323,36 +337,29 @@ def _make_column(variable_data: VariableData | Time, as_quantity: bool, masked: 
         quantity = values << variable_data.unit  # This turns integers into floats.
         with_nan(np.asarray(quantity), mask)
         return Masked(quantity, mask=mask, copy=False) if masked and mask is not None else quantity
+    # These survive arithmetic on a masked column only if they were given to its constructor.
+    properties = {"unit": variable_data.unit, "description": variable_data.description}
     if mask is None or (values.dtype.kind == "f" and not masked):
-        return values
+        return Column(values, name, copy=False, **properties)
     # FITS stores the fill value in place of a mask, and needs NaN for floats and '' for text.
     fill: Any = {"f": np.nan, "c": np.nan, "U": ""}.get(values.dtype.kind)
     if fill is None:
         fill = free_number(values[~mask], variable_data.fill, needed=True)
-    # These survive arithmetic on a masked column only if they were given to its constructor.
-    properties = {
-        "unit": variable_data.unit,
-        "description": variable_data.description,
-        "fill_value": fill,
-    }
-    return MaskedColumn(np.ma.MaskedArray(values, mask), copy=False, **properties)
+    return MaskedColumn(values, name, mask, fill, copy=False, **properties)
 
 
 def _set_attributes(column: Any, variable: str, variable_data: VariableData | Time) -> None:
-    """Give a column the description, unit and ``meta`` of the CDF variable named ``variable``.
+    """Give a column the description and ``meta`` of the CDF variable named ``variable``.
 
     They come from ``variable_data``, and are also recorded in ``meta["cdf_as_read"]`` so that later
-    changes can be detected. Call this after adding the column to its table, since Astropy makes a
-    slow deep copy of ``meta`` when a column is added.
+    changes can be detected. A column's constructor would make a slow deep copy of ``meta``.
     """
     source = variable_data.info if isinstance(variable_data, Time) else variable_data
     info = column.info
-    info.description = source.description
     if isinstance(column, Column):
-        column.unit = source.unit
         column.meta.update(source.meta)
     else:
-        info.meta = dict(source.meta)
+        info.description, info.meta = source.description, dict(source.meta)
     if info.name != variable:
         info.meta[OWN_NAME] = variable
     take_snapshot(column, variable, column.shape[1:])

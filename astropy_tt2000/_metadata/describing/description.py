@@ -91,8 +91,11 @@ class Description:
     @cached_property
     def stated(self) -> Attributes:
         """All the attributes that it has, true or not."""
-        meta = Attributes.of(self.values).meta
-        return Attributes({k: unstacked(k, value, self.snapshots) for k, value in meta.items()})
+        attrs = Attributes.of(self.values)
+        for key, value in attrs.meta.items():
+            if isinstance(value, np.ndarray):
+                attrs.meta[key] = unstacked(key, value, self.snapshots)
+        return attrs
 
     @cached_property
     def edited(self) -> frozenset[str]:

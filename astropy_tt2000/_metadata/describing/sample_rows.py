@@ -163,8 +163,12 @@ def _old_sums(table: Table, name: str, snapshot: Snapshot) -> Iterator[tuple[Int
         yield rows, _sums(parent, rows, snapshot.unit)
 
 
+@lru_cache(maxsize=16)
 def _runs(length: int, count: int, run_rows: int) -> Ints:
-    """Return the row numbers of up to ``count`` runs, spread evenly over ``length`` rows."""
+    """Return the row numbers of up to ``count`` runs, spread evenly over ``length`` rows.
+
+    The result is shared between calls, so do not change it.
+    """
     count = min(count, length)
     run_rows = min(run_rows, length // max(count, 1)) or 1
     # The golden ratio varies a run's place in its share, so that no stride such as [::2] hits all.
@@ -227,9 +231,11 @@ def _sums(column: Any, rows: Ints, unit: Any) -> Array:
     scale = own_unit.to(unit) if must_convert and own_unit.is_equivalent(unit) else 1
     with np.errstate(over="ignore", invalid="ignore"):
         # Unlike sum, cumsum adds in one order whatever the shape, so a slice gives the same bits.
-        terms = np.where(np.isinf(values), 0, values) * (scale * _WEIGHTS[: rows.shape[1]])
-        sums = terms.cumsum(axis=1)[:, -1]
-        return np.where(sums == sums, sums, np.nan).astype("<f4")  # One NaN stands for all.
+        terms = values * (scale * _WEIGHTS[: rows.shape[1]])
+        terms[np.isinf(values)] = 0
+        sums = (terms.cumsum(axis=1) if rows.shape[1] > 1 else terms)[:, -1].astype("<f4")
+    sums[sums != sums] = np.nan  # One NaN stands for all.
+    return sums
 
 
 @lru_cache(maxsize=64)
