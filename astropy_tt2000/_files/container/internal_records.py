@@ -143,7 +143,11 @@ class InternalRecords:
     def entry(self, offset: int) -> Value:
         """Return the decoded value and the type of the attribute entry (AEDR) at a byte offset."""
         size, _, _, code, _, elements, strings = self._entries[offset]
-        value = self._read_value(code, elements, offset + self._aedr_head.size, offset + size)
+        start, stop = offset + self._aedr_head.size, offset + size
+        if code in _TEXT_CODES and start <= start + elements <= stop <= len(self._cached):
+            value = text_from(self._cached[start : start + elements])  # most entries, in short
+        else:
+            value = self._read_value(code, elements, start, stop)
         return Value(value, TYPE_NAMES[code], strings if strings > 1 else 1)
 
     def entry_bytes(self, offset: int) -> bytes:
@@ -165,6 +169,7 @@ class InternalRecords:
         head = self._first_vxrs[variable.offset]
         method = variable.compression.method if variable.compression else PLAIN
         blocks: list[Block] = []
+        stored = 0
         index = sorted(self._walk_vxrs(head), key=itemgetter(0)) if records else []
         for first, last, record_type, span in index:
             if first >= records:  # allocated, but not written
@@ -173,8 +178,8 @@ class InternalRecords:
                 raise damaged("the variable's index (VXR) lists overlapping ranges of records")
             data = self._locate_values(record_type, span, (last - first + 1) * record_bytes, method)
             blocks.append(Block(first, min(last, records - 1), data))
+            stored += blocks[-1].last - first + 1
 
-        stored = sum(block.last - block.first + 1 for block in blocks)
         has_the_last = blocks and blocks[-1].last == records - 1
         if stored < records and not (variable.sparse and has_the_last):
             raise damaged(f"it claims {records:,} records, and {stored:,} are stored")
@@ -304,8 +309,8 @@ class InternalRecords:
                 if size:
                     aedrs = self._read_list(first, record_type, size, self._aedr_head)
                     self._entries |= aedrs
-                    is_z = record_type == cdf.AZEDR
-                    entries += [(is_z, aedr[4], offset) for offset, aedr in aedrs.items()]
+                    for offset, aedr in aedrs.items():
+                        entries.append((record_type == cdf.AZEDR, aedr[4], offset))
             yield Attribute(text_from(name), scope in _GLOBAL_SCOPES, entries)
 
     def _read_cpr(self, offset: int) -> tuple[Compression, int]:
@@ -347,6 +352,7 @@ class InternalRecords:
         internal record type, and the span of its bytes after its size and type.
         """
         pending, seen, bare = [head], set(), _layout(self._offset_code, "")
+        vxr_head = _layout(self._offset_code, "Pii")
         while pending:
             offset = pending.pop()
             if offset in seen:
@@ -354,10 +360,11 @@ class InternalRecords:
             if offset == 0:
                 continue
             seen.add(offset)
-            rest, (following, count, used) = self._read_fields(offset, cdf.VXR, "Pii")
-            if not 0 <= used <= count <= len(rest) // 12:
+            size, _, following, count, used = self._read_record(offset, vxr_head, cdf.VXR)
+            if not 0 <= used <= count <= (size - vxr_head.size) // 12:
                 raise damaged(f"the index (VXR) at byte {offset:,} overruns its stated size")
-            fields = self._read_fields(offset, cdf.VXR, f"Pii{2 * count}i{count}P")[1][3:]
+            packing = _layout(self._offset_code, f"Pii{2 * count}i{count}P")
+            fields = self._read_record(offset, packing, cdf.VXR)[5:]
             pending.append(following)
             for entry in range(used):
                 first, last, target = fields[entry::count]

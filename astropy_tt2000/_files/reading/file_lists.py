@@ -243,6 +243,8 @@ def newest_versions(sources: list[Source], open_file: Opener) -> list[Source]:
     Files are versions of each other if their names differ only in a final ``_v1.2.3``. One is
     outdated if a newer version overlaps it in time. ``open_file`` opens them to read their times.
     """
+    if len(sources) == 1:
+        return sources
     versions_by_base: dict[str, dict[int, tuple[int, ...]]] = defaultdict(dict)
     for index, source in enumerate(sources):
         name = split_version(os.path.basename(name_of(source.file)))

@@ -314,9 +314,10 @@ def _insert(table: Table, name: str, column: Any) -> None:
 
     ``add_column`` would build it a second time, which is a sixth of the read of a small file.
     """
-    if not isinstance(column, Column):
-        column.info.name = name
-    column.info.parent_table = table
+    if isinstance(column, Column):
+        column.parent_table = table
+    else:
+        column.info.name, column.info.parent_table = name, table
     table.columns[name] = column
 
 

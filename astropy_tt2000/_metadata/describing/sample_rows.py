@@ -94,8 +94,11 @@ def keep_sample_rows(table: Table, indices: dict[str, list[int]] | None = None) 
             _, shape, unit, _ = snapshots_of(Attributes.of(column))[0]
         if 0 < (size := math.prod(shape)) <= _WIDEST_ROW:
             rows, sample = empty_samples[size] = empty_samples.get(size) or times.sample(size)
-            sample["sums"] = np.nan
-            sample["sums"][:, indices[name] if indices else ...] = _sums(column, rows, unit)
+            if indices:
+                sample["sums"] = np.nan
+                sample["sums"][:, indices[name]] = _sums(column, rows, unit)
+            else:
+                sample["sums"] = _sums(column, rows, unit)
             info.meta[SAMPLE_ROWS] = {Packed(base64.b64encode(sample.tobytes()).decode()): True}
 
 
@@ -197,7 +200,8 @@ class _Times:
         else:  # Only a vector has labels that a new order would make false.
             rows = _runs(len(self), 64 if size > 1 else 8, 1)
         sample = np.empty(len(rows), _record_type(size))
-        first, last = self._days(rows[:, [0, -1]]).T
+        days = self._jd1[rows] - _J2000 + self._jd2[rows]
+        first, last = days[:, 0], days[:, -1]
         sample["day"], sample["days"], sample["rows"] = first, last - first, rows.shape[1]
         return rows, sample
 
