@@ -39,6 +39,7 @@ from ._routines.other_clocks import (
 )
 from ._routines.text_and_fields import breakdown, compute, encode, parse
 from ._sample_files import sample_folder
+from ._series.combining.shift_and_combine import combine, shift
 from ._series.export.pandas_frame import to_dataframe
 from ._series.export.xarray_dataset import to_dataset
 from ._series.plotting.quick_look import plot
@@ -56,6 +57,7 @@ __all__ = [
     "PrecisionWarning",
     "TimeAttributes",
     "breakdown",
+    "combine",
     "compare",
     "compute",
     "contents",
@@ -73,6 +75,7 @@ __all__ = [
     "register",
     "resample",
     "sample_folder",
+    "shift",
     "to_dataframe",
     "to_dataset",
     "to_datenum",

@@ -7,6 +7,7 @@ conflict.
 """
 
 import zlib
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -64,6 +65,22 @@ def snapshots_of(attrs: Attributes) -> list[Snapshot]:
     """
     stored = attrs.meta.get(AS_READ, {})
     return [_parse_snapshot(name, facts) for name in stored for facts in stored[name]]
+
+
+def renamed_snapshots(
+    attrs: Attributes, names: Mapping[str, str], changes: Mapping[Any, Any]
+) -> dict[str, Any]:
+    """Return a ``meta["cdf_as_read"]`` as if the file had had other ``names`` for its variables.
+
+    ``changes`` has new values for some ``attrs``. Those that were inherited stay so.
+    """
+    renamed: dict[str, Any] = {}
+    for name, all_facts in attrs.meta[AS_READ].items():
+        for facts in all_facts:
+            inherited = [k for k in changes if _parse_snapshot(name, facts).has(k, attrs.meta[k])]
+            text = " ".join([facts, *(_attribute_checksum(k, changes[k]) for k in inherited)])
+            renamed.setdefault(names.get(name, name), {})[Packed(text)] = True
+    return renamed
 
 
 def unstacked(key: Any, value: Any, snapshots: list[Snapshot]) -> Any:

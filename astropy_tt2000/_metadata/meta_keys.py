@@ -42,7 +42,7 @@ RESAMPLED_WIDTHS = "cdf_resampled_widths"
 """The bin widths in seconds that `resample` gave to a time, as ``{"DELTA_PLUS": {2.0: True}}``.
 See `resampled_widths` for why the widths are keys."""
 RESAMPLED_FROM = "cdf_resampled_from"
-"""On every time that `resample` made: the global attributes by which the file of its data names
+"""On every time that was resampled or shifted: the global attributes by which its source names
 itself, as ``{"LOGICAL_SOURCE": {"ac_h2_sis": True}}``. The values are keys, so that ``vstack``
 merges them without a conflict."""
 BIN_SIZES = "cdf_bin_sizes"

@@ -28,6 +28,7 @@ _CODE = (
     "indicators?|sectors?|counter|sequence|phase|product|config(uration)?|"
     "instrument range|year|month|doy|day of (the )?(year|month)|(orbit|record|packet|spin) number"
 )
+_FLAG = r"\w*(flag|quality|bitmask)s?|status"
 _COUNTS = "cps|c(ou)?nts?|dn"
 
 _EDGE = "(start|begin(ning)?|end|stop)"
@@ -113,6 +114,16 @@ def is_called_a_code(name: str, descriptions: list[str]) -> bool:
     if _says("counts|cps|rates?|flux", name):
         return _says(r"\w*(flag|status|quality|mask)s?", name)
     return _says(_CODE, name) or (_says(_CODE, *descriptions) and not are_counts)
+
+
+def is_called_a_flag(name: str, descriptions: list[str]) -> bool:
+    """Tell whether codes are said to mark samples as good or bad, as modes and counters do not."""
+    return _says(_FLAG, name) or (_says(_FLAG, *descriptions) and not _says(_CODE, name))
+
+
+def is_called_a_dose(name: str, descriptions: list[str]) -> bool:
+    """Tell whether a variable is said to be a dose of radiation, whose unit rad is no angle."""
+    return _says(r"\w*dos(es?|age|imet\w*)|tid", name, *descriptions) and not _says("angles?", name)
 
 
 def describes_an_edge(attrs: Attributes, description: str | None = None) -> bool:

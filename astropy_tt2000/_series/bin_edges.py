@@ -36,9 +36,29 @@ class Bins(NamedTuple):
         """Return the middle of each bin, rounded down."""
         return self.starts + (apart(*self) >> 1).view(np.int64)
 
-    def at(self, places: slice | Ints) -> Self:
+    def at(self, indices: slice | Ints) -> Self:
         """Return the bins at these indices."""
-        return type(self)(self.starts[places], self.stops[places])
+        return type(self)(self.starts[indices], self.stops[indices])
+
+    def holding(self, times: Ints) -> Ints:
+        """Return the index of the bin that holds each time, or -1. Bins are sorted by centre.
+
+        Where bins overlap, a time takes the nearer of the two whose centres are on either side.
+        """
+        centres, index = self.centres(), np.arange(len(self.starts))
+        after = np.searchsorted(centres, times, "right")
+        before, after = np.maximum(after - 1, 0), np.minimum(after, index[-1])
+        # A wide bin may reach past narrow ones. These are the furthest-reaching from either side.
+        ends_last = self.stops == np.maximum.accumulate(self.stops)
+        starts_first = self.starts == np.minimum.accumulate(self.starts[::-1])[::-1]
+        widest_before = np.maximum.accumulate(np.where(ends_last, index, 0))
+        widest_after = np.minimum.accumulate(np.where(starts_first, index, index[-1])[::-1])[::-1]
+        is_later = apart(times, centres[after]) < apart(centres[before], times)
+        nearer, farther = np.where(is_later, after, before), np.where(is_later, before, after)
+        found = np.full(len(times), -1)
+        for rows in widest_after[after], widest_before[before], farther, nearer:  # The last wins.
+            np.copyto(found, rows, where=(self.starts[rows] <= times) & (times < self.stops[rows]))
+        return found
 
 
 def sized_bins(starts: Ints, sizes: Any, name: str) -> Bins:
@@ -76,9 +96,9 @@ def bins_around(stamps: Ints, location: float = 0.5) -> Bins:
     - If there is only one distinct timestamp, its bin has a width of 0.
     """
     known = stamps != NO_TIME
-    distinct, places = stamps[known], slice(None)
+    distinct, indices = stamps[known], slice(None)
     if (distinct[1:] <= distinct[:-1]).any():
-        distinct, places = np.unique(distinct, return_inverse=True)  # type: ignore[assignment]
+        distinct, indices = np.unique(distinct, return_inverse=True)  # type: ignore[assignment]
     bins = Bins(stamps.copy(), stamps.copy())
     if distinct.size < 2:
         return bins
@@ -97,8 +117,8 @@ def bins_around(stamps: Ints, location: float = 0.5) -> Bins:
     # Keep the edges within the range of int64.
     back = np.minimum(back, apart(np.full_like(distinct, NO_TIME + 1), distinct))
     forth = np.minimum(forth, apart(distinct, np.full_like(distinct, 2**63 - 1)))
-    bins.starts[known] -= back.view(np.int64)[places]
-    bins.stops[known] += forth.view(np.int64)[places]
+    bins.starts[known] -= back.view(np.int64)[indices]
+    bins.stops[known] += forth.view(np.int64)[indices]
     return bins
 
 

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple, Self
 
@@ -13,9 +12,10 @@ from astropy.time import Time, TimeDelta
 from .._core.arrays.block_loop import Array, Floats, Ints, blockwise, refuse
 from .._core.arrays.messages import quote
 from .._core.text.unit_names import unit_from
-from .._core.times.daytime import DAY_NS, FILL, SAFE_DAYS, SECOND_NS, DayTime, split
+from .._core.times.daytime import DAY_NS, DAY_S, FILL, SAFE_DAYS, SECOND_NS, DayTime, split
 from .._core.times.gregorian import J2000_DAY
 from .._metadata.stated_bins import converted
+from .._metadata.table_columns import kind_of
 from .._time.fast_paths import count_within_one_day
 from .._time.julian_dates import NOON_JD, current_scales, to_julian
 from .._time.raw_conversion import dates_of, show_julian, utc_to_dates
@@ -102,45 +102,77 @@ def is_duration(value: Any) -> bool:
 def duration_ns(duration: Any, name: str) -> int:
     """Convert one duration to the nearest whole nanoseconds, capped at ``2**64 - 1``.
 
-    ``duration`` may be a ``Quantity``, a ``TimeDelta``, a timedelta of Python, NumPy or pandas, or
-    text such as '4.5 s'. It must not be negative. ``name`` is what error messages call it.
+    It may be of any kind that `signed_ns` takes, and must not be negative.
     """
-    if isinstance(duration, str) and (parts := _DURATION_TEXT.fullmatch(duration)):
-        unit = unit_from(parts[2])
-        if unit is None or not unit.is_equivalent(u.s):
-            raise ValueError(
-                f"{name} = {quote(duration)}: use ns, us, ms, s, min, h or d as the unit of time. "
-                "For longer bins, see 'Calendar months and years' in the manual"
-            )
-        duration = float(parts[1]) * unit
-    if hasattr(duration, "to_timedelta64"):  # A pandas Timedelta has nanoseconds.
-        duration = duration.to_timedelta64()
-    if isinstance(duration, datetime.timedelta):
-        duration = np.timedelta64(duration)
-    if isinstance(duration, np.timedelta64):
-        if np.datetime_data(duration.dtype)[0] in ("Y", "M", "generic"):
-            raise ValueError(
-                f"{name} = {quote(duration)}: a timedelta64 in years, in months or with no unit "
-                "has no fixed length. Give it in days or a shorter unit"
-            )
-        if duration.astype(np.int64) >= 0:  # Use its integer count: float seconds would round.
-            unit_ns = float(np.ones((), duration.dtype) / np.timedelta64(1, "ns"))
-            return min(round(int(duration.astype(np.int64)) * Fraction(unit_ns)), 2**64 - 1)
-        duration = duration / np.timedelta64(1, "s") * u.s  # negative or NaT, and refused below
-    if not isinstance(duration, _DURATIONS):
-        raise TypeError(f"{name} = {quote(duration)} needs a unit of time, as in 60 * u.s")
+    duration = _as_duration(duration, name)
     seconds = in_seconds(duration, name)
     if seconds.ndim or not seconds >= 0:
         raise ValueError(
             f"{name} = {quote(duration)}: give one duration that is not negative or missing"
         )
-    return int(whole_ns(seconds)) if seconds < REACH_NS / SECOND_NS else 2**64 - 1
+    return int(signed_ns(duration, name)) if seconds < REACH_NS / SECOND_NS else 2**64 - 1
+
+
+def signed_ns(durations: Any, name: str) -> Ints:
+    """Convert durations to the nearest nanoseconds, with ``NO_TIME`` for those that are missing.
+
+    They may be a ``Quantity``, a ``TimeDelta``, timedeltas of Python, NumPy or pandas, or text such
+    as '4.5 s'. ``name`` is what error messages call them.
+    """
+    durations = _as_duration(durations, name)
+    seconds = in_seconds(durations, name)
+    is_known = np.isfinite(seconds)
+    if (np.abs(seconds[is_known]) >= REACH_NS / SECOND_NS).any():
+        raise ValueError(
+            f"{name} is over 292 years long in some row, too long to count in int64 nanoseconds"
+        )
+    if isinstance(durations, TimeDelta):  # One float of seconds loses nanoseconds after 100 days.
+        days, rest = (
+            np.where(is_known, np.asarray(jd), 0) for jd in (durations.jd1, durations.jd2)
+        )
+        ns = whole_ns(days * DAY_S) + whole_ns(rest * DAY_S)
+    elif durations.dtype.kind == "m":
+        ns = np.asarray(durations).astype("m8[ns]").astype(np.int64)
+    else:
+        ns = whole_ns(np.where(is_known, seconds, 0))
+    return np.where(is_known, ns, NO_TIME)
+
+
+def _as_duration(value: Any, name: str) -> Any:
+    """Return durations as a ``TimeDelta``, as timedelta64, or as an array that has a unit."""
+    if isinstance(value, str) and (parts := _DURATION_TEXT.fullmatch(value)):
+        unit = unit_from(parts[2])
+        if unit is None or not unit.is_equivalent(u.s):
+            raise ValueError(
+                f"{name} = {quote(value)}: use ns, us, ms, s, min, h or d as the unit of time. "
+                "For longer bins, see 'Calendar months and years' in the manual"
+            )
+        return float(parts[1]) * unit
+    if isinstance(value, list | tuple) or (kind_of(value) in ("U", "O") and value.ndim):
+        each = [signed_ns(item, f"{name}[{n}]") for n, item in enumerate(value)]
+        return np.array(each, np.int64).view("m8[ns]")
+    if hasattr(value, "to_numpy"):  # pandas has nanoseconds.
+        value = value.to_numpy()
+    if isinstance(value, datetime.timedelta):
+        value = np.timedelta64(value)
+    is_timedelta64 = isinstance(value, np.timedelta64) or kind_of(value) == "m"
+    if is_timedelta64 and np.datetime_data(value.dtype)[0] in ("Y", "M", "generic"):
+        raise ValueError(
+            f"{name} = {quote(value)}: a timedelta64 in years, in months or with no unit "
+            "has no fixed length. Give it in days or a shorter unit"
+        )
+    has_unit = kind_of(value) and getattr(value, "unit", None) is not None
+    if not (is_timedelta64 or has_unit or isinstance(value, TimeDelta)):
+        raise TypeError(f"{name} = {quote(value)} needs a unit of time, as in 60 * u.s")
+    return value
 
 
 def in_seconds(durations: Any, name: str) -> Floats:
-    """Return a ``Quantity`` or ``TimeDelta`` in seconds, with NaN where it is masked."""
+    """Return a ``Quantity``, ``TimeDelta`` or timedelta64 in seconds, with NaN where masked."""
     if isinstance(durations, TimeDelta):
         seconds = np.asarray(durations.sec)
+    elif durations.dtype.kind == "m":
+        seconds = np.asarray(durations) / np.timedelta64(1, "s")
     elif durations.unit.is_equivalent(u.s):
         seconds = converted(durations, durations.unit, u.s)
     else:

@@ -36,7 +36,7 @@ class OrderedRows:
         times = table.times
         self.other_columns = [c for c in table.columns.values() if c not in self.bins.own_columns]
         """The columns that hold data, and not the times or their bins."""
-        self._times = _quick_to_slice(times)
+        self._times = quick_to_slice(times)
         self._order: Ints | None = None
         """The table's row index for each row in order of time, or None if the two are the same."""
         self._centres: Ints | None = None
@@ -75,13 +75,14 @@ class OrderedRows:
         """Return the centres of the first and the last row, or none if there are no rows."""
         return self.centres(np.array([0, -1] if len(self) else [], np.int64))
 
-    def edges(self) -> Bins:
+    def edges(self, widen_empty: bool = True) -> Bins:
         """Return the bin of every row, in order of time and in nanoseconds from ``origin``.
 
-        A row with no stated width gets edges between its timestamp and the neighbouring ones.
+        A row with no stated width gets edges between its timestamp and the neighbouring ones. With
+        ``widen_empty``, so does a row whose stated width is 0.
         """
         stamps = self.origin.counts(as_time(self._times), self.time.place)
-        return self.bins.edges(stamps, widen_empty=True).at(self.rows())
+        return self.bins.edges(stamps, widen_empty=widen_empty).at(self.rows())
 
     def batches(self, bins: Bins) -> Iterator[tuple[Ints, slice]]:
         """Split the bins to be averaged into batches, so that few rows are in memory at once.
@@ -101,7 +102,7 @@ class OrderedRows:
             yield batch, slice(first[batch[0]] * _INDEX_STEP, end[batch].max() * _INDEX_STEP)
 
 
-def _quick_to_slice(times: Any) -> Any:
+def quick_to_slice(times: Any) -> Any:
     """Return a time column without the table's index, which Astropy rebuilds for each slice."""
     if not isinstance(times, Time):
         return np.asarray(times)

@@ -117,10 +117,10 @@ def warn_of_false_identity(
         ]
         if kept:
             sentences.append(
-                f"The table was resampled, but still has its source's {', '.join(kept)}, so the "
-                "file would pass for that data set. Set each in table.meta to your own, or to "
-                f"None. If they are true of this file too, set table[{time!r}].info.meta"
-                f"[{RESAMPLED_FROM!r}] = {{}}."
+                f"The table was resampled or shifted, but still has its source's "
+                f"{', '.join(kept)}, so the file would pass for that data set. Set each in "
+                "table.meta to your own, or to None. If they are true of this file too, set "
+                f"table[{time!r}].info.meta[{RESAMPLED_FROM!r}] = {{}}."
             )
     for name, text in dict(entries).items():
         stated = split_version(f"_v{text.strip(' vV')}") if matches(_VERSION, name) else None

@@ -13,6 +13,7 @@ from .. import telling_words
 from ..dependence import WIDTHS
 from ..meta_keys import ROLE
 from ..table_columns import flat_rows, is_real, kind_of, missing_in, spans
+from ..table_variables import units_text
 from .component_units import full_turns, has_physical_unit, may_be_a_cut_angle
 from .pointer_targets import stated_target
 from .provenance import History, Identity, is_declared_new
@@ -45,6 +46,7 @@ def averaging_of(column: Description) -> Averaging:
     avg_type, doubts = _avg_type(column)
     if avg_type not in (None, "standard"):  # Some files give "standard" to every variable.
         rule = str(avg_type).replace("none", "nearest")
+        doubts += _doubt("flags", rule == "nearest" and _is_flag(column))
         return Averaging(rule, f"AVG_TYPE is {avg_type}", doubts, avg_type)
     found = _by_kind(column, is_standard=bool(avg_type))
     if column.error_bars_of:  # In a mean, they follow their data.
@@ -110,12 +112,24 @@ def _by_kind(column: Description, is_standard: bool) -> Averaging:
 
 
 def _doubts_of_integers(column: Description) -> tuple[str, ...]:
-    """Return the doubt that unitless integers are measurements, unless they seem to be codes."""
-    is_measured = column.attrs.is_data and kind_of(column.values) != "b"
+    """Return the doubt about unitless integers that take the nearest row, if there is one.
+
+    A flag may hide those of the other rows, and a measurement has a mean. Other codes are fine.
+    """
+    if _is_flag(column):
+        return ("flags",)
+    # OMNI gives its indices, such as Kp, the VAR_TYPE ignore_data.
+    is_data = column.attrs.is_data or column.attrs.text("VAR_TYPE").lower() == "ignore_data"
     texts = [*column.descriptions, column.attrs.text("UNITS")]
-    return _doubt(
-        "integers", is_measured and not telling_words.is_called_a_code(column.name, texts)
-    )
+    is_code = kind_of(column.values) == "b" or telling_words.is_called_a_code(column.name, texts)
+    return _doubt("integers", is_data and not is_code)
+
+
+def _is_flag(column: Description) -> bool:
+    """Tell whether a column holds integers that are called a flag, and not a measurement."""
+    name, texts = column.name, [*column.descriptions, column.attrs.text("UNITS")]
+    is_code = kind_of(column.values) in "biu" and telling_words.is_called_a_code(name, texts)
+    return is_code and telling_words.is_called_a_flag(name, texts)
 
 
 def _as_quaternion(column: Description) -> Averaging:
@@ -149,5 +163,8 @@ def _as_angle(column: Description) -> Averaging:
     if kind_of(column.values) == "c" or np.isnan(turns).all():
         return Averaging("standard", "numbers", _doubt("cut angle", may_be_a_cut_angle(column)))
     doubts = _doubt("cumulative", (spans(column.values) > _CUMULATIVE_TURNS * turns).any())
+    is_in_rad = "rad" in units_text(column.attrs, column.unit).lower()
+    if is_in_rad and telling_words.is_called_a_dose(column.name, column.descriptions):
+        doubts = ("dose",)
     by_unit = column.unit is not None and column.unit.is_equivalent(u.deg)
     return Averaging("angle", "a unit of angle" if by_unit else "angles or local times", doubts)

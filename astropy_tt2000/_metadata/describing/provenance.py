@@ -102,6 +102,23 @@ def moved_channels(variable: Description) -> Channels | None:
     return channels if channels and channels.have_moved() else None
 
 
+def old_indices(column: Description) -> list[int] | None:
+    """Return where each channel of a column was when it was read, or None if that is not known.
+
+    A column that still has its name and its row shape counts as unmoved, unless its values show
+    otherwise.
+    """
+    if channels := channels_as_read(column):
+        return channels.old_indices()
+    has_its_shape = column.snapshots and column.snapshots[0].shape == column.shape
+    return list(range(column.size)) if has_its_shape and column.identity is Identity.SAME else None
+
+
+def indices_of_copy(column: Description) -> list[int] | None:
+    """Return what `keep_sample_rows` needs for a copy at other times to have the same `History`."""
+    return [] if column.history is History.COMPUTED else old_indices(column)
+
+
 def _is_compared(variable: Description) -> bool:
     """Tell whether there is reason to compare a variable's values with those that were read."""
     is_confirmed = variable.stated.meta.get(DESCRIBES, "") == variable.name

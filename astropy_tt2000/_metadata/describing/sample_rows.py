@@ -13,7 +13,7 @@ The entry is ``{base64 text: True}``, which ECSV and pickles keep, and which ``v
 
 import base64
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -77,28 +77,27 @@ class Channels(NamedTuple):
         return [self.old.index(channel) for channel in self.now] if is_certain else None
 
 
-def keep_sample_rows(table: Table, indices: dict[str, list[int]] | None = None) -> None:
+def keep_sample_rows(table: Table, indices: Mapping[str, list[int] | None] | None = None) -> None:
     """Store a sample in the ``meta`` of each column of numbers that came from a file.
 
-    Without ``indices``, the table has just been read. With it, the table is a result of `resample`:
-    only the columns that it names are sampled, and it gives the `Channels.old_indices` of each.
+    Without ``indices``, the table has just been read. With it, the table was resampled or shifted,
+    and only the columns for which it gives the `Channels.old_indices` are sampled. An empty list
+    stores a sample that no values match, for a column that was computed.
     """
     times = _Times(table)
     empty_samples: dict[int, tuple[Ints, Array]] = {}  # by number of channels
-    for name in (table.colnames if indices is None else indices) if len(times) else ():
-        column = table.columns[name]
-        if not (is_real(column) and (info := column.info).meta):
+    for name, column in table.columns.items() if len(times) else ():
+        channels = ... if indices is None else indices.get(name)
+        if channels is None or not (is_real(column) and (info := column.info).meta):
             continue
         shape, unit = column.shape[1:], info.unit
-        if indices:  # It is stored in the form in which it was read.
+        if indices is not None:  # It is stored in the form in which it was read.
             _, shape, unit, _ = snapshots_of(Attributes.of(column))[0]
         if 0 < (size := math.prod(shape)) <= _WIDEST_ROW:
             rows, sample = empty_samples[size] = empty_samples.get(size) or times.sample(size)
-            if indices:
-                sample["sums"] = np.nan
-                sample["sums"][:, indices[name]] = _sums(column, rows, unit)
-            else:
-                sample["sums"] = _sums(column, rows, unit)
+            sample["sums"] = np.nan
+            if channels:
+                sample["sums"][:, channels] = _sums(column, rows, unit)
             info.meta[SAMPLE_ROWS] = {Packed(base64.b64encode(sample.tobytes()).decode()): True}
 
 

@@ -8,11 +8,10 @@ from astropy.time import Time, TimeDelta
 from ..._core.arrays.block_loop import Array, Fault
 from ..._core.arrays.messages import quote
 from ..._core.text.unit_names import is_per_nucleon
-from ..._core.times.daytime import SECOND_NS
 from ..._metadata.describing.description import Description
 from ..._metadata.table_columns import kind_of, missing_in
 from ..._routines.conversions import to_datetime64
-from ..elapsed_ns import REACH_NS, whole_ns
+from ..elapsed_ns import signed_ns
 
 
 def is_time(column: Any) -> bool:
@@ -30,7 +29,7 @@ def plain_values(column: Any, name: str, leap: str) -> tuple[Array, Array | None
     if is_time(column):
         return _utc(column, name, leap), None
     if isinstance(column, TimeDelta):
-        return _timedelta64(column, name), None
+        return signed_ns(column, f"table[{quote(name)}]").view("m8[ns]"), None  # NO_TIME is NaT.
     if kind_of(column) in ("", "V"):
         what = "is a structured array" if kind_of(column) else f"is a {type(column).__name__}"
         raise TypeError(
@@ -76,19 +75,3 @@ def _utc(column: Any, name: str, leap: str) -> Array:
         # The export functions have no argument `unit`, so point to the function that has.
         cause = fault.cause.replace("choose unit='us'", "use to_datetime64 with unit='us'")
         raise fault._replace(name=f"table[{quote(name)}]", cause=cause).error() from None
-
-
-def _timedelta64(column: TimeDelta, name: str) -> Array:
-    """Return a ``TimeDelta`` column as timedelta64[ns], exactly. ``name`` is for error messages.
-
-    Whole days and their fraction are converted separately, since a single float of seconds loses
-    nanoseconds beyond about 100 days.
-    """
-    days, rest = (np.where(column.mask, 0, np.asarray(part)) for part in (column.jd1, column.jd2))
-    if (np.abs(days) * 86_400 * SECOND_NS > REACH_NS).any():
-        raise ValueError(
-            f"table[{quote(name)}] is over 292 years long in some row, too long for "
-            "timedelta64[ns]. Convert the column to a Quantity first, as with .to('s')"
-        )
-    ns = whole_ns(days * 86_400) + whole_ns(rest * 86_400)
-    return np.where(column.mask, np.timedelta64("NaT", "ns"), ns.view("m8[ns]"))

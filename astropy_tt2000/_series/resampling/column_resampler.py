@@ -14,16 +14,17 @@ from ..._metadata.describing.averaging import are_no_rotations
 from ..._metadata.table_columns import flat_rows, missing_in
 from .arithmetic.array_sampler import Sampler
 from .arithmetic.rotations import Rotations
-from .column_rules import ColumnPlan
-from .new_columns import set_attributes, times_at, values_like
+from .column_rules import COUNT, ColumnPlan
+from .new_columns import count_column, set_attributes, times_at, values_like
 
 
 class ColumnResampler:
     """Collects the new values of one column, for all the new times at once or batch by batch."""
 
-    def __init__(self, plan: ColumnPlan, size: int) -> None:
+    def __init__(self, plan: ColumnPlan, size: int, min_count: int = 1) -> None:
         """Prepare to resample the column of ``plan`` onto ``size`` new times."""
         self._plan, self._size, self._dtype = plan, size, plan.dtype
+        self._min_count, self.takes_nearest = min_count, plan.rule.average is None
         self._batches: list[tuple[Ints | None, Array, Array]] = []
         self._outside_domain: Any = None
         """The first value found outside the rule's domain, for the warning in `result`."""
@@ -36,13 +37,13 @@ class ColumnResampler:
         """
         values, missing = self._read(rows)
         if not missing.any():
-            new, mask = self._sample(sampler, values, slice(None))
+            new, mask = self._enough(sampler, values, slice(None))
         else:
             new, mask = self._blank(len(sampler.targets.stamps))
             for kept, components in _alike(missing):
                 own = Sampler(sampler.times, sampler.targets, kept)
                 part = values[:, components][kept]
-                new[:, components], mask[:, components] = self._sample(own, part, components)
+                new[:, components], mask[:, components] = self._enough(own, part, components)
         self._batches.append((new_rows, new, mask))
 
     def result(self, masked: bool = True) -> Any:
@@ -68,11 +69,12 @@ class ColumnResampler:
                 values[new_rows], mask[new_rows] = its_values, its_mask
         shape = (self._size, *column.shape[1:])
         values, mask = values.reshape(shape), mask.reshape(shape)
-        new = (
-            times_at(column, values, mask)
-            if self._plan.is_time
-            else values_like(column, values, mask, masked)
-        )
+        if self._plan.rule is COUNT:  # An empty bin has 0 under its mask.
+            return count_column(values, self._plan.column)
+        if self._plan.is_time:
+            new = times_at(column, values, mask)
+        else:
+            new = values_like(column, values, mask, masked)
         set_attributes(new, self._plan)
         return new
 
@@ -104,7 +106,7 @@ class ColumnResampler:
         - all four components of a quaternion that is incomplete, all zero or not finite;
         - an infinite angle;
         - a value outside the rule's domain (the first is kept in ``_outside_domain``);
-        - an error bar whose data value is missing.
+        - an error bar or a flag whose data values are missing.
         """
         plan = self._plan
         if isinstance(plan.geometry, Rotations):
@@ -118,12 +120,24 @@ class ColumnResampler:
             if self._outside_domain is None and outside.any():
                 self._outside_domain = values[outside][0]
             missing = missing | outside
-        if plan.error_of:
-            lacking = [flat_rows(missing_in(data.values[rows])) for data in plan.error_of]
-            if values.shape[1] == 1:
-                lacking = [np.all(mask, axis=1, keepdims=True) for mask in lacking]
-            missing = missing | np.logical_and.reduce(lacking)
+        if plan.only_beside:
+            lacking: Any = True
+            for data in plan.only_beside:
+                mask = flat_rows(missing_in(data.values[rows]))
+                lacking &= mask.all(axis=1, keepdims=True) if values.shape[1] == 1 else mask
+                if not lacking.any():
+                    break
+            missing = missing | lacking
         return missing
+
+    def _enough(
+        self, sampler: Sampler, values: Array, components: slice | list[int]
+    ) -> tuple[Array, Array]:
+        """Return what `_sample` does, masked also in the bins that have too few values."""
+        new, mask = self._sample(sampler, values, components)
+        if self._min_count > 1:
+            mask |= sampler.counts()[:, None] < self._min_count
+        return new, mask
 
     def _sample(
         self, sampler: Sampler, values: Array, components: slice | list[int]

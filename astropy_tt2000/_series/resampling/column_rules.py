@@ -38,6 +38,7 @@ _ROUNDED_ONE = 1 + 1e-4  # A cosine up to this counts as 1.
 NEAREST = Rule(None, needs_bins=False, is_mean=False, integer_type=None)
 STANDARD = Rule(Groups.mean, needs_bins=False)
 _NEW_QUANTITY = ("range", "errors")
+COUNT = Rule(Groups.count, is_mean=False, outdates=_NEW_QUANTITY)
 RULES = {
     "standard": STANDARD,
     **dict.fromkeys(TURNS, STANDARD),
@@ -55,6 +56,8 @@ RULES = {
     "or": Rule(Groups.bitwise_or, is_mean=False, integer_type=None, outdates=_NEW_QUANTITY),
     "error": Rule(Groups.error, is_mean=False, outdates=_NEW_QUANTITY),
     "sum_error": Rule(Groups.sum_error, is_mean=False, outdates=_NEW_QUANTITY),
+    "count": COUNT,
+    "std": Rule(Groups.std, is_mean=False, outdates=_NEW_QUANTITY),
     "angle": STANDARD,  # These two differ from "standard" in the geometry of their plans.
     "quaternion": STANDARD,
 }
@@ -71,8 +74,8 @@ class ColumnPlan(NamedTuple):
     """Why the column has that rule, for ``meta["cdf_rule_reasons"]``."""
     geometry: Circle | Rotations | None = None
     """How angles wrap, or that the values are quaternions. None for ordinary numbers."""
-    error_of: tuple[Description, ...] = ()
-    """For error bars: their data columns. An error counts only where one of these has a value."""
+    only_beside: tuple[Description, ...] = ()
+    """For error bars: their data columns. A value counts only where one of these has one too."""
     doubts: tuple[str, ...] = ()
     """The keys of ``DOUBTS`` that may need a warning."""
     error_links: tuple[tuple[str, str], ...] = ()
@@ -84,6 +87,7 @@ class ColumnPlan(NamedTuple):
 
     @property
     def is_time(self) -> bool:
+        """Whether the old column holds times or durations, which are handled by their indices."""
         return isinstance(self.column.values, Time | TimeDelta)
 
     @property
@@ -96,6 +100,8 @@ class ColumnPlan(NamedTuple):
                 f"{self.column.place} is a {type(self.column.values).__name__}, which cannot be "
                 "resampled: remove it, or split it into plain columns"
             )
+        if self.rule is COUNT:
+            return np.dtype(np.int64)
         old: np.dtype[Any] = self.column.values.dtype.newbyteorder("=")
         is_retyped = old.kind in "biu" and self.rule.integer_type
         return np.dtype(self.rule.integer_type) if is_retyped else old
@@ -136,7 +142,7 @@ def rules_asked_for(rules: Any, columns: Mapping[str, Description], method: str)
 
 def suits(rule: str, column: Description) -> bool:
     """Tell whether a rule can work on a column's type. Complex numbers have no order or angle."""
-    if RULES[rule] is NEAREST:
+    if RULES[rule] in (NEAREST, COUNT):
         return True
     if kind_of(column.values) == "c":
         return rule in ("standard", "sum")

@@ -16,6 +16,11 @@ DOUBTS = {
         "a bin",
         {"standard": "for the mean", "sum": "for the sum", "nearest": "if they are codes"},
     ),
+    "flags": (
+        "is a flag, and takes the nearest row. So it is 0 in some bins whose other rows are "
+        "flagged, though the means include those rows",
+        {"or": "for every bit that is set in a bin", "nearest": "to keep the nearest row"},
+    ),
     "errors": (
         "seems to be an uncertainty, but is not the DELTA_PLUS_VAR of any data column in the table "
         "whose unit it fits, so it gets the plain mean",
@@ -56,6 +61,10 @@ DOUBTS = {
         "spans more than a full turn, and some of its angles were combined the short way round",
         {"standard": "if they are cumulative", "angle": "if they wrap"},
     ),
+    "dose": (
+        "is described as a dose, but its unit, rad, is taken as radians, so it wraps at 2 pi",
+        {"standard": "if it is a dose", "angle": "if it is an angle"},
+    ),
     "cut angle": (
         "was taken from a vector with angles, and has no unit of its own. It is resampled as a "
         "plain number, which does not wrap at a full turn",
@@ -69,6 +78,7 @@ def plans_to_compare(plans: list[ColumnPlan]) -> list[ColumnPlan]:
     """Return extra plans, whose results serve only to tell whether a doubt matters.
 
     - Integers that take the nearest row are also taken by their minimum and their maximum.
+    - Flags are also taken by the rule "or", in the rows where some averaged data have a value.
     - Angles that may be cumulative are also taken as plain numbers.
     - A coordinate that varies in time and is averaged, such as energies, is also taken by the
       nearest row. That is a 2-D column of floats that a ``DEPEND_n`` names.
@@ -78,6 +88,9 @@ def plans_to_compare(plans: list[ColumnPlan]) -> list[ColumnPlan]:
     columns = [plan.column for plan in plans]
     coordinates = {c.target(f"DEPEND_{n + 1}") for c in columns for n in range(len(c.shape))}
     coordinates |= {one.cut_from[0] for one in coordinates if one and one.cut_from}
+    averaged = tuple(
+        plan.column for plan in plans if plan.rule.average and plan.column.attrs.is_data
+    )
     trials = []
     for plan in plans:
         column = plan.column
@@ -89,6 +102,9 @@ def plans_to_compare(plans: list[ColumnPlan]) -> list[ColumnPlan]:
             ("cumulative", "standard", "cumulative" in plan.doubts),
             ("channels", "nearest", is_mixed),
         ]
+        if "flags" in plan.doubts and np.asarray(column.values).any():
+            beside = averaged if column.size == 1 else ()
+            trials.append(plan._replace(rule_name="or", reason="flags", only_beside=beside))
         trials += [
             plan._replace(rule_name=rule, reason=doubt, geometry=None)
             for doubt, rule, is_wanted in wanted
@@ -109,6 +125,11 @@ def warn_of_doubts(
     for trial, other in tried:
         if trial.reason == "channels":
             _warn_if_channels_are_mixed(trial.column, columns[trial.name], other)
+        elif trial.reason == "flags":
+            flags = columns[trial.name]
+            is_set = (np.asarray(other) != 0) & ~missing_in(other)
+            is_hidden = is_set & (np.asarray(flags) == 0) & ~missing_in(flags)
+            matters[trial.name, "flags"] = bool(is_hidden.any())
         else:
             matters[trial.name, trial.reason] |= _differ(columns[trial.name], other)
     for doubt in DOUBTS:

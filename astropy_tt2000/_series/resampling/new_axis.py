@@ -135,7 +135,7 @@ def _refuse_huge_result(rows: int, cadence: int, count: int, row_bytes: int) -> 
 def _centres_of(bins: Bins, origin: TaiOrigin) -> NewAxis:
     """Return an axis whose timestamps are the centres of these bins."""
     centres = bins.centres()
-    return NewAxis(origin.time(centres), centres, bins, _widths(centres, bins))
+    return NewAxis(origin.time(centres), centres, bins, widths_of(centres, bins))
 
 
 def _axis_of_table(table: TableDescription, origin: TaiOrigin, averaging: bool) -> NewAxis:
@@ -151,7 +151,7 @@ def _axis_of_table(table: TableDescription, origin: TaiOrigin, averaging: bool) 
     bins = own.edges(stamps, widen_empty=averaging)
     if averaging:
         _refuse_one_instant(bins)
-    return NewAxis(time, bins.centres(), bins, _widths(stamps, bins))
+    return NewAxis(time, bins.centres(), bins, widths_of(stamps, bins))
 
 
 def _axis_of_times(times: Any, origin: TaiOrigin, averaging: bool) -> NewAxis:
@@ -189,7 +189,7 @@ def _instants(time: Time, stamps: Ints, averaging: bool) -> NewAxis:
         return NewAxis(time, stamps)
     bins = bins_around(stamps)
     _refuse_one_instant(bins)
-    return NewAxis(time, stamps, bins, _widths(stamps, bins))
+    return NewAxis(time, stamps, bins, widths_of(stamps, bins))
 
 
 def _refuse_one_instant(bins: Bins) -> None:
@@ -201,7 +201,7 @@ def _refuse_one_instant(bins: Bins) -> None:
         )
 
 
-def _widths(stamps: Ints, bins: Bins) -> tuple[Array, ...]:
+def widths_of(stamps: Ints, bins: Bins) -> tuple[Array, ...]:
     """Return two arrays: the nanoseconds that the bins reach before, and after, their timestamps.
 
     An array is 0-d if its value is the same in every row that has a time. If no row has a time, the

@@ -11,13 +11,15 @@ from astropy.utils.masked import Masked
 
 from ..._core.arrays.block_loop import Array, Ints
 from ..._metadata.dependence import DEPENDS_ON
+from ..._metadata.describing.description import Description
 from ..._metadata.meta_keys import OWN_TYPE, SAMPLE_ROWS
 from ..._metadata.new_fill import with_free_fill
 from ..._metadata.table_columns import kind_of
-from ..._metadata.variable_attributes import Attributes
+from ..._metadata.variable_attributes import Attributes, matches
 from .column_rules import ColumnPlan
 
 _FLOAT_TYPES = ("CDF_FLOAT", "CDF_DOUBLE", "CDF_REAL4", "CDF_REAL8", "CDF_EPOCH", "CDF_EPOCH16")
+_OF_A_COUNT = r"(DEPEND|LABL_PTR)_[1-9]\d*|VAR_TYPE|DISPLAY_TYPE|CDF_(TARGETS|DATA_SET)"
 
 
 def times_at(column: Time | TimeDelta, indices: Ints, mask: Array) -> Time | TimeDelta:
@@ -56,6 +58,13 @@ def values_like(column: Any, values: Array, mask: Array, masks_floats: bool) -> 
     return Column(values, copy=False)
 
 
+def count_column(counts: Array, column: Description) -> Column:
+    """Return the result of the rule "count": integers that keep only the labels and coordinates."""
+    meta = {k: v for k, v in column.attrs.meta.items() if matches(_OF_A_COUNT, k)}
+    meta = deepcopy(meta) | {"LABLAXIS": f"count of {column.name}"}
+    return Column(counts, description=f"Number of values of {column.name} in each bin", meta=meta)
+
+
 def set_attributes(new: Any, plan: ColumnPlan) -> None:
     """Give a resampled column the true attributes, description and format of the old one, less:
 
@@ -76,6 +85,11 @@ def set_attributes(new: Any, plan: ColumnPlan) -> None:
     is_retyped = rule.integer_type is not None
     if is_retyped and (was_integer or had_non_float_cdf_type):
         attrs.drop(DEPENDS_ON["data type"], OWN_TYPE.upper())
-    new.info.meta, new.info.description = deepcopy(attrs.meta), column.text
+    new.info.description = column.text
+    if plan.rule_name == "std":
+        attrs.drop("AVG_TYPE", "CATDESC", "SCALETYP")
+        attrs["LABLAXIS"] = f"std of {attrs.text('LABLAXIS') or column.name}"
+        new.info.description = f"Standard deviation of {column.name} in each bin"
+    new.info.meta = deepcopy(attrs.meta)
     if old.info.format is not None and not (was_integer and kind_of(new) == "f"):
         new.info.format = old.info.format

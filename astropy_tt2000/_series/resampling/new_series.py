@@ -15,15 +15,13 @@ def resample(
     max_gap: Any = None,
     rules: Mapping[str, str] | None = None,
     masked: bool = True,
+    min_count: int | None = None,
 ) -> TimeSeries:
     """Average or interpolate a table onto other times, counting leap seconds too.
 
-    If ``series`` or ``to`` states time bins, the time of each row is the centre of its bin.
-    Floats, and integers with a unit, follow ``method`` and their ``AVG_TYPE``. Angles and local
-    times go the short way round, quaternions are rotations, and error bars become the error of
-    the mean. Other integers, text and times take the nearest row, which for a mean is the nearest
-    in the bin. Masked values, NaN and rows without a time are skipped, and rows may come in any
-    order.
+    If ``series`` or ``to`` states time bins, the time of each row is the centre of its bin. Each
+    column gets a rule from its attributes, unit and type, as :doc:`/reference/resampling_rules`
+    lists. Missing values are skipped, and rows may come in any order.
 
     Parameters
     ----------
@@ -37,20 +35,23 @@ def resample(
     method : {"linear", "nearest", "mean"}, optional
         The default is "linear". A mean takes the rows in each bin, start included and end
         excluded. If ``to`` states no bins, the edges lie halfway between its times, except
-        that a bin does not stretch into a gap in those times.
+        that a bin does not stretch into a gap in those times. With "nearest", a time inside a
+        row's stated bin takes that row.
     max_gap : duration, optional
         The longest step between values that "linear" and "nearest" may bridge. By default
         that is five times the column's usual step on one side or the other.
         ``np.inf * u.s`` bridges all.
     rules : mapping, optional
         Maps column names to rules, which override the defaults above. A rule is "nearest",
-        "median", "sum", "min", "max", "or" (for bit flags), "angle", "quaternion", "sum_error"
-        (the root of the summed squares), "error" (that over the count), or an ``AVG_TYPE``:
-        "standard", "angle_degrees", "angle_radians", "angle_hour", "RMS", "log", "decibel",
-        "cosine", "Geometric" or "none".
+        "median", "sum", "min", "max", "count", "std", "or" (for bit flags), "angle",
+        "quaternion", "sum_error" (the root of the summed squares), "error" (that over the count),
+        or an ``AVG_TYPE``: "standard", "angle_degrees", "angle_radians", "angle_hour", "RMS",
+        "log", "decibel", "cosine", "Geometric" or "none".
     masked : bool, default True
         If False, columns of floats are never masked, and have NaN where a value is missing.
         Integers, text and times keep their masks.
+    min_count : int, optional
+        For a mean: mask each bin that has fewer values than this, in every column but a "count".
 
     Returns
     -------
@@ -73,18 +74,18 @@ def resample(
 
     Warns
     -----
+    DoubtfulDataWarning
+        If a column's rule is in doubt, which naming it in ``rules`` settles, or if the bins of a
+        time are.
     astropy.utils.exceptions.AstropyUserWarning
-        If a column's rule is in doubt, which naming it in ``rules`` settles. Also if many
-        timestamps repeat, if a time is described as a start or an end but has no stated bins,
-        if stated bins or an ``AVG_TYPE`` cannot be followed, if bare times seem to be off the
-        centres of their bins, if values lie outside their rule's domain, if spectra on different
-        energies or angles are combined, if the cadence is in years, which are not the calendar's,
-        or if ``method`` is not given and the cadence is three or more times the step of the data.
+        If the cadence is in years, which are not the calendar's, or if ``method`` is not given and
+        the cadence is three or more times the step of the data.
     DoubtfulTimeWarning
         If an outlying time adds many empty bins, or ``to`` has missing times.
 
     See Also
     --------
+    combine : Resample several tables into one.
     plot : Draw several series on one time axis, without resampling them.
 
     Examples
@@ -108,4 +109,4 @@ def resample(
     """
     from .resampled_table import Options, resampled
 
-    return resampled(series, to, rules, Options.checked(method, max_gap, masked))
+    return resampled(series, to, rules, Options.checked(method, max_gap, masked, min_count))

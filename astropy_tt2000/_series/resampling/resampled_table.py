@@ -1,6 +1,7 @@
 """The steps of `resample`: describe the table, plan each column, do the work, build the result."""
 
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any, NamedTuple, Self
 
 from astropy.table import Table
@@ -29,13 +30,21 @@ class Options(NamedTuple):
     is_default_method: bool
     max_gap_ns: int | None
     masked: bool
+    min_count: int
 
     @classmethod
-    def checked(cls, method: str | None, max_gap: Any, masked: bool) -> Self:
+    def checked(cls, method: str | None, max_gap: Any, masked: bool, min_count: Any) -> Self:
         if method is not None and method not in _METHODS:
             raise ValueError(f"method must be one of {', '.join(_METHODS)}, not {quote(method)}")
         max_gap_ns = None if max_gap is None else duration_ns(max_gap, "max_gap")
-        return cls(method or "linear", method is None, max_gap_ns, masked)
+        if min_count is not None:
+            if isinstance(min_count, bool) or not isinstance(min_count, Integral) or min_count < 0:
+                raise ValueError(f"min_count = {quote(min_count)} must be a whole number of values")
+            if method != "mean":
+                raise ValueError(
+                    "min_count counts the values in each bin, so it needs method='mean'"
+                )
+        return cls(method or "linear", method is None, max_gap_ns, masked, int(min_count or 1))
 
 
 def resampled(
@@ -78,7 +87,9 @@ def new_columns(
     """Resample the columns of one table, and warn of doubtful rules. Return one for each plan."""
     warn_if_times_repeat(rows)
     trials = plans_to_compare(plans)
-    resamplers = [ColumnResampler(plan, len(axis.time)) for plan in plans + trials]
+    resamplers = [
+        ColumnResampler(plan, len(axis.time), options.min_count) for plan in plans + trials
+    ]
     if len(rows):
         _take(resamplers, rows, axis, options)
     columns = [resampler.result(options.masked) for resampler in resamplers[: len(plans)]]
@@ -96,7 +107,10 @@ def _take(
         times = rows.centres()
         if options.is_default_method and axis.cadence:
             warn_if_rows_are_skipped(times, axis.cadence)
-        sampler = Sampler(times, Targets(axis.centres, None, options.max_gap_ns))
+        holders = None
+        if rows.bins.are_stated and any(one.takes_nearest for one in resamplers):
+            holders = rows.edges(widen_empty=False).holding(axis.centres)
+        sampler = Sampler(times, Targets(axis.centres, None, options.max_gap_ns, holders))
         for resampler in resamplers:
             resampler.take(rows.rows(), sampler, None)
         return

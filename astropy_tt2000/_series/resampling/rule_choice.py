@@ -14,7 +14,7 @@ from .arithmetic.angles import Circle
 from .arithmetic.rotations import Rotations
 from .column_rules import RULES, ColumnPlan, suits
 
-_DOUBTS_OF_A_MEAN = {"integers", "errors", "inherited link"}
+_DOUBTS_OF_A_MEAN = {"integers", "flags", "errors", "inherited link"}
 """These do not matter when values are interpolated."""
 
 
@@ -63,13 +63,9 @@ def _plan(
         rule, reason = asked, "named in rules"
     follows_data = of_errors and rule in (of_errors, "error", "sum_error")
     # One error may serve a whole vector.
-    error_of = [
-        one.column for one in data if follows_data and column.shape in ((), one.column.shape)
-    ]
+    beside = [one.column for one in data if follows_data and column.shape in ((), one.column.shape)]
     geometry = _geometry(name, column, rule)
-    return ColumnPlan(
-        name, column, rule, reason, geometry, tuple(error_of), () if asked else doubts
-    )
+    return ColumnPlan(name, column, rule, reason, geometry, tuple(beside), () if asked else doubts)
 
 
 def _rule_of_errors(data: list[ColumnPlan]) -> str | None:
@@ -105,7 +101,7 @@ def _geometry(name: str, column: Description, rule: str) -> Circle | Rotations |
     if rule == "quaternion":
         return Rotations()
     # A median must wrap as a mean would: the median of 23:59 and 00:01 is not noon.
-    wraps_as = (column.averaging.avg_type or "angle") if rule == "median" else rule
+    wraps_as = (column.averaging.avg_type or "angle") if rule in ("median", "std") else rule
     declared = TURNS.get(wraps_as)
     if declared is None and wraps_as != "angle":
         return None

@@ -172,6 +172,7 @@ def test_one_stray_loop_does_not_turn_the_mean_round():
     assert listed(mean_of(table_of(angles, "deg"))) == [135]
 
 
+@pytest.mark.filterwarnings("ignore:.* is a flag, and takes the nearest row")
 def test_the_local_time_of_de2_at_midnight(shared):
     series = TimeSeries.read(shared / "de2_ion2s_rpa_19830213_v01.cdf")
     del series["sigma"]

@@ -286,6 +286,7 @@ def test_a_long_cadence_with_no_method_warns_that_it_is_no_mean():
     assert len(resample(table, "2s")) == 600
 
 
+@pytest.mark.filterwarnings("ignore:.* is a flag, and takes the nearest row")
 def test_the_old_widths_stay_a_column_that_the_new_axis_does_not_name(shared):
     ions = TimeSeries.read(shared / EPD, time="EPOCH")
     means = resample(ions, "1h", method="mean")

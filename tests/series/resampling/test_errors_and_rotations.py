@@ -25,6 +25,7 @@ def with_errors(values=(1.0, 2), errors=(3.0, 4), of_errors=None, **attrs):
 
 
 @pytest.mark.parametrize("kind", [TimeSeries, BinnedTimeSeries])
+@pytest.mark.filterwarnings("ignore:.* is a flag, and takes the nearest row")
 def test_the_error_of_an_hour_of_epd(shared, pycdf, kind):
     path = shared / "solo_L2_epd-ept-north-rates_20200603_V02.cdf"
     with pycdf.CDF(str(path)) as cdf:
@@ -124,6 +125,7 @@ def test_a_width_that_the_user_sets_in_vain_warns(more):
     assert resample(ions, ions).time.info.meta["DELTA_PLUS"] == 1
 
 
+@pytest.mark.filterwarnings("ignore:.* is a flag, and takes the nearest row")
 def test_the_widths_of_energies_are_no_errors(more):
     table = with_errors(VAR_TYPE="data")
     table["flux"] = Column([1.0, 2], meta={"DEPEND_1": "x"})

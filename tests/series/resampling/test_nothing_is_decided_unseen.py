@@ -118,6 +118,7 @@ def test_cumulative_angles_warn_only_if_some_were_wrapped():
 
 @pytest.mark.parametrize("cls", [Table, TimeSeries])
 @pytest.mark.parametrize("keeps_parents", [True, False])
+@pytest.mark.filterwarnings("ignore:.* is a flag, and takes the nearest row")
 def test_the_same_slices_of_data_and_errors_are_still_linked(shared, cls, keeps_parents):
     table = cls.read(shared / EPT, time="EPOCH")
     wanted = listed(means(table, "1d")["Ion_Uncertainty"][:, 3])
@@ -296,6 +297,7 @@ def test_a_sample_of_zeros_does_not_prove_that_values_are_unchanged():
     assert listed(heard(means, table, "2s")[0]["x"])[0] == 2
 
 
+@pytest.mark.filterwarnings("ignore:.* is a flag, and takes the nearest row")
 def test_slices_stay_linked_through_a_change_of_unit_and_a_mean(shared):
     table = TimeSeries.read(shared / EPT, time="EPOCH")
     wanted = listed(means(means(table), "1d")["Ion_Uncertainty"][:, 3])[0]

@@ -198,7 +198,7 @@ def test_any_widths_in_any_unit_by_either_class(halves, step, unit, method, suff
     fine = TimeSeries(time=at(*np.arange(-5, 45, 0.25)), data={"x": np.arange(200.0)})
 
     as_source, as_target = (
-        resample(instants, "2s", method=method),
+        resample(table if method == "nearest" else instants, "2s", method=method),  # Bins hold.
         resample(fine, bins, method=method),
     )
     for form in table, stored(table, suffix), BinnedTimeSeries.read("table.cdf"):

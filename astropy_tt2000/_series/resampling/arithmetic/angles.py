@@ -64,7 +64,9 @@ class Circle(NamedTuple):
         resultant = groups.mean(np.exp(1j * values / radian))
         around = plainly(groups, self._near(groups.spread(np.angle(resultant) * radian), values))
         has_direction = np.abs(resultant) > 10 * _ROUNDING
-        return np.where(is_wide & has_direction, self._in_range(around, least, most), plain)
+        if plainly is not Groups.std:  # That is a spread, and no direction.
+            around = self._in_range(around, least, most)
+        return np.where(is_wide & has_direction, around, plain)
 
     def _near(self, others: Array, angles: Array) -> Array:
         """Return ``angles``, each moved by whole turns to within half a turn of ``others``.

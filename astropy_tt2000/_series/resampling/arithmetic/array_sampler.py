@@ -23,6 +23,8 @@ class Targets(NamedTuple):
     """The bins to average in. If None, values come from the rows on either side of each stamp."""
     max_gap: int | None
     """The longest step between rows to interpolate across. If None, gaps are found in the data."""
+    holders: Ints | None = None
+    """The row whose stated bin holds each stamp, or -1. None if no bins are stated, or needed."""
 
 
 class Sampler:
@@ -46,12 +48,15 @@ class Sampler:
         """For each target time, the index of the nearest row, or -1 if there is none to use.
 
         If the targets have bins, only the rows in the target's bin count. Otherwise a target
-        outside the data or in a gap gets -1. If two rows are equally near, the earlier is taken.
+        in a row's stated bin takes that row, and any other outside the data or in a gap gets -1.
+        If two rows are equally near, the earlier is taken.
         """
         times, stamps = self.times, self.targets.stamps
         if self.targets.bins is None:
             before, _, later = self._neighbours
             rows = before + later  # True adds 1, which gives the next row.
+            if (holders := self.targets.holders) is not None:
+                rows = np.where(holders < 0, rows, self._with_values(holders))
         else:
             first, end = self._rows_in_bins
             after = np.searchsorted(times, stamps)
@@ -61,6 +66,19 @@ class Sampler:
         if self._repeats:  # If several rows have that time, take the first of them.
             return np.where(rows < 0, -1, np.searchsorted(times, times[rows]))
         return rows
+
+    def _with_values(self, rows: Ints) -> Ints:
+        """Turn indices of all the times into indices of those with values, or else into -1."""
+        if self._rows is None:
+            return rows
+        wanted = self._all_times[rows]
+        found = np.minimum(np.searchsorted(self.times, wanted), len(self.times) - 1)
+        return np.where(self.times[found] == wanted, found, -1)
+
+    def counts(self) -> Ints:
+        """Return the number of rows in each bin."""
+        first, end = self._rows_in_bins
+        return end - first
 
     def linear(self, values: Array, geometry: Circle | Rotations | None) -> Array:
         """Return values interpolated to the targets, with NaN outside the data and in gaps.

@@ -58,6 +58,16 @@ class Groups:
     def mean(self, values: Array) -> Array:
         return self.sum(values.astype(float_type(values.dtype), copy=False)) / self.sizes
 
+    def count(self, values: Array) -> Array:
+        return np.broadcast_to(self.sizes, (len(values), len(self.sizes)))
+
+    def std(self, values: Array) -> Array:
+        """Return the sample standard deviation, which is NaN for a single value."""
+        # Take out each bin's first value, so that a large offset costs no digits.
+        values = values.astype(np.float64 if values.dtype.kind == "f" else np.int64)
+        steps = (values - self.spread(values[:, self.starts])).astype(np.float64)
+        return np.sqrt(self.sum((steps - self.spread(self.mean(steps))) ** 2) / (self.sizes - 1))
+
     def median(self, values: Array) -> Array:
         """Return the middle value of each bin, or the mean of the two middle ones."""
         group = self.spread(np.arange(len(self.sizes)))

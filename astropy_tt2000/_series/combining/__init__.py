@@ -1,0 +1,1 @@
+"""Series of several missions moved in time, and put into one table."""
