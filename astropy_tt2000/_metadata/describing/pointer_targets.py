@@ -162,14 +162,16 @@ def _own_constant(
     in_table = namesake if namesake and namesake.is_constant else None
     if is_at_home and (len(copies) == 1 or not namesake):
         return in_table
-    if in_table and _is_replaced(in_table):
+    recorded = _recorded(variable.table, name) - {_ABSENT}
+    is_guest = recorded and recorded.isdisjoint(copies)
+    if in_table and not is_guest and _is_replaced(in_table):
         if is_at_home or not _is_anothers(variable, name):
             return in_table
-        if _recorded(variable.table, name) >= set(copies):
+        if recorded:
             variable.warn(
                 f"{in_table.place} was replaced, but columns from several files point to that "
-                f"name, so {quote(variable.name)} keeps its own. To give it "
-                f"the new values, put them in its attribute that names {quote(name)}."
+                f"name, so {quote(variable.name)} keeps its own. To give it the new values, put "
+                f"them in its attribute that names {quote(name)}."
             )
     first, *others = (unpack(text)[name] for text in sorted(copies))
     if not all(same_values(first, other) for other in others):

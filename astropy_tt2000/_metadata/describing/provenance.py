@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import astropy.units as u
 from astropy.time import Time
 
-from ..meta_keys import DESCRIBES, OWN_NAME, TIME_NAMES
+from ..meta_keys import DATA_SET, DESCRIBES, OWN_NAME, TARGETS, TIME_NAMES
 from ..table_columns import is_real
 from ..table_variables import same_values
 from .sample_rows import Channels
@@ -67,10 +67,21 @@ def identity_of(variable: Description) -> Identity:
     ):
         return Identity.NEW
     for parent in filter(None, map(variable.table.own.get, names)):
-        is_same_variable = set(parent.snapshots) & set(snapshots)
+        is_same_variable = set(parent.snapshots) & set(snapshots) and _share_a_file(
+            parent, variable
+        )
         if is_same_variable and not same_values(parent.values, variable.values):
             return Identity.NEW
     return Identity.UNCLEAR
+
+
+def _share_a_file(one: Description, other: Description) -> bool:
+    """Tell whether two variables with the same attributes may come from one file.
+
+    Twin spacecraft, such as STEREO's, give the same names and attributes to different data.
+    """
+    pairs = ((one.stated.meta.get(key), other.stated.meta.get(key)) for key in (DATA_SET, TARGETS))
+    return all(not (mine and theirs) or mine == theirs for mine, theirs in pairs)
 
 
 def _may_convert(old: Any, new: Any) -> bool:

@@ -1,6 +1,7 @@
 """The ``attrs["units"]`` of a wide ``DataFrame``."""
 
 from collections import UserDict
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any, Self
 
@@ -39,6 +40,9 @@ class _CopiedOnWrite(UserDict[str, str], dict[str, str]):  # type: ignore[misc]
 
     def __ne__(self, other: object) -> bool:
         return not self == other
+
+    def __reversed__(self) -> Iterator[str]:
+        return reversed(self.data)
 
     def copy(self, memo: Any = None) -> Self:
         return type(self)(self.data)
