@@ -9,7 +9,7 @@ import astropy_tt2000 as tt
 
 folder = tt.sample_folder()
 span = {"start": "2016-12-31T23:55", "stop": "2017-01-01T00:15"}
-alpha = TimeSeries.read(folder / "alpha_*.cdf", format="cdf", **span)
+alpha = TimeSeries.read(folder / "alpha_*.cdf", format="cdf", variables=["B", "B_total"], **span)
 beta = TimeSeries.read(folder / "beta_*.cdf", format="cdf", **span)
 
 # Alpha's files store TT2000, and two of its records lie in the leap second.
@@ -21,15 +21,13 @@ for row in zip(values, utc.isot, utc.cdf_tt2000, strict=True):
 print(tt.cross_check(alpha.time))
 
 # Beta's files store EPOCH, at the start of each bin of 10 s. Average Alpha in those bins.
-means = tt.resample(alpha, beta, method="mean")
-means["difference"] = means["B_total"] - beta["B_total"]
-means["difference"].info.meta = {}  # It would otherwise keep the label of B_total.
-means.remove_columns(["B", "B_total"])
-means.meta["Logical_source"] = "Alpha - Beta"  # the title of its panel
-worst = abs(means["difference"]).max()
+both = tt.combine({"beta": beta, "alpha": alpha}, method="mean")
+both["difference"] = both["alpha_B_total"] - both["beta_B_total"]
+both["difference"].info.meta = {"LABLAXIS": "Alpha - Beta"}
+worst = abs(both["difference"]).max()
 print(f"Through a shock of 10 nT, the two missions differ by {worst:.2f} at most.")
 
 # An inner list is one panel, with that column of every series that has it.
-figure = tt.plot(alpha, beta, means, columns=["B", ["B_total"], "difference", "flux"])
+figure = tt.plot(alpha, beta, both, columns=["B", ["B_total"], "difference", "flux"])
 figure.savefig("two_missions.png")
 print("Saved two_missions.png")
