@@ -32,7 +32,16 @@ from astropy.timeseries import TimeSeries
 from file_jobs import DAY_FILE_ROW_BYTES, day_file, day_files, file_jobs, packed_file
 from jobs import Job, jobs, ordered
 from plot_jobs import plot_jobs, plot_programs
-from series_jobs import compressed_jobs, dataframe_jobs, resample_calls, resample_jobs
+from series_jobs import (
+    combine_calls,
+    combine_jobs,
+    compressed_jobs,
+    dataframe_jobs,
+    resample_calls,
+    resample_jobs,
+    two_tables,
+    wide_frame_job,
+)
 
 import astropy_tt2000 as tt
 
@@ -58,6 +67,8 @@ HEADLINES = {
     ("small file, omni", "cdflib"): "Small file to Table",
     ("resample, one-minute means", "Astropy"): "One-minute means",
     ("resample, linear", "np.interp"): "Linear resampling",
+    ("combine, nearest", "merge_asof"): "Combine, nearest",
+    ("combine, linear", "xarray"): "Combine, linear",
     ("spectrogram", "pcolormesh"): "Spectrogram",
     ("Time(tt2000, utc), ordered", "cdflib"): "TT2000 to a UTC Time",
     ("to_datetime64, ordered, in 2015", "pycdfpp"): "TT2000 to datetime64",
@@ -163,6 +174,8 @@ def series() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         yield from map(compare, dataframe_jobs(10**6, Path(folder)))
     yield from map(compare, resample_jobs(10**6))
+    yield from map(compare, combine_jobs(10**6))
+    yield compare(wide_frame_job(8400))
 
 
 def compressed() -> Iterator[Row]:
@@ -184,6 +197,24 @@ def series_memory() -> Iterator[Row]:
         "target": "0.3x",
         "result": verdict(peak <= 0.3 * size),
     }
+
+
+def peaks() -> Iterator[Row]:
+    """The peak that a job allocates, over that of separate calls, or over resample's estimate."""
+
+    def row(job: str, ratio: float, target: float) -> Row:
+        result = verdict(ratio <= target)
+        return {"job": job, "peak": f"{ratio:.2f}x", "target": f"{target}x", "result": result}
+
+    for name, (ours, separate) in combine_calls(two_tables(10**6)).items():
+        yield row(name, memory(ours)[1] / memory(separate)[1], 1.2)
+    wide = Table({"t": tt.to_time(["2020-01-01", "2020-01-02"]), "x": np.ones((2, 500), "u1")})
+    mean = partial(tt.resample, wide, method="mean", rules={"x": "standard"})
+    try:
+        mean("10 ms")
+    except ValueError as refusal:
+        estimate = float(str(refusal).split("need ")[1].split()[0]) * 2**30 / 1000
+        yield row("means of a wide uint8 column", memory(partial(mean, "10 s"))[1] / estimate, 1)
 
 
 def files_memory() -> Iterator[Row]:
@@ -323,6 +354,7 @@ def save() -> None:
 
 def main() -> None:
     warnings.filterwarnings("ignore", ".*dubious year")  # cdflib's formats count from the year 0.
+    warnings.filterwarnings("ignore", ".* is a flag, and takes the nearest row")
     parts = {
         "speed": speed,
         "scaling": scaling,
@@ -331,6 +363,7 @@ def main() -> None:
         "series": series,
         "compressed": compressed,
         "series_memory": series_memory,
+        "peaks": peaks,
         "series_scaling": series_scaling,
         "plots": plots,
         "import": import_time,

@@ -128,6 +128,63 @@ def resample_jobs(size: int) -> Iterator[Job]:
     yield Job("resample, linear", linear, size, "np.interp", interp, size, 1 / 2)
 
 
+def combine_jobs(size: int) -> Iterator[Job]:
+    """Two tables on the rows of the first, and on one cadence."""
+    tables = two_tables(size)
+    for name, (ours, separate) in combine_calls(tables).items():
+        yield Job(name, ours, size, "resample", separate, size, 1 / 1.2)
+
+    frames = [tt.to_dataframe(table) for table in tables.values()]
+    options = {"left_index": True, "right_index": True, "direction": "nearest"}
+    nearest = partial(tt.combine, tables, method="nearest")
+    merged = partial(pd.merge_asof, *frames, **options)
+    assert np.array_equal(merged()["flag_y"][:-1], nearest()["b_flag"][:-1])
+    yield Job("combine, nearest", nearest, size, "merge_asof", merged, size, 1 / 5)
+
+    one, other = (tt.to_dataset(table) for table in tables.values())
+
+    def by_xarray() -> Any:
+        return one.merge(other.interp(Epoch=one["Epoch"]).rename(B="b_B", flag="b_flag"))
+
+    linear = partial(tt.combine, tables, method="linear")
+    assert np.allclose(by_xarray()["b_B"][:-1], linear()["b_B"].value[:-1], atol=1e-3)
+    yield Job("combine, linear", linear, size, "xarray", by_xarray, size, 1)
+
+
+def combine_calls(tables: dict[str, QTable]) -> dict[str, tuple[Callable[[], Any], ...]]:
+    """Calls of combine by name, each with the separate calls that give the same columns."""
+    first, second = tables.values()
+    rules = {"flag": "or"}
+
+    def onto_first() -> Any:
+        return [first[name].copy() for name in ("B", "flag")], tt.resample(second, first)
+
+    def means() -> Any:
+        return [tt.resample(one, "1 s", method="mean", rules=rules) for one in (first, second)]
+
+    new_rules = {f"{key}_flag": "or" for key in tables}
+    return {
+        "combine, on the first's rows": (partial(tt.combine, tables), onto_first),
+        "combine, means of a second": (
+            partial(tt.combine, tables, "1 s", method="mean", rules=new_rules),
+            means,
+        ),
+    }
+
+
+def wide_frame_job(columns: int) -> Job:
+    """A loop over the columns of a DataFrame, with our units and without."""
+    table = QTable({"Epoch": tt.to_time(ordered(10)), "f": np.ones((10, columns)) * u.eV})
+    frame, bare = tt.to_dataframe(table), tt.to_dataframe(table)
+    bare.attrs = {}
+
+    def loop(frame: pd.DataFrame) -> list[Any]:
+        return [frame[name].iloc[0] for name in frame]
+
+    name = f"loop over {columns:,} columns"
+    return Job(name, partial(loop, frame), 1, "no units", partial(loop, bare), 1, 1 / 2)
+
+
 def resample_calls(size: int) -> dict[str, Callable[[], Any]]:
     """Calls by name, whose time and memory should grow in step with ``size``."""
     table, others = make_table(size), tt.to_time(_between(size))
@@ -136,6 +193,13 @@ def resample_calls(size: int) -> dict[str, Callable[[], Any]]:
         "resample, linear": partial(tt.resample, table, others),
         "resample, nearest": partial(tt.resample, table, others, method="nearest"),
     }
+
+
+def two_tables(size: int) -> dict[str, QTable]:
+    """Two tables of one day, whose times differ."""
+    first, second = make_table(size), make_table(size)
+    second["Epoch"] = tt.to_time(_between(size))
+    return {"a": first, "b": second}
 
 
 def _between(size: int) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from astropy.table import Table
 from astropy.time import Time
 
-from .._core.arrays.block_loop import BLOCK_SIZE, Array, Floats
+from .._core.arrays.block_loop import BLOCK_SIZE, Array, Floats, Ints
 from .._core.arrays.messages import did_you_mean, quote
 from .._routines.conversions import to_time
 
@@ -73,11 +73,17 @@ def missing_in(column: Any) -> Array:
     return np.broadcast_to(mask, column.shape)
 
 
+def plain_rows(column: Any, rows: slice | Ints) -> Any:
+    """Return some rows of an array, without the unit and ``meta`` that are slow to slice."""
+    values, mask = np.asarray(column)[rows], np.asarray(getattr(column, "mask", False))
+    return np.ma.MaskedArray(values, mask[rows]) if mask.ndim else values
+
+
 def spans(column: Any) -> Floats:
     """Return the range of each component's finite values, or NaN if it has none."""
     least = most = np.full(flat_rows(np.asarray(column)).shape[1], np.nan)
     for start in range(0, len(column), BLOCK_SIZE // 2):
-        block = column[start : start + BLOCK_SIZE // 2]
+        block = plain_rows(column, slice(start, start + BLOCK_SIZE // 2))
         values = np.asarray(block)
         values = flat_rows(np.where(missing_in(block) | np.isinf(values), np.nan, values)).T
         least = np.fmin(least, np.fmin.reduce(values, axis=1))

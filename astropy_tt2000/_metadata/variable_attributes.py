@@ -53,14 +53,6 @@ class Attributes:
         """Whether ``VAR_TYPE`` says "data", or says nothing."""
         return self.text("VAR_TYPE").lower() in ("", "data")
 
-    def target(self, pointer: str, names: Collection[str]) -> str | None:
-        """Return the variable name that an attribute holds, spelled as it is in ``names``.
-
-        ``pointer`` is the attribute, such as "DEPEND_1". The result is None if that attribute is
-        absent, or if its text is not among ``names``.
-        """
-        return padded_name(self.text(pointer), names)
-
     def pointers(self) -> dict[str, str]:
         """Return each attribute that names a variable, with that name: ``{'DEPEND_1': 'E'}``."""
         named = [(k, v) for k, v in self.meta.items() if matches(POINTERS, k)]
@@ -72,7 +64,8 @@ class Attributes:
 
     def drop(self, *patterns: str) -> None:
         """Remove the attributes whose upper-case names match any of these regular expressions."""
-        self.meta = {k: v for k, v in self.meta.items() if not matches("|".join(patterns), k)}
+        pattern = "|".join(patterns)
+        self.meta = {k: v for k, v in self.meta.items() if not matches(pattern, k)}
 
 
 def padded_name(wanted: str, names: Collection[str]) -> str | None:

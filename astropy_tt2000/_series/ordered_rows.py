@@ -75,14 +75,18 @@ class OrderedRows:
         """Return the centres of the first and the last row, or none if there are no rows."""
         return self.centres(np.array([0, -1] if len(self) else [], np.int64))
 
-    def edges(self, widen_empty: bool = True) -> Bins:
+    def edges(self) -> Bins:
         """Return the bin of every row, in order of time and in nanoseconds from ``origin``.
 
-        A row with no stated width gets edges between its timestamp and the neighbouring ones. With
-        ``widen_empty``, so does a row whose stated width is 0.
+        A row with no stated width gets edges between its timestamp and the neighbouring ones.
         """
         stamps = self.origin.counts(as_time(self._times), self.time.place)
-        return self.bins.edges(stamps, widen_empty=widen_empty).at(self.rows())
+        return self.bins.edges(stamps, widen_empty=True).at(self.rows())
+
+    def stated_edges(self) -> Bins:
+        """Return `edges`, but with an empty bin for each row whose width is missing or 0."""
+        stamps = self.origin.counts(as_time(self._times), self.time.place)
+        return self.bins.stated_edges(stamps).at(self.rows())
 
     def batches(self, bins: Bins) -> Iterator[tuple[Ints, slice]]:
         """Split the bins to be averaged into batches, so that few rows are in memory at once.
@@ -103,11 +107,11 @@ class OrderedRows:
 
 
 def quick_to_slice(times: Any) -> Any:
-    """Return a time column without the table's index, which Astropy rebuilds for each slice."""
+    """Return a time column without its index and ``meta``, which Astropy copies for each slice."""
     if not isinstance(times, Time):
         return np.asarray(times)
     times = times.replicate()
-    times.info.indices = []
+    times.info.indices, times.info.meta = [], None
     return times
 
 

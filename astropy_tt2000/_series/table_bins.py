@@ -88,6 +88,16 @@ class TableBins:
             return sized_bins(stamps, sizes, f"{self._table.argument}.{BIN_SIZE}")
         return self._edges_of(stamps, slice(None), widen_empty)
 
+    def stated_edges(self, stamps: Ints) -> Bins:
+        """Return `edges`, but a row whose stated width is missing gets only its centre."""
+        edges = self.edges(stamps)
+        if self._is_binned or not self._has_widths:
+            return edges
+        is_known = _are_usable(*self._stated.seconds(), widen_empty=False)
+        if is_known.all():
+            return edges
+        return Bins(*np.where(is_known, edges, edges.centres()))
+
     def warn_if_unusable(self, *, needs_edges: bool) -> None:
         """Warn if the table's bin widths or ``BIN_LOCATION`` are missing, invalid or ignored.
 
@@ -169,7 +179,8 @@ class TableBins:
                 "the end)."
             )
         if needs_edges:
-            return "Rows without a width get bin edges halfway between timestamps."
+            centred = " Each stays centred, so its nearer neighbour sets both." * self._has_widths
+            return f"Rows without a width get bin edges halfway between timestamps.{centred}"
         return "For rows without a width, the timestamp is used as the centre of the bin."
 
 

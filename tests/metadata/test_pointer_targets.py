@@ -115,6 +115,53 @@ def test_a_constant_replaced_after_a_join_is_a_doubt():
         assert "V_1_Vx" in tt.to_dataframe(both)
 
 
+def test_the_other_tables_replacement_is_not_taken_in_a_join():
+    host, guest = (instrument(name, cls=QTable) for name in LABELS)
+    guest.meta["cdf_constants"]["energy"] = np.arange(1.0, 9) * u.keV
+    both = hstack([host["Epoch", "flux"], guest["V",]], metadata_conflicts="silent")
+    with pytest.warns(DoubtfulDataWarning, match="was replaced"):
+        assert energies_in_export(both, "flux") == ENERGIES["ions"].tolist()
+    host["flux"] = tt.shift(guest, "0 s")["flux"]
+    assert energies_in_export(host, "flux") == list(range(1, 9))
+
+
+@pytest.mark.parametrize("varying", [False, True])
+def test_channel_widths_that_only_a_constant_names_are_not_taken(varying):
+    tables = []
+    for name, width, table in (
+        ("E", 1, instrument("ions", varying=varying)),
+        ("energy", 9, instrument("electrons")),
+    ):
+        constants = table.meta["cdf_constants"]
+        constants["dE"] = np.full(8, width) * u.eV
+        home = table if "energy" in table.colnames else constants
+        home[name] = home["energy"]
+        home[name].info.meta = {"DELTA_PLUS_VAR": "dE"}
+        table["flux"].info.meta["DEPEND_1"] = name
+        tables.append(QTable(written_and_read(table)))
+    both = hstack([tables[0], tables[1]["n",]], metadata_conflicts="silent")
+    dataset = tt.to_dataset(both)
+    energy = dataset[dataset["flux"].attrs["DEPEND_1"]]
+    assert dataset[energy.attrs["DELTA_PLUS_VAR"]].values.tolist() == [1] * 8
+
+
+def test_stacked_rows_that_lack_varying_energies_are_reported():
+    stacked = vstack(
+        [instrument("ions", varying=True), instrument("ions")], metadata_conflicts="silent"
+    )
+    with pytest.warns(DoubtfulDataWarning, match="'energy' is a constant, so those rows lack it"):
+        tt.to_dataset(stacked)
+
+
+def test_a_column_of_an_earlier_release_beside_a_new_one_is_a_doubt():
+    old, new = (instrument(name, cls=QTable) for name in LABELS)
+    del old.meta["cdf_constants_as_read"], old["V"].info.meta["cdf_targets"]
+    assert labels_in_export(old, "V") == LABELS["ions"]
+    both = hstack([old["Epoch", "V"], new["flux",]], metadata_conflicts="silent")
+    with pytest.warns(DoubtfulDataWarning, match="was read by an earlier release"):
+        tt.to_dataframe(both)
+
+
 def test_stacked_rows_of_other_energies_get_neither():
     stacked = vstack([instrument(name) for name in LABELS], metadata_conflicts="silent")
     with pytest.warns(DoubtfulDataWarning, match="stacked from tables that differ in"):
@@ -216,6 +263,30 @@ def test_chosen_channels_keep_their_energies(then, chosen, varying, name):
     table = instrument("ions", varying=varying)
     table[name] = table["flux"][:, chosen]
     assert energies_in_export(then(table), name) == ENERGIES["ions"][chosen].tolist()
+
+
+@pytest.mark.parametrize("then", [QTable, as_mean, stacked, written_and_read])
+def test_chosen_channels_keep_the_energies_that_the_user_listed(own, then):
+    own["flux"][:] = np.arange(320).reshape(40, 8)
+    own["some"] = own["flux"][:, [6, 0, 3]]
+    read = instrument("electrons")
+    read["flux"].info.meta["DEPEND_1"] = ENERGIES["ions"] * u.eV
+    read["flux"] = read["flux"][:, [6, 0, 3]]
+    for table, name in (own, "some"), (read, "flux"):
+        assert energies_in_export(then(table), name) == [640, 10, 80]
+
+
+@pytest.mark.parametrize("use", [tt.to_dataframe, written_and_read, tt.plot])
+def test_a_reversed_copy_with_the_same_list_is_a_doubt(own, use):
+    own["J"][:] = [1, 2, 3] * u.A
+    own["K"], own["twice"] = own["J"][:, ::-1], own["J"].copy()
+    with pytest.warns(
+        DoubtfulDataWarning, match=r"\['K'\] has the channels of 'J' in another"
+    ) as w:
+        use(own["time", "J", "K"])
+    assert len(w) == 1
+    own["K"].info.meta = {"LABL_PTR_1": ["JN", "JM", "JL"]}
+    use(own)
 
 
 def test_the_bookkeeping_prints_short_and_is_stored_as_plain_text():

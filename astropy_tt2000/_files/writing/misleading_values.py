@@ -10,7 +10,7 @@ from ..._core.times.cdf_types import TT2000, CdfType
 from ..._metadata.dependence import WIDTHS
 from ..._metadata.describing.description import Description, TableDescription
 from ..._metadata.meta_keys import RESAMPLED_FROM
-from ..._metadata.table_columns import is_real, missing_in
+from ..._metadata.table_columns import is_real, missing_in, plain_rows
 from ..._metadata.variable_attributes import Attributes
 from ..._routines.text_and_fields import breakdown
 from ..istp.undeclared_fill import LimitedValues
@@ -51,7 +51,8 @@ def _is_mostly_outside_limits(variable: Description) -> bool:
     if variable.is_constant or not variable.snapshots or not is_real(variable.values):
         return False
     stated = [None if k in variable.edited else variable.attrs[k] for k in ("VALIDMIN", "VALIDMAX")]
-    rows = variable.values[:: len(variable.values) * variable.size // 10**5 | 1]  # a sample
+    step = len(variable.values) * variable.size // 10**4 | 1  # A sample is enough.
+    rows = plain_rows(variable.values, slice(None, None, step))
     values, missing = np.asarray(rows), missing_in(rows)
     if not (limits := LimitedValues(values, missing, (np.nan, np.nan), *stated).limits()):
         return False

@@ -28,7 +28,7 @@ from ..._metadata.stated_bins import (
 )
 from ..._metadata.table_variables import unused
 from ..._metadata.telling_words import describes_an_edge
-from ..._metadata.variable_attributes import Attributes, matches
+from ..._metadata.variable_attributes import Attributes, matches, padded_name
 from ..container.data_types import TIME_TYPES
 from .time_storage import number_form, si_conversion, widths_in_time_type
 
@@ -179,7 +179,7 @@ def widths_to_convert(times: list[str], attrs: Mapping[str, Attributes]) -> set[
     for time in times:
         units = spellings.scalar(attrs[time]["UNITS"])
         for pointer in WIDTHS:
-            width = attrs[time].target(pointer, attrs.keys() - times)
+            width = padded_name(attrs[time].text(pointer), attrs.keys() - times)
             if width and (width in OUR_WIDTHS or spellings.scalar(attrs[width]["UNITS"]) == units):
                 found.add(width)
     return found

@@ -16,6 +16,7 @@ from ..._metadata.dependence import DEPENDS_ON, LIMITS
 from ..._metadata.describing import doubtful_columns
 from ..._metadata.describing.description import Description, TableDescription
 from ..._metadata.describing.true_attributes import is_in_order
+from ..._metadata.describing.values_in_attributes import warn_of_copied_values
 from ..._metadata.meta_keys import (
     CONSTANT_OF,
     OWN_NAME,
@@ -65,6 +66,8 @@ def variables_of(table: TableDescription, kind: CdfType) -> list[NewVariable]:
     doubtful_columns.warn_of_renamed_columns(described.values())
     doubtful_columns.warn_of_lost_per_nucleon(described.values())
     doubtful_columns.warn_of_coordinates_left_behind(described.values())
+    for one in described.values():
+        warn_of_copied_values(one)
     warn_of_old_limits(described.values())
     for time in times:
         set_bin_attributes(described[time], time, attrs)

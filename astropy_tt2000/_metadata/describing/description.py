@@ -22,9 +22,9 @@ from ..meta_keys import CONSTANTS, DATA_SET, OUR_KEYS, OWN_NAME, RESAMPLED_FROM
 from ..stated_bins import StatedBins, bins_of
 from ..table_columns import is_real, time_axis
 from ..table_variables import unused
-from ..variable_attributes import Attributes, standard_name
+from ..variable_attributes import POINTERS, Attributes, matches, standard_name
 from . import averaging, error_bars, pointer_targets, provenance, true_attributes
-from .sample_rows import Channels, channels_of
+from .sample_rows import Channels, SampleTimes, channels_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,9 @@ class Description:
     def channels(self) -> Channels | None:
         """Its values compared with those that were read, or None if they cannot be compared."""
         is_column = self.table.columns.get(self.name) is self
-        return channels_of(self.table.table, self.name) if is_column else None
+        return (
+            channels_of(self.table.table, self.name, self.table.sample_times) if is_column else None
+        )
 
     @cached_property
     def identity(self) -> provenance.Identity:
@@ -148,7 +150,8 @@ class Description:
 
     def targets(self) -> "dict[str, Description]":
         """Return the `target` of every attribute that has one."""
-        found = {key: self.target(key) for key in map(standard_name, self.attrs.meta)}
+        keys = (standard_name(key) for key in self.attrs.meta if matches(POINTERS, key))
+        found = {key: self.target(key) for key in keys}
         return {pointer: target for pointer, target in found.items() if target}
 
     def coordinate(self, n: int) -> "Description | None":
@@ -192,7 +195,8 @@ class Description:
         """
         attrs, targets = Attributes(self.attrs.meta), self.targets()
         for key, value in self.attrs.meta.items():
-            target, name = targets.get(standard_name(key)), str(value).strip()
+            target = targets.get(standard_name(key))
+            name = value.strip() if isinstance(value, str) else None
             if target and name != target.unique_name.strip():
                 attrs.meta[key] = target.unique_name
             elif not target and pointer_targets.is_link(key, value) and name in self.table.names:
@@ -238,6 +242,10 @@ class TableDescription:
     def times(self) -> Any:
         """The values of the time axis, in one dimension."""
         return time_axis(self.table, self.argument)[1]
+
+    @cached_property
+    def sample_times(self) -> SampleTimes:
+        return SampleTimes(self.table)
 
     @cached_property
     def variables(self) -> dict[str, Description]:

@@ -14,6 +14,7 @@ from .description import Description
 from .pointer_targets import was_left_behind
 from .provenance import History, Identity
 from .true_attributes import pointers_in_old_order
+from .values_in_attributes import warn_of_copied_values
 
 
 def warn_of_doubtful_units(variables: Collection[Description]) -> None:
@@ -26,6 +27,8 @@ def warn_of_doubtful_units(variables: Collection[Description]) -> None:
     - A column's unit may have lost "per nucleon".
     """
     warn_of_lost_per_nucleon(variables)
+    for variable in variables:
+        warn_of_copied_values(variable)
     warn_of_renamed_columns(
         [
             one

@@ -7,30 +7,31 @@ read or resampled carries ``meta["cdf_targets"] = {name: {text: True}}``, where 
 - for a column, which is too large to copy, that column's ``meta["cdf_id"]``;
 - for a variable that the table lacked, "absent".
 
-The table records the same in ``meta["cdf_constants_as_read"]``. A column is *at home* if that
-record has nothing but what the column carries. It then follows the table's variable of that name,
-so the user can replace a constant. Elsewhere it follows its own copy.
+The table records the same in ``meta["cdf_constants_as_read"]``, with a checksum for each of its
+other constants. A column is *at home* if that record has nothing but what the column carries. It
+then follows the table's variable of that name, so the user can replace a constant. Elsewhere it
+follows its own copy.
 
 The texts are keys, so that ``vstack`` and ``join`` merge them without a conflict.
 """
 
 from __future__ import annotations
 
+import json
 import zlib
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-import astropy.units as u
 import numpy as np
-from astropy.table import Column
 
-from ..._core.arrays.messages import plural, quote
-from ..meta_keys import AS_READ, CONSTANTS_AS_READ, DATA_SET, ID, TARGETS
+from ..._core.arrays.messages import quote
+from ..meta_keys import AS_READ, CONSTANTS, CONSTANTS_AS_READ, DATA_SET, ID, TARGETS
 from ..packed_text import pack, unpack
 from ..table_columns import is_real, kind_of
 from ..table_variables import same_values
 from ..variable_attributes import is_pointer, matches, padded_name
 from .provenance import History, moved_channels
+from .values_in_attributes import constant_from, holds_values
 
 if TYPE_CHECKING:
     from .description import Description, TableDescription
@@ -46,8 +47,8 @@ def is_link(key: Any, value: Any) -> bool:
 def target_of(variable: Description, pointer: str) -> Description | None:
     """Return the variable that a true attribute names or holds, or None."""
     value = variable.attrs[pointer]
-    if matches(r"(LABL_PTR|DEPEND)_[1-9]\d*", pointer) and _holds_values(variable, pointer, value):
-        return _from_values(variable, pointer, value)
+    if not isinstance(value, str) and holds_values(variable, pointer):
+        return constant_from(variable, pointer)
     target = variable_named(variable, value.strip()) if is_link(pointer, value) else None
     if target and pointer == "DEPEND_1" and (chosen := chosen_channels(variable)):
         return _cut(target, chosen, variable)
@@ -81,6 +82,7 @@ def _find(variable: Description, name: str) -> Description | None:
     if copies := [text for text in _carried(variable, name) if text.startswith("{")]:
         return _own_constant(variable, name, namesake, copies)
     if namesake and may_be_meant(variable, name, namesake):
+        _warn_if_unproven(variable, name, namesake)
         return namesake
     return _renamed_column(variable, name)
 
@@ -126,6 +128,22 @@ def may_be_meant(variable: Description, name: str, candidate: Description) -> bo
     return _is_at_home(variable, name) or not _is_anothers(variable, name)
 
 
+def _warn_if_unproven(variable: Description, name: str, namesake: Description) -> None:
+    """Warn if a column that was stored before release 0.6 points to a later read's variable."""
+    is_old = variable.snapshots and not variable.is_constant and TARGETS not in variable.stated.meta
+    pointers = {key for key, target in variable.stated.pointers().items() if target == name}
+    if is_old and pointers - variable.edited and (recorded := _recorded(variable.table, name)):
+        its_own = (
+            {_packed(namesake, name)} if namesake.is_constant else namesake.stated.meta.get(ID)
+        )
+        if recorded & set(its_own or ()):
+            variable.warn(
+                f"{variable.place} was read by an earlier release, and the {quote(name)} that it "
+                "names came with other columns, so it may be another file's. Read that column "
+                "again, or join the tables with combine."
+            )
+
+
 def was_left_behind(variable: Description, name: str) -> bool:
     """Tell whether a column was parted from the column ``name``, or met another file's."""
     carried = _carried(variable, name)
@@ -157,17 +175,24 @@ def _own_constant(
     There are several copies if tables were stacked.
     """
     if namesake and not namesake.is_constant and may_be_meant(variable, name, namesake):
+        if len(copies) < len(_carried(variable, name) - {_ABSENT}):
+            variable.warn(
+                f"{variable.place} was stacked from tables in some of which {quote(name)} is a "
+                "constant, so those rows lack it. Read the files in one call."
+            )
         return namesake
-    is_at_home = _is_at_home(variable, name)
+    # A constant brings those that it points to, and a join may have replaced one of them.
+    inner = {other for text in copies for other in json.loads(text)} - {name}
+    is_whole = all(len(_recorded(variable.table, other)) < 2 for other in inner)
+    is_at_home = _is_at_home(variable, name) and is_whole
     in_table = namesake if namesake and namesake.is_constant else None
     if is_at_home and (len(copies) == 1 or not namesake):
         return in_table
-    recorded = _recorded(variable.table, name) - {_ABSENT}
-    is_guest = recorded and recorded.isdisjoint(copies)
-    if in_table and not is_guest and _is_replaced(in_table):
-        if is_at_home or not _is_anothers(variable, name):
+    if in_table and _is_replaced(in_table):
+        recorded = _recorded(variable.table, name) - {_ABSENT}
+        if is_at_home or not (recorded or _is_anothers(variable, name)):
             return in_table
-        if recorded:
+        if recorded & set(copies):
             variable.warn(
                 f"{in_table.place} was replaced, but columns from several files point to that "
                 f"name, so {quote(variable.name)} keeps its own. To give it the new values, put "
@@ -176,9 +201,9 @@ def _own_constant(
     first, *others = (unpack(text)[name] for text in sorted(copies))
     if not all(same_values(first, other) for other in others):
         variable.warn(
-            f"{variable.place} was stacked from tables that differ in "
-            f"{quote(name)}, so no one {quote(name)} fits all its rows, and none is used. Read the "
-            "files in one call, which makes it a column, or keep the tables apart."
+            f"{variable.place} was stacked from tables that differ in {quote(name)}, so no one "
+            f"{quote(name)} fits all its rows, and none is used. Read the files in one call, which "
+            "makes it a column, or keep the tables apart."
         )
         return None
     are_same_labels = in_table and kind_of(first) in "SU" and same_values(first, in_table.values)
@@ -190,10 +215,17 @@ def _own_constant(
 def _is_replaced(constant: Description) -> bool:
     """Tell whether the user, and no file, gave a table's constant its values."""
     name = constant.name.strip()
-    recorded = [text for text in _recorded(constant.table, name) if text.startswith("{")]
+    recorded = _recorded(constant.table, name) - {_ABSENT}
     if not recorded:
         return not constant.snapshots
-    return not any(same_values(unpack(text)[name], constant.values) for text in recorded)
+    copies = (unpack(text)[name] for text in recorded if text.startswith("{"))
+    is_a_copy = any(same_values(copy, constant.values) for copy in copies)
+    return not (is_a_copy or _checksum(constant.values) in recorded)
+
+
+def _checksum(values: Any) -> str:
+    """Return a checksum of a constant's numbers or text."""
+    return f"{zlib.crc32(np.asarray(values).tobytes()):x}" if kind_of(values) not in "O" else ""
 
 
 def _unpacked(owner: Description, name: str, text: str) -> Description | None:
@@ -247,6 +279,9 @@ def carry_targets(columns: Mapping[Description, Any], table_meta: dict[str, Any]
     for target in texts.keys() & columns.keys():
         if meta := columns[target].info.meta:
             meta[ID] = texts[target]
+    for name, constant in table_meta.get(CONSTANTS, {}).items():
+        if name.strip() not in record and hasattr(constant, "info"):  # No column points to it.
+            record[name.strip()] = {_checksum(constant): True}
     if record:
         table_meta[CONSTANTS_AS_READ] = record
 
@@ -280,51 +315,6 @@ def _cut(whole: Description, indices: list[int], owner: Description) -> Descript
     return owner.table.added(
         key, owner, whole.name, values, is_constant=whole.is_constant, cut_from=(whole, indices)
     )
-
-
-def _holds_values(variable: Description, pointer: str, value: Any) -> bool:
-    """Tell whether the user put labels or coordinates themselves into an attribute."""
-    is_users = pointer in variable.edited or not variable.snapshots
-    return is_users and np.iterable(value) and not isinstance(value, str | bytes)
-
-
-def _from_values(variable: Description, pointer: str, value: Any) -> Description | None:
-    """Return the labels or the coordinate that an attribute holds, as a constant.
-
-    They are ignored if the column has no such dimension, as ``J[:, 0]`` has not.
-    """
-    n = int(pointer.rpartition("_")[2])
-    if n > len(variable.shape):
-        return None
-    size, place = variable.shape[n - 1], f"{variable.place}: {pointer}"
-    try:
-        has_units = any(isinstance(item, u.Quantity) for item in value)
-        values = u.Quantity(value) if has_units else np.asanyarray(value)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{place} must be text, or numbers in one unit: {error}") from None
-    if values.dtype.kind == "O" and all(isinstance(item, str) for item in values.flat):
-        values = values.astype(str)
-    if values.ndim != 1 or values.dtype.kind not in "biufSU":
-        raise ValueError(
-            f"{place} must be a flat list of text or numbers. Make values that vary in time a "
-            "column, and give its name"
-        )
-    repeats = len(values) // max(size, 1)  # vstack puts the lists of its tables end to end.
-    if not np.array_equal(np.tile(np.asarray(values[:size]), repeats), np.asarray(values)):
-        repeats = 0
-    if not repeats or len(values) != size * repeats:
-        raise ValueError(
-            f"{place} has {plural(len(values), 'value')}, but dimension {n} of the column's rows "
-            f"has {size}. Give one for each. After a slice, or a vstack of tables that differ in "
-            "it, set the attribute again"
-        )
-    unit = getattr(values, "unit", None)
-    name = f"{variable.name}_{'labels' if pointer.startswith('LABL') else 'channels'}"
-    if unit is not None and unit != u.one and unit.physical_type != "unknown":
-        name = str(unit.physical_type).split("/")[0].replace(" ", "_")
-    values = np.asarray(values[:size]).astype(str) if pointer.startswith("LABL") else values[:size]
-    constant = Column(values, meta=getattr(getattr(values, "info", None), "meta", None))
-    return variable.table.added(pack({"": constant}), variable, name, constant)
 
 
 def texts_of(variable: Description | None) -> list[str]:

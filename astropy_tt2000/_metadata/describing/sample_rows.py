@@ -84,7 +84,7 @@ def keep_sample_rows(table: Table, indices: Mapping[str, list[int] | None] | Non
     and only the columns for which it gives the `Channels.old_indices` are sampled. An empty list
     stores a sample that no values match, for a column that was computed.
     """
-    times = _Times(table)
+    times = SampleTimes(table)
     empty_samples: dict[int, tuple[Ints, Array]] = {}  # by number of channels
     for name, column in table.columns.items() if len(times) else ():
         channels = ... if indices is None else indices.get(name)
@@ -101,7 +101,7 @@ def keep_sample_rows(table: Table, indices: Mapping[str, list[int] | None] | Non
             info.meta[SAMPLE_ROWS] = {Packed(base64.b64encode(sample.tobytes()).decode()): True}
 
 
-def channels_of(table: Table, name: str) -> Channels | None:
+def channels_of(table: Table, name: str, times: "SampleTimes") -> Channels | None:
     """Compare a column's values with those that were read. Return None if that cannot be done.
 
     It cannot if the table has lost a row of every run, or their times, or if the column is 0 or NaN
@@ -112,16 +112,27 @@ def channels_of(table: Table, name: str) -> Channels | None:
     if not (is_real(column) and snapshots):
         return None
     snapshot, channels = snapshots[0], None
-    for rows, old in _old_sums(table, name, snapshot):
+    for rows, old in _old_sums(table, name, snapshot, times):
         now = _sums(column, rows, snapshot.unit)
         if column.info.unit != snapshot.unit and old.shape[1] <= _WIDEST_ROW:
             now = _without_rounding(now, old)
         for runs in _runs_to_try(now, old):
-            now_bytes, old_bytes = ([c.tobytes() for c in sums[runs].T] for sums in (now, old))
-            channels = Channels(now_bytes, column.shape[1:], old_bytes, snapshot.shape)
+            channels = _channels(now[runs], column.shape[1:], old[runs], snapshot.shape)
             if channels.are_as_read():
                 return channels
     return channels
+
+
+def compared_with(column: Any, parent: Any) -> Channels:
+    """Compare the channels of two columns of one table, in a sample of their rows."""
+    rows = _runs(len(column), 64, 1)
+    now, old = (_sums(one, rows, None) for one in (column, parent))
+    return _channels(now, column.shape[1:], old, parent.shape[1:])
+
+
+def _channels(now: Array, shape: tuple[int, ...], old: Array, was: tuple[int, ...]) -> Channels:
+    """Return the sums of some runs, now and when they were read, as `Channels`."""
+    return Channels([one.tobytes() for one in now.T], shape, [one.tobytes() for one in old.T], was)
 
 
 def _runs_to_try(now: Array, old: Array) -> Iterator[Array]:
@@ -147,13 +158,15 @@ def _without_rounding(now: Array, old: Array) -> Array:
     return np.where(is_near.any(axis=2), np.take_along_axis(old, is_near.argmax(axis=2), 1), now)
 
 
-def _old_sums(table: Table, name: str, snapshot: Snapshot) -> Iterator[tuple[Ints, Array]]:
+def _old_sums(
+    table: Table, name: str, snapshot: Snapshot, times: "SampleTimes"
+) -> Iterator[tuple[Ints, Array]]:
     """Yield the row numbers of some runs, and the sums that a column's variable had in them.
 
     These come from each sample of the column ``name``, of which ``vstack`` may have left several,
     and then from the variable itself, if the table has that beside it.
     """
-    size, times = math.prod(snapshot.shape), _Times(table)
+    size = math.prod(snapshot.shape)
     for text in table[name].info.meta.get(SAMPLE_ROWS, ()) if len(times) else ():
         if len(stored := base64.b64decode(text)) % _record_type(size).itemsize == 0:
             sample = np.frombuffer(stored, _record_type(size))
@@ -179,12 +192,13 @@ def _runs(length: int, count: int, run_rows: int) -> Ints:
     return starts[:, None] + np.arange(run_rows)
 
 
-class _Times:
+class SampleTimes:
     """The first 1-D ``Time`` of a table, as days from J2000. It is empty if there is none."""
 
     def __init__(self, table: Table) -> None:
         time = next((c for c in table.itercols() if isinstance(c, Time) and c.ndim == 1), None)
         self._jd1, self._jd2 = map(np.asarray, ([], []) if time is None else (time.jd1, time.jd2))
+        self._starts: dict[bytes, Ints] = {}  # Most columns share the times of their runs.
 
     def __len__(self) -> int:
         return len(self._jd1)
@@ -209,9 +223,10 @@ class _Times:
 
         A run is not found if its time is repeated, and may not be if the rows are out of order.
         """
-        starts = np.zeros(len(sample), np.int64)
-        for bit in reversed(range(len(self).bit_length())):  # a binary search for all at once
-            starts += (self._days(starts + 2**bit - 1) < sample["day"]) * 2**bit
+        if (starts := self._starts.get(key := sample["day"].tobytes())) is None:
+            starts = self._starts[key] = np.zeros(len(sample), np.int64)
+            for bit in reversed(range(len(self).bit_length())):  # a binary search for all at once
+                starts += (self._days(starts + 2**bit - 1) < sample["day"]) * 2**bit
         rows = starts[:, None] + np.arange(int(sample["rows"][0]))
         first, second, last = (self._days(row) for row in (starts, starts + 1, rows[:, -1]))
         is_whole = (last - first).astype(np.float32) == sample["days"]

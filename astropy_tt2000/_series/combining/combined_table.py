@@ -102,14 +102,14 @@ def _are_apart(*pair: OrderedRows) -> bool:
         return False
     for rows, span in zip(pair, spans, strict=True):
         if rows.bins.are_stated:
-            edges = rows.edges(widen_empty=False)
+            edges = rows.stated_edges()
             span[:] = edges.starts.min(), edges.stops.max() - 1
     return bool(max(span[0] for span in spans) > min(span[1] for span in spans))
 
 
 def _untouched(column: Description, masked: bool) -> Any:
     """Return a copy of a column of the first table. ``masked`` is as in `resample`."""
-    copy = copy_of(column.values, np.arange(len(column.values)))
+    copy = copy_of(column.values)
     if kind_of(copy) not in ("i", "u", "f", "c"):
         return copy
     # A TimeSeries would turn integers with a unit into floats.

@@ -12,6 +12,7 @@ from ..._core.arrays.block_loop import Ints
 from ..._core.arrays.messages import plural
 from ..._metadata.dependence import DEPENDS_ON, LIMITS
 from ..._metadata.describing.description import Description, TableDescription
+from ..._metadata.describing.pointer_targets import carry_targets
 from ..._metadata.describing.provenance import indices_of_copy
 from ..._metadata.describing.sample_rows import keep_sample_rows
 from ..._metadata.meta_keys import RESAMPLED_FROM
@@ -57,7 +58,10 @@ def shifted_table(series: Table, by: Any) -> Any:
     new.info.meta = attrs.meta | {RESAMPLED_FROM: identity_of(source)}
     new.info.description, new.info.format = old.info.description, old.info.format
 
+    meta = deepcopy(series.meta)
+    carry_targets({one: columns[name] for name, one in source.columns.items()}, meta)
     result = _table_like(series, columns)
+    result.meta = meta
     keep_sample_rows(result, {name: indices_of_copy(one) for name, one in source.columns.items()})
     return result
 
@@ -77,23 +81,23 @@ def _rows_in_new_order(time: Description, stamps: Ints, lags: Ints) -> Ints:
     return rows[np.argsort(stamps + lags, kind="stable")]
 
 
-def copy_of(column: Any, rows: Ints) -> Any:
-    """Return some rows of a column, which share nothing with it and are in no index."""
+def copy_of(column: Any, rows: Ints | None = None) -> Any:
+    """Return some or all rows of a column, which share nothing with it and are in no index."""
     # Astropy would rebuild the index of a time for the slice.
-    new = (quick_to_slice(column) if isinstance(column, Time) else column)[rows]
+    free = quick_to_slice(column) if isinstance(column, Time) else column
+    new = deepcopy(free) if rows is None else free[rows]
     new.info.indices, new.info.meta = [], deepcopy(column.info.meta)
     return new
 
 
 def _table_like(series: Table, columns: dict[str, Any]) -> Any:
-    """Return these columns as a table with the class, ``meta`` and indices of ``series``."""
+    """Return these columns as a table with the class and the indices of ``series``."""
     if type(series) is TimeSeries:
         result = series_on(columns.pop("time"))
         for name, column in columns.items():
             result.add_column(column, name=name, copy=False)
     else:
         result = type(series)(columns, copy=False)
-    result.meta = deepcopy(series.meta)
     indexed = [[column.info.name for column in index.columns] for index in result.indices]
     for index in series.indices:
         if (names := [column.info.name for column in index.columns]) not in indexed:

@@ -35,7 +35,7 @@ class QuantityConverter(ConversionInterface):
             if self._units.unit is None:
                 raise u.UnitConversionError(
                     f"Astropy does not know this panel's unit, {quote(self._units.text)}. "
-                    "Give plain numbers in that unit"
+                    "Give plain numbers in that unit, or name it with units= when you read the file"
                 )
             numbers = value.to_value(self._units.unit, u.temperature())
             return numbers.filled(np.nan) if hasattr(numbers, "mask") else numbers

@@ -11,7 +11,7 @@ import numpy as np
 from ..._core.arrays.block_loop import Array, Ints
 from ..._core.arrays.messages import quote
 from ..._metadata.describing.averaging import are_no_rotations
-from ..._metadata.table_columns import flat_rows, missing_in
+from ..._metadata.table_columns import flat_rows, missing_in, plain_rows
 from .arithmetic.array_sampler import Sampler
 from .arithmetic.rotations import Rotations
 from .column_rules import COUNT, ColumnPlan
@@ -74,7 +74,7 @@ class ColumnResampler:
         if self._plan.is_time:
             new = times_at(column, values, mask)
         else:
-            new = values_like(column, values, mask, masked)
+            new = values_like(column, values, mask, masked, self._plan.rule_name == "std")
         set_attributes(new, self._plan)
         return new
 
@@ -90,7 +90,7 @@ class ColumnResampler:
         place of values. `result` turns them back into times.
         """
         column = self._plan.column.values
-        part = column[rows]
+        part = column[rows] if self._plan.is_time else plain_rows(column, rows)
         if self._plan.is_time:
             width = math.prod(part.shape[1:])
             numbers = np.arange(*rows.indices(len(column))) if type(rows) is slice else rows
@@ -123,7 +123,7 @@ class ColumnResampler:
         if plan.only_beside:
             lacking: Any = True
             for data in plan.only_beside:
-                mask = flat_rows(missing_in(data.values[rows]))
+                mask = flat_rows(missing_in(plain_rows(data.values, rows)))
                 lacking &= mask.all(axis=1, keepdims=True) if values.shape[1] == 1 else mask
                 if not lacking.any():
                     break

@@ -7,11 +7,13 @@ import astropy.units as u
 import numpy as np
 from astropy.table import Column, MaskedColumn
 from astropy.time import Time, TimeDelta
+from astropy.units import imperial
 from astropy.utils.masked import Masked
 
 from ..._core.arrays.block_loop import Array, Ints
 from ..._metadata.dependence import DEPENDS_ON
 from ..._metadata.describing.description import Description
+from ..._metadata.describing.values_in_attributes import holds_values
 from ..._metadata.meta_keys import OWN_TYPE, SAMPLE_ROWS
 from ..._metadata.new_fill import with_free_fill
 from ..._metadata.table_columns import kind_of
@@ -19,6 +21,7 @@ from ..._metadata.variable_attributes import Attributes, matches
 from .column_rules import ColumnPlan
 
 _FLOAT_TYPES = ("CDF_FLOAT", "CDF_DOUBLE", "CDF_REAL4", "CDF_REAL8", "CDF_EPOCH", "CDF_EPOCH16")
+_OF_DIFFERENCES = {u.deg_C: u.K, imperial.deg_F: imperial.deg_R}
 _OF_A_COUNT = r"(DEPEND|LABL_PTR)_[1-9]\d*|VAR_TYPE|DISPLAY_TYPE|CDF_(TARGETS|DATA_SET)"
 
 
@@ -34,12 +37,14 @@ def times_at(column: Time | TimeDelta, indices: Ints, mask: Array) -> Time | Tim
     return new
 
 
-def values_like(column: Any, values: Array, mask: Array, masks_floats: bool) -> Any:
+def values_like(
+    column: Any, values: Array, mask: Array, masks_floats: bool, is_spread: bool = False
+) -> Any:
     """Wrap resampled ``values`` and their ``mask`` as a table column, like the old ``column``.
 
     The result is a ``Quantity`` if the old column has a unit, and otherwise a ``Column``. It is of
     a masked class only if some value is masked, and for floats only with ``masks_floats``. Masked
-    elements of ``values`` may be overwritten.
+    elements of ``values`` may be overwritten. ``is_spread`` says that they are differences.
     """
     masked, fill = bool(mask.any()), getattr(column, "fill_value", None)
     if masked:  # Put a fill value under the mask, so that code that ignores masks sees no data.
@@ -51,6 +56,8 @@ def values_like(column: Any, values: Array, mask: Array, masks_floats: bool) -> 
         values[mask] = fill if values.dtype.kind in "iufc" else blank
         masked = masks_floats or values.dtype.kind not in "fc"
     if (unit := column.info.unit) is not None and values.dtype.kind in "iufc":
+        if is_spread:  # A difference has no zero point: that of two levels in dB(mW) is in dB.
+            unit = _OF_DIFFERENCES.get(unit) or getattr(unit, "function_unit", unit)
         quantity = u.Quantity(values, unit, values.dtype, copy=False, subok=True)
         return Masked(quantity, mask=mask, copy=False) if masked else quantity
     if masked:
@@ -58,9 +65,19 @@ def values_like(column: Any, values: Array, mask: Array, masks_floats: bool) -> 
     return Column(values, copy=False)
 
 
+def _true_attributes(column: Description) -> Attributes:
+    """Return a copy of a column's attributes, with listed labels or coordinates cut to fit it."""
+    attrs = Attributes(column.attrs.meta)
+    for pointer, target in column.targets().items():
+        if holds_values(column, pointer) and len(attrs[pointer]) != target.size:
+            values = target.values
+            attrs[pointer] = values.tolist() if target.unit is None else values.quantity
+    return attrs
+
+
 def count_column(counts: Array, column: Description) -> Column:
     """Return the result of the rule "count": integers that keep only the labels and coordinates."""
-    meta = {k: v for k, v in column.attrs.meta.items() if matches(_OF_A_COUNT, k)}
+    meta = {k: v for k, v in _true_attributes(column).meta.items() if matches(_OF_A_COUNT, k)}
     meta = deepcopy(meta) | {"LABLAXIS": f"count of {column.name}"}
     return Column(counts, description=f"Number of values of {column.name} in each bin", meta=meta)
 
@@ -73,8 +90,7 @@ def set_attributes(new: Any, plan: ColumnPlan) -> None:
     - ``FILLVAL`` and ``FORMAT``, if integers have become another type.
     """
     column, rule = plan.column, plan.rule
-    old, attrs = column.values, Attributes(column.attrs.meta)
-    column.targets()  # This refuses labels or coordinates of the wrong length.
+    old, attrs = column.values, _true_attributes(column)
     outdated = ["cadence", *rule.outdates, *["errors"] * (plan.rule_name == "sum")]
     attrs.drop(*(DEPENDS_ON[key] for key in outdated), SAMPLE_ROWS.upper())
     attrs.add_defaults(**dict(plan.error_links))

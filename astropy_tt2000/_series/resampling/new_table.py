@@ -5,6 +5,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from astropy.table import QTable
 from astropy.timeseries import TimeSeries
 from astropy.utils.metadata import merge
 
@@ -65,7 +66,8 @@ def series_of(
         if name == "time":
             column.info.meta = {OWN_NAME: name} | column.info.meta
             name = unused(name, columns)
-        result.add_column(column, name=name, copy=False)
+        # A time series would look through all its columns again for each one that is added.
+        QTable.add_column(result, column, name=name, copy=False)
     result.meta = meta
     return result
 

@@ -109,7 +109,7 @@ def _take(
             warn_if_rows_are_skipped(times, axis.cadence)
         holders = None
         if rows.bins.are_stated and any(one.takes_nearest for one in resamplers):
-            holders = rows.edges(widen_empty=False).holding(axis.centres)
+            holders = rows.stated_edges().holding(axis.centres)
         sampler = Sampler(times, Targets(axis.centres, None, options.max_gap_ns, holders))
         for resampler in resamplers:
             resampler.take(rows.rows(), sampler, None)

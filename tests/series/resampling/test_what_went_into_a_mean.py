@@ -55,6 +55,11 @@ def test_std_is_masked_below_two_values_and_goes_the_short_way_round():
     assert mean([0, 1, 2], "std", x=[359.0, 0, 1] * u.deg).value == pytest.approx([1])
 
 
+def test_std_has_the_unit_of_a_difference():
+    assert mean([0, 1, 2], "std", x=[20.0, 21, 22] * u.deg_C).to("K", u.temperature()) == 1 * u.K
+    assert mean([0, 1, 2], "std", x=[20.0, 21, 22] * u.dB(u.mW)) == 1 * u.dB
+
+
 def test_min_count_masks_each_component_by_its_own_values():
     x = np.array([[1, 1], [3, np.nan], [5, 5]])
     assert listed(mean([0, 1, 10], min_count=2, x=x)) == [[2, None], [None, None]]
@@ -130,6 +135,12 @@ def test_a_value_holds_over_its_stated_bin():
     assert listed(resample(table, times)["name"])[1:-1] == list("a" * 10 + "b" * 6 + "c" * 9)
     table["x"][1] = np.nan
     assert listed(resample(table, at(9, 10, 15, 16), method="nearest")["x"]) == [1, None, None, 3]
+
+
+def test_a_row_with_no_width_holds_over_nothing():
+    table = TimeSeries(time=at(0, 10, 20), data={"x": [1.0, np.nan, 3], "dt": [1, np.nan, 1] * u.s})
+    table.time.info.meta = {"DELTA_MINUS_VAR": "dt", "DELTA_PLUS_VAR": "dt"}
+    assert listed(resample(table, at(8, 12), method="nearest")["x"]) == [1, 3]
 
 
 @settings(max_examples=60)
