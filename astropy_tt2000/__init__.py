@@ -47,7 +47,7 @@ from ._series.resampling.new_series import resample
 from ._time import masked_pickles as _pickling
 from ._time.formats import register
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "DoubtfulDataWarning",

@@ -132,9 +132,9 @@ def _write(
 
     Warns
     -----
-    astropy.utils.exceptions.AstropyUserWarning
-        If an attribute that you set is not written as it is, a column has the attributes of a
-        variable of another name, or the bins of a time cannot be stated.
+    astropy_tt2000.DoubtfulDataWarning
+        If an attribute cannot be written as it is, or the file would mislead: by a leap second in
+        EPOCH, by limits that most values lie outside, or by the date or the identity it claims.
 
     See Also
     --------

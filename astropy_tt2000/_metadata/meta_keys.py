@@ -8,6 +8,8 @@ CONSTANTS = "cdf_constants"
 """The variables that do not vary from record to record, such as energies and labels, by name."""
 CONSTANTS_AS_READ = "cdf_constants_as_read"
 """What the table's own columns carried in ``cdf_targets``. See ``pointer_targets.py``."""
+FILE_IDS = "cdf_file_ids"
+"""The ``Logical_file_id`` of each of several files that were read in one call, as keys."""
 LEFT_OUT = "cdf_variables_left_out"
 """For each variable that is neither in the table nor on another time axis: why it is left out."""
 RULES = "cdf_rules"
@@ -58,7 +60,7 @@ TIME_ATTRIBUTES = "cdf_time_attributes"
 OUR_KEYS = {CONSTANTS, LEFT_OUT, TIME_ATTRIBUTES}
 OUR_KEYS |= {OWN_NAME, AS_READ, DESCRIBES, OWN_TYPE, DELTA_UNIT, BIN_SIZES, WAS_CONSTANT}
 OUR_KEYS |= {RESAMPLED_WIDTHS, RESAMPLED_FROM, RULES, RULE_REASONS, ROLE, SAMPLE_ROWS}
-OUR_KEYS |= {CONSTANTS_AS_READ, TARGETS, ID, DATA_SET}
+OUR_KEYS |= {CONSTANTS_AS_READ, TARGETS, ID, DATA_SET, FILE_IDS}
 
 CONSTANT_OF = "CONSTANT_OF"
 """A CDF attribute of our own. It names the time axis of a constant that nothing points to, so that

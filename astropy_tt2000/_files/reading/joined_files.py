@@ -7,7 +7,7 @@ import numpy as np
 from astropy.time import Time
 
 from ..._core.arrays.messages import quote, warn
-from ..._metadata.meta_keys import BIN_SIZES
+from ..._metadata.meta_keys import BIN_SIZES, FILE_IDS
 from ..._metadata.stated_bins import may_be_off_centre
 from ..._metadata.table_variables import same_values
 from ..._metadata.variable_attributes import Attributes
@@ -56,6 +56,9 @@ def join_files(files: list[FileData]) -> FileData:
     attrs = merge_attributes(
         "the data", [FileAttributes(file.name, Attributes(file.attrs)) for file in all_files]
     )
+    ids = {Attributes(file.attrs).text("LOGICAL_FILE_ID"): True for file in with_rows}
+    if len(ids) > 1:
+        attrs.meta[FILE_IDS] = ids
     left_out = _still_left_out(all_files, joiners, constants)
     for file in all_files:
         del file.time, file.columns  # Now only the joiners hold the rows, and can free them.

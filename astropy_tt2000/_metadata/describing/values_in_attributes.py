@@ -1,4 +1,4 @@
-"""Labels and coordinates that the user put into ``LABL_PTR_n`` or ``DEPEND_n``, in place of a name."""
+"""Labels and coordinates that ``LABL_PTR_n`` or ``DEPEND_n`` holds in place of a name."""
 
 from __future__ import annotations
 
@@ -90,7 +90,7 @@ def _without_repeats(values: Any, size: int) -> Any:
 
 
 def _compared_with_others(variable: Description, pointer: str) -> dict[Description, Channels]:
-    """Return the columns before this one that it was cut or reordered from, with their attribute."""
+    """Return the earlier columns with the same attribute that this was cut or reordered from."""
     found, own = {}, pack({"": [variable.stated[pointer]]})
     for other in variable.table.columns.values():
         if other is variable or variable.is_constant or not is_real(variable.values):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._metadata.dependence import DEPENDS_ON
 from ..._metadata.describing.description import TableDescription
-from ..._metadata.meta_keys import OUR_KEYS, TIME_ATTRIBUTES
+from ..._metadata.meta_keys import FILE_IDS, OUR_KEYS, TIME_ATTRIBUTES
 from ..._metadata.packed_text import pack
 from ..._metadata.variable_attributes import Attributes, matches, standard_name
 from ..resampling.new_table import IDENTITY
@@ -50,6 +50,8 @@ def shared_attributes(tables: list[TableDescription]) -> dict[str, Any]:
 def _files_of(attrs: Attributes) -> list[str]:
     """Return a table's entries for ``Parents``: its files, its data set, or its own parents."""
     names = _entries(attrs, "LOGICAL_FILE_ID") or _entries(attrs, "LOGICAL_SOURCE|DATASET_ID")
+    if attrs.text("LOGICAL_FILE_ID") in attrs.meta.get(FILE_IDS, ()):  # It is the first of several.
+        names = list(filter(None, attrs.meta[FILE_IDS]))
     return [f"CDF>{name.strip()}" for name in names] or _entries(attrs, "PARENTS")
 
 

@@ -122,6 +122,7 @@ def warn_of_doubts(
     result. A doubt that was tried so needs a warning only if the other rule gave other numbers.
     """
     matters: dict[tuple[str, str], bool] = defaultdict(bool)
+    matters |= {(plan.name, "flags"): False for plan in plans}  # A flag of only 0 is not tried.
     for trial, other in tried:
         if trial.reason == "channels":
             _warn_if_channels_are_mixed(trial.column, columns[trial.name], other)

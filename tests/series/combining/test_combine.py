@@ -161,6 +161,12 @@ def test_global_attributes():
     }
 
 
+def test_parents_has_every_file_of_a_joined_table():
+    files = sorted(tt.sample_folder().glob("beta_*.cdf"))
+    parents = combine([TimeSeries.read(files, format="cdf")]).meta["Parents"]
+    assert parents == [f"CDF>{path.stem}" for path in files]
+
+
 def test_the_result_is_written_in_silence_unless_it_takes_a_sources_name():
     result = combine({name: instrument(name) for name in LABELS})
     result.write("both.cdf")

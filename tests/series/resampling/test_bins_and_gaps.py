@@ -336,6 +336,7 @@ def test_a_mean_remembers_its_bins_when_it_is_used_as_to():
     assert again.colnames == unequal.colnames == ["time", "x", "time_bin_minus", "time_bin_plus"]
 
 
+@pytest.mark.filterwarnings("ignore:.* is a flag, and takes the nearest row")
 def test_a_mean_onto_the_start_stamps_of_read_time_warns(shared, more):
     field = TimeSeries.read(shared / "mms1_fgm_brst_l2_20151016.cdf", time="Epoch")
     with pytest.warns(UserWarning, match="Give their whole table"):

@@ -86,6 +86,7 @@ def test_a_flag_that_hides_others_gives_a_warning_that_names_the_cure():
         assert mean(times, errorflags=[4, 0, 0], **data).tolist() == [0]
     assert mean(times, "or", errorflags=[4, 0, 1], **data).tolist() == [5]
     assert mean(times, errorflags=[0, 2, 4], **data).tolist() == [2]  # It is flagged.
+    assert mean(times, errorflags=[0, 0, 0], **data).tolist() == [0]
     assert mean(times, mode=[4, 0, 0], **data).tolist() == [0]  # It is no flag.
     assert mean(times, errorflags=[4, 0, 0], B=[np.nan, 2, 3]).tolist() == [0]  # It is left out.
 
