@@ -17,6 +17,8 @@ _NEEDS_SHARED = "needs the mission files in ../shared"
 _IGNORED_WARNINGS = [
     # Many tests read every axis of every mission file, and MMS gives this variable the wrong one.
     "ignore:Left out 'mms1_fgm_rdeltahalf_brst_l2'",
+    # cdflib's writer does this for a single row, on NumPy 1.26.
+    "ignore:Conversion of an array with ndim > 0",
     # cdflib's reader, with which we compare, drops an open file. Recent Python warns of that.
     r"ignore:Implicitly cleaning up <_TemporaryFileWrapper .*\.cdf:ResourceWarning",
 ]

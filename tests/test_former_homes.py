@@ -9,7 +9,8 @@ import astropy_tt2000 as tt
 
 
 @pytest.mark.parametrize(
-    ("release", "count"), [("0.1", 22), ("0.2", 31), ("0.3", 34), ("0.4", 34), ("0.5", 35)]
+    ("release", "count"),
+    [("0.1", 22), ("0.2", 31), ("0.3", 34), ("0.4", 34), ("0.5", 35), ("0.6", 38)],
 )
 def test_what_a_release_pickled_by_name_still_opens(release, count):
     stored = pickle.loads((DATA / f"public_names_of_{release}.pkl").read_bytes())

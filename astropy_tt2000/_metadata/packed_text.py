@@ -15,6 +15,7 @@ from yaml.representer import SafeRepresenter  # Astropy requires PyYAML, and sav
 
 from .._core.text.unit_names import unit_text
 from .meta_keys import TIME_ATTRIBUTES
+from .table_columns import with_nan_for_mask
 
 
 class Packed(str):
@@ -58,6 +59,11 @@ def pack(constants: Mapping[str, Any]) -> Packed:
     return Packed(json.dumps(parts, default=_as_json, skipkeys=True, separators=(",", ":")))
 
 
+def fingerprint(value: Any) -> str:
+    """Return text that is equal for two attribute values or constants only if they are."""
+    return pack({"": value})
+
+
 def unpack(text: str) -> dict[str, Column]:
     """Return the constants that `pack` was given, each as a ``Column``."""
     constants = {}
@@ -74,11 +80,9 @@ def _as_json(value: Any) -> Any:
     """Return a NumPy value in a form that JSON has, exactly, and anything else as text."""
     if not isinstance(value, np.ndarray | np.generic):
         return str(value)
-    array, unit = np.asarray(value), getattr(value, "unit", None)
+    array, unit = np.asarray(with_nan_for_mask(value)), getattr(value, "unit", None)
     if array.dtype.kind not in "biufcS":
         return array.astype(str).tolist()
-    if np.any(getattr(value, "mask", False)) and array.dtype.kind != "S":
-        array = np.where(value.mask, np.nan, array)  # type: ignore[union-attr]
     data = base64.b64encode(array.tobytes()).decode()
     units = None if unit is None else unit_text(unit)
     return {"ndarray": [array.dtype.str, array.shape, data, units]}

@@ -291,7 +291,7 @@ def bins_of(time: "Description") -> StatedBins:
     elif not any(stated_sides(attrs)) and (size_s := _size_stored_by_0_3(attrs)):
         attrs.meta |= resampled_widths(dict.fromkeys(SIDES, size_s / 2))
     for key, name in width_pointers(attrs).items():
-        if (brought := variables[name]) and brought.brought_in:
+        if (brought := variables[name]) and brought.packed_text:
             attrs[key], variables[brought.unique_name] = brought.unique_name, brought
     time_unit = _unit_of_plain_widths(attrs)
 
@@ -448,8 +448,8 @@ def converted(durations: Array | float, old: u.UnitBase, new: u.UnitBase) -> Flo
     """Convert durations from the unit ``old`` to the unit ``new``, as float64."""
     values = np.asarray(durations)
     if values.dtype.kind == "f" and values.itemsize < 8:  # float32's 0.15 was meant as 0.15.
-        distinct, places = np.unique(values, return_inverse=True)
-        values = distinct.astype(str).astype(np.float64)[places].reshape(values.shape)
+        distinct, indices = np.unique(values, return_inverse=True)
+        values = distinct.astype(str).astype(np.float64)[indices].reshape(values.shape)
     # Astropy would multiply by an inexact 1e-9, which makes 60 s a little more.
     factor = unit_in_ps(old) / unit_in_ps(new)
     return np.asarray(values * float(factor.numerator) / float(factor.denominator))

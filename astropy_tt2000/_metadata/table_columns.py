@@ -73,6 +73,17 @@ def missing_in(column: Any) -> Array:
     return np.broadcast_to(mask, column.shape)
 
 
+def with_nan_for_mask(constant: Any) -> Any:
+    """Return masked numbers with NaN in place of their mask, as a constant holds missing values."""
+    if not (is_real(constant) and np.any(getattr(constant, "mask", False))):
+        return constant
+    values, unit = (
+        np.where(constant.mask, np.nan, np.asarray(constant)),
+        getattr(constant, "unit", None),
+    )
+    return values if unit is None else values << unit
+
+
 def plain_rows(column: Any, rows: slice | Ints) -> Any:
     """Return some rows of an array, without the unit and ``meta`` that are slow to slice."""
     values, mask = np.asarray(column)[rows], np.asarray(getattr(column, "mask", False))

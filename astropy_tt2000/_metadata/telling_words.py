@@ -6,6 +6,9 @@ that wrap at 24. Each pattern here is matched against whole words, as `words` gi
 
 import re
 
+import astropy.units as u
+
+from .._core.text.unit_names import unit_from
 from .variable_attributes import Attributes
 
 _ROUND_THE_CLOCK = (
@@ -41,6 +44,11 @@ _NOT_AT_AN_EDGE = (
     rf"cent(er|re)e?d?|mid(dle|point)?|halfway|(since|from|after)( \w+){{0,2}} {_EDGE}"
 )
 
+# A UNITS such as "deg E" or "hours (MLT)" gives a column no Astropy unit. Here it is understood as
+# one of _UNIT_WORDS, followed by any number of words that match _REMARK.
+_UNIT_WORDS = {r"deg(ree)?s?|°": u.deg, r"rad(ian)?s?": u.rad, r"h|hrs?|hours?|m?lt": u.h}
+_REMARK = r"[nsew]|north|south|east|west|(lat|long?)(itude)?|mag\w*|geo\w*|m?lt|utc?|local|time|to"
+
 # These choose the panels of a default plot, from the name and the LABLAXIS of a variable.
 OF_A_SUMMARY = {"omni", "magnitude", "total", "gse"}
 """Among variables with the same unit and shape, one with such a word is preferred."""
@@ -75,6 +83,25 @@ def is_time_of_day(texts: list[str]) -> bool:
         if found := re.search(rf"\b((?P<duration>{_DURATION})|{_ROUND_THE_CLOCK})\b", words(text)):
             return not found["duration"]
     return False
+
+
+def is_mlt(name: str) -> bool:
+    """Tell whether a name alone says magnetic local time, which needs no unit to be hours."""
+    return words(name) == "mlt"
+
+
+def unit_in_words(text: str) -> u.UnitBase | None:
+    """Parse a ``UNITS`` text, and return its unit or None.
+
+    Degrees, radians and hours are also recognised with extra words, as in 'deg E' or 'hours (MLT)'.
+    """
+    if (unit := unit_from(text)) is not None:
+        return unit
+    first, *remarks = re.findall(r"°|[a-z]+", text.lower().removeprefix("decimal")) or [""]
+    is_rate_or_power = re.search(r"[/^*!]|[A-Za-z]-?\d", text)
+    if is_rate_or_power or not all(re.fullmatch(_REMARK, word) for word in remarks):
+        return None
+    return next((unit for word, unit in _UNIT_WORDS.items() if re.fullmatch(word, first)), None)
 
 
 def is_called_a_quaternion(name: str, descriptions: list[str]) -> bool:

@@ -63,12 +63,12 @@ def gaps_between_values(times: Ints, rows: Ints) -> Ints:
     if len(rows) == len(times) or np.count_nonzero(steps) > _HABIT_STEPS + 1:
         return gaps
     unusual = []
-    for place in np.flatnonzero(steps):
-        step = int(steps[place])
+    for index in np.flatnonzero(steps):
+        step = int(steps[index])
         others_as_long = sum(GAP_STEPS * other >= step for other in steps[steps > 0].tolist()) - 1
-        nearby = times[max(rows[place] - _SIDE, 0) : rows[place + 1] + _SIDE + 1]
+        nearby = times[max(rows[index] - _SIDE, 0) : rows[index + 1] + _SIDE + 1]
         if others_as_long < _HABIT_STEPS and step > GAP_STEPS * median_step(nearby):
-            unusual.append(place)
+            unusual.append(index)
     return np.union1d(gaps, np.array(unusual, np.int64))
 
 
@@ -83,8 +83,8 @@ def median_step(times: Ints) -> int:
     return int(steps[steps.size // 2]) if steps.size else 0
 
 
-def _usual(steps: Array, places: Ints, offset: int) -> Array:
-    """Return the usual step before, or after, each of ``steps[places]``.
+def _usual(steps: Array, indices: Ints, offset: int) -> Array:
+    """Return the usual step before, or after, each of ``steps[indices]``.
 
     The usual step is the median of eight other steps: the eight before if ``offset`` is -8, and the
     eight after if it is 0. Near an end of the series, the window of eight slides inwards.
@@ -92,9 +92,9 @@ def _usual(steps: Array, places: Ints, offset: int) -> Array:
     others = len(steps) - 1
     size = min(_SIDE, others)
 
-    def median(places: Ints) -> Array:
-        window = np.clip(places + offset, 0, others - size)[:, None] + np.arange(size)
-        window += window >= places[:, None]  # Skip the step itself.
+    def median(indices: Ints) -> Array:
+        window = np.clip(indices + offset, 0, others - size)[:, None] + np.arange(size)
+        window += window >= indices[:, None]  # Skip the step itself.
         return np.sort(steps[window])[:, size // 2]
 
-    return blockwise(median, [places], [np.uint64])[0]
+    return blockwise(median, [indices], [np.uint64])[0]

@@ -11,7 +11,9 @@ import numpy as np
 import pytest
 from astropy.table import QTable, Table, hstack, join, vstack
 from astropy.timeseries import TimeSeries
+from astropy.utils.masked import Masked
 from series_support import at
+from support import DATA
 from two_spectra import (
     ENERGIES,
     LABELS,
@@ -289,6 +291,35 @@ def test_a_reversed_copy_with_the_same_list_is_a_doubt(own, use):
     use(own)
 
 
+def test_a_slice_that_loses_a_dimension_does_not_keep_the_wrong_list(own):
+    own["JL"] = own["J"][:, 0]
+    assert "LABL_PTR_1" not in written_and_read(own)["JL"].info.meta
+    own["F"] = np.ones((40, 3, 3))
+    own["F"].info.meta = {"DEPEND_1": [1, 2, 3] * u.eV, "DEPEND_2": [0, 45, 90] * u.deg}
+    own["F"] = own["F"][:, 0, :]
+    with pytest.raises(
+        ValueError, match=r"\['F'\]: DEPEND_2 holds values, but .* have 1 dimension"
+    ):
+        tt.to_dataset(own)
+
+
+@pytest.mark.parametrize("then", [QTable, as_mean, written_and_read])
+@pytest.mark.parametrize("is_listed", [True, False])
+def test_a_missing_energy_stays_missing(own, then, is_listed):
+    energies = Masked([1, -1e31, 3] * u.eV, mask=[False, True, False])
+    table = own["time", "J"]
+    table["J"].info.meta = {"DEPEND_1": energies if is_listed else "E"}
+    table.meta["cdf_constants"] = {"E": energies}
+    np.testing.assert_array_equal(energies_in_export(then(table), "J"), [1, np.nan, 3])
+
+
+def test_the_count_of_chosen_channels_has_their_energies():
+    table = instrument("ions")
+    table["flux"] = table["flux"][:, [0, 3]]
+    counts = tt.resample(table, "10s", method="mean", rules={"flux": "count"})
+    assert energies_in_export(written_and_read(counts), "flux") == [10, 80]
+
+
 def test_the_bookkeeping_prints_short_and_is_stored_as_plain_text():
     field = TimeSeries.read(tt.sample_folder() / "alpha_*.cdf", format="cdf")
     meta = field["B"].info.meta
@@ -319,3 +350,15 @@ def test_descriptions_do_not_keep_a_table_alive():
         assert gone() is None
     finally:
         gc.enable()
+
+
+def test_what_version_0_6_wrote_and_pickled_still_opens():
+    """Each table has two instruments, which gave the same names to their labels and energies."""
+    stored = pickle.loads((DATA / "stored_by_0.6.pkl").read_bytes())
+    written = TimeSeries.read(DATA / "written_by_0.6.cdf")
+    assert written.time[0].isot == "2016-12-31T23:59:60.000000000"
+    for table in written, stored["combined"], stored["assigned"]:
+        assert table["b_flux"].tolist() == [[5, 6], [7, 8]]
+        for name, labels, energies in ("a", ["x", "y"], [10, 20]), ("b", ["L", "M"], [30, 40]):
+            assert labels_in_export(table, f"{name}_V") == labels
+            assert energies_in_export(table, f"{name}_flux") == energies

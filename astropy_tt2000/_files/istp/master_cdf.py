@@ -48,7 +48,7 @@ class Master:
         """Give a data file that has just been opened the master's attributes and constants."""
         self._check_data_set(data)
         self._overlay = _Overlay(self.file, data)
-        self._own_misfits = set(_misfits(data, [one.name for one in data.variables]))
+        self._own_mismatches = set(_mismatches(data, [one.name for one in data.variables]))
         data.shown_global_attrs = self._overlay.global_attrs()
         data.show_variables(self._overlay.variables())
 
@@ -81,10 +81,12 @@ class Master:
                 f"The master {self.file.name} has other values than {data.name} for "
                 f"{', '.join(map(quote, constants))}. The data file's are used.{advice}",
             )
-        if misfits := [one for one in _misfits(data, names) if one not in self._own_misfits]:
+        if mismatches := [
+            one for one in _mismatches(data, names) if one not in self._own_mismatches
+        ]:
             self._warn_once(
-                tuple(misfits),
-                f"The master {self.file.name} does not fit {data.name}: {'; '.join(misfits)}. "
+                tuple(mismatches),
+                f"The master {self.file.name} does not fit {data.name}: {'; '.join(mismatches)}. "
                 "Check that it is the master for this version of the data.",
             )
 
@@ -377,7 +379,7 @@ class _Overlay:
         return None
 
 
-def _misfits(file: CdfFile, names: Container[str]) -> Iterator[str]:
+def _mismatches(file: CdfFile, names: Container[str]) -> Iterator[str]:
     """Describe each ``DEPEND_n`` or ``LABL_PTR_n`` of these variables that is of the wrong size.
 
     A non-record-varying variable may have its records in its first dimension, so any of its sizes

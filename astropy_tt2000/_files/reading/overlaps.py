@@ -152,8 +152,8 @@ def _repeats_among(overlaps: list[_Overlap], variables: Sequence[RowBytes]) -> l
                 for overlap, (start, stop) in zip(overlaps, pairwise(bounds), strict=True)
             ]
         )
-        undecided, places = np.flatnonzero(is_undecided), np.cumsum(is_undecided) - 1
-        originals[undecided] = undecided[_split_by(values, places[originals[undecided]])]
+        undecided, indices = np.flatnonzero(is_undecided), np.cumsum(is_undecided) - 1
+        originals[undecided] = undecided[_split_by(values, indices[originals[undecided]])]
     return np.split(originals != np.arange(len(originals)), bounds[1:-1])
 
 
@@ -181,8 +181,8 @@ def _split_by(values: Array, originals: Ints) -> Ints:
     differing, old = differing[may_match], old[may_match]
     both = np.hstack([old[:, None].view(np.uint8), values[differing]])
     as_items = both.view(f"V{both.shape[1]}").ravel()
-    _, firsts, places = np.unique(as_items, return_index=True, return_inverse=True)
-    originals[differing] = differing[firsts[places]]
+    _, firsts, indices = np.unique(as_items, return_index=True, return_inverse=True)
+    originals[differing] = differing[firsts[indices]]
     return originals
 
 

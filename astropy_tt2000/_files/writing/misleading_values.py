@@ -59,8 +59,8 @@ def _is_mostly_outside_limits(variable: Description) -> bool:
     outside = ((values < limits[0]) | (values > limits[1])) & ~missing
     if 2 * outside.sum() <= (~missing).sum():
         return False
-    is_resampled = RESAMPLED_FROM in variable.table.time.stated.meta  # Its sample rows are new.
-    return is_resampled or not (variable.channels and variable.channels.are_as_read())
+    is_derived = RESAMPLED_FROM in variable.table.time.stated.meta  # Its sample rows are new.
+    return is_derived or not (variable.channels and variable.channels.are_as_read())
 
 
 def warn_of_unlinked_errors(table: TableDescription, written: Mapping[str, Attributes]) -> None:

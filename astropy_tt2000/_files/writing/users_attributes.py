@@ -16,6 +16,7 @@ from ..._core.times.cdf_types import TYPES, CdfType
 from ..._metadata.as_read import snapshots_of
 from ..._metadata.dependence import DEPENDS_ON, LIMITS, VIRTUAL
 from ..._metadata.describing.description import Description
+from ..._metadata.describing.values_in_attributes import holds_values
 from ..._metadata.meta_keys import OUR_KEYS, OUR_WIDTHS, RESAMPLED_WIDTHS
 from ..._metadata.variable_attributes import POINTERS, Attributes, matches, standard_name
 
@@ -58,6 +59,7 @@ def set_by_user(variable: Description) -> dict[Any, Any]:
         for key, value in given.meta.items()
         if key not in OUR_KEYS and value is not None
         if standard_name(key) in variable.edited or not variable.snapshots
+        if standard_name(key) in targets or not holds_values(variable, standard_name(key))
         if not (isinstance(variable.values, Time) and _is_set_by_package(key, given))
     }
 

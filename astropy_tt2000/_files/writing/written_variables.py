@@ -13,10 +13,9 @@ from ..._core.arrays.messages import naming, quote
 from ..._core.text.unit_names import unit_text
 from ..._core.times.cdf_types import TT2000, CdfType
 from ..._metadata.dependence import DEPENDS_ON, LIMITS
-from ..._metadata.describing import doubtful_columns
 from ..._metadata.describing.description import Description, TableDescription
+from ..._metadata.describing.doubtful_columns import warn_of_doubtful_columns
 from ..._metadata.describing.true_attributes import is_in_order
-from ..._metadata.describing.values_in_attributes import warn_of_copied_values
 from ..._metadata.meta_keys import (
     CONSTANT_OF,
     OWN_NAME,
@@ -25,7 +24,7 @@ from ..._metadata.meta_keys import (
     TIME_NAMES,
     WAS_CONSTANT,
 )
-from ..._metadata.table_columns import kind_of
+from ..._metadata.table_columns import kind_of, with_nan_for_mask
 from ..._metadata.variable_attributes import Attributes, matches
 from ..._routines.conversions import to_time
 from ..._time.raw_conversion import time_to_raw
@@ -63,11 +62,7 @@ def variables_of(table: TableDescription, kind: CdfType) -> list[NewVariable]:
 
     attrs = {name: _attributes_of(one) for name, one in described.items()}
     user_attrs = {name: set_by_user(one) for name, one in described.items()}
-    doubtful_columns.warn_of_renamed_columns(described.values())
-    doubtful_columns.warn_of_lost_per_nucleon(described.values())
-    doubtful_columns.warn_of_coordinates_left_behind(described.values())
-    for one in described.values():
-        warn_of_copied_values(one)
+    warn_of_doubtful_columns(described.values(), is_for_a_file=True)
     warn_of_old_limits(described.values())
     for time in times:
         set_bin_attributes(described[time], time, attrs)
@@ -84,18 +79,17 @@ def variables_of(table: TableDescription, kind: CdfType) -> list[NewVariable]:
 
     variables = []
     for name, column in everything.items():
-        var_attrs, is_constant = attrs[name], name in constants
-        place = f"{'constant' if is_constant else 'column'} {quote(name)}"
-        with naming(place, TypeError, ValueError):
+        is_constant, users = name in constants, user_attrs.get(name, {})
+        with naming(
+            f"{'constant' if is_constant else 'column'} {quote(name)}", TypeError, ValueError
+        ):
             _check_row_shape(column.shape[1:])
             if name in times:
-                variable = _time_variable(name, column, var_attrs, user_attrs[name], kind)
+                variable = _time_variable(name, column, attrs[name], users, kind)
                 warn_of_leap_seconds(described[name], kind)
             else:
-                variable = _data_variable(
-                    name, column, var_attrs, user_attrs.get(name, {}), is_constant
-                )
-        was_constant = WAS_CONSTANT in var_attrs.meta and column.shape == (1,)
+                variable = _data_variable(name, column, attrs[name], users, is_constant)
+        was_constant = WAS_CONSTANT in attrs[name].meta and column.shape == (1,)
         variable.varies = not (is_constant or was_constant)
         variables.append(variable)
     explanations = (
@@ -160,8 +154,8 @@ def _check_row_shape(shape: tuple[int, ...]) -> None:
 def _attributes_of(variable: Description) -> Attributes:
     """Return a copy of a variable's true attributes, with its description as ``CATDESC``."""
     attrs = variable.exported_attrs()
-    if variable.text and variable.text != attrs.text("CATDESC"):
-        attrs["CATDESC"] = variable.text
+    if variable.description and variable.description != attrs.text("CATDESC"):
+        attrs["CATDESC"] = variable.description
     return attrs
 
 
@@ -171,17 +165,17 @@ def _time_variable(
     """Return a ``Time`` or datetime64 column as a variable of the CDF time type ``kind``.
 
     ``attrs`` is changed in place to describe that type. ``user_attrs`` names the attributes that
-    the user set: a limit among them may be any kind of time. A time that `resample` made gets all
+    the user set: a limit among them may be any kind of time. A resampled or shifted time gets all
     that ISTP requires. Its limits are those of the type, so that they agree from file to file.
     """
-    if is_resampled := RESAMPLED_FROM in attrs.meta:
+    if is_derived := RESAMPLED_FROM in attrs.meta:
         first, last = ("1708", "2292") if kind is TT2000 else ("0001", "9999")
         attrs.add_defaults(VALIDMIN=f"{first}-01-01", VALIDMAX=f"{last}-01-01")
     for key, limit in attrs.meta.items():
         if key in user_attrs and matches(LIMITS, key):
             attrs.meta[key] = limit_as_text(limit)
     set_time_type_attributes(kind, attrs)
-    if is_resampled:
+    if is_derived:
         attrs.add_defaults(CATDESC="Time of the resampled data", LABLAXIS=name, **number_form(kind))
     attrs.add_defaults(VAR_TYPE="support_data", FIELDNAM=name)
     values = time_to_raw(column if isinstance(column, Time) else to_time(column), kind)
@@ -217,7 +211,9 @@ def _data_variable(
 
 def _as_one_row(constant: Any) -> Column:
     """Return a constant as a column of one row. It may be a ``Column``, array or ``Quantity``."""
-    return Column(np.asarray(constant)[np.newaxis], unit=getattr(constant, "unit", None))
+    return Column(
+        np.asarray(with_nan_for_mask(constant))[np.newaxis], unit=getattr(constant, "unit", None)
+    )
 
 
 def _variable_name(column: Description) -> str:

@@ -11,7 +11,6 @@ from ..._clocks import spellings
 from ..._core.arrays.block_loop import Array
 from .. import telling_words
 from ..dependence import WIDTHS
-from ..meta_keys import ROLE
 from ..table_columns import flat_rows, is_real, kind_of, missing_in, spans
 from ..table_variables import units_text
 from .component_units import full_turns, has_physical_unit, may_be_a_cut_angle
@@ -94,14 +93,12 @@ def _by_kind(column: Description, is_standard: bool) -> Averaging:
     """
     if kind_of(column.values) in "biu" and not has_physical_unit(column):
         return Averaging("nearest", "integers with no unit", _doubts_of_integers(column))
-    was_error, delta_of = (
-        column.stated.meta.get(ROLE) == "error bars",
-        column.table.deltas.get(column),
-    )
-    is_refused = delta_of == "data" and not (column.unit and column.unit.is_equivalent(u.s))
-    is_called_so = telling_words.is_called_an_error(column.name, column.descriptions)
-    doubts = _doubt("errors", (was_error or is_refused or is_called_so) and delta_of != "support")
-    if column.error_bars_of or was_error or delta_of:  # These never wrap.
+    delta_of = column.table.deltas.get(column)
+    has_wrong_unit = delta_of == "data" and not (column.unit and column.unit.is_equivalent(u.s))
+    is_called_so = telling_words.is_called_an_error(column.name, column.descriptive_texts)
+    seems_error = column.role == "error bars" or has_wrong_unit or is_called_so
+    doubts = _doubt("errors", seems_error and delta_of != "support")
+    if column.role in ("error bars", "widths"):  # These never wrap.
         return Averaging("standard", "widths, or error bars that follow no mean", doubts)
     found = _as_quaternion(column)
     if found.rule == "quaternion":
@@ -120,14 +117,14 @@ def _doubts_of_integers(column: Description) -> tuple[str, ...]:
         return ("flags",)
     # OMNI gives its indices, such as Kp, the VAR_TYPE ignore_data.
     is_data = column.attrs.is_data or column.attrs.text("VAR_TYPE").lower() == "ignore_data"
-    texts = [*column.descriptions, column.attrs.text("UNITS")]
+    texts = [*column.descriptive_texts, column.attrs.text("UNITS")]
     is_code = kind_of(column.values) == "b" or telling_words.is_called_a_code(column.name, texts)
     return _doubt("integers", is_data and not is_code)
 
 
 def _is_flag(column: Description) -> bool:
     """Tell whether a column holds integers that are called a flag, and not a measurement."""
-    name, texts = column.name, [*column.descriptions, column.attrs.text("UNITS")]
+    name, texts = column.name, [*column.descriptive_texts, column.attrs.text("UNITS")]
     is_code = kind_of(column.values) in "biu" and telling_words.is_called_a_code(name, texts)
     return is_code and telling_words.is_called_a_flag(name, texts)
 
@@ -137,7 +134,7 @@ def _as_quaternion(column: Description) -> Averaging:
     plain = Averaging("standard", "numbers")
     if kind_of(column.values) != "f" or column.size != 4 or column.unit not in (None, u.one):
         return plain
-    is_named = telling_words.is_called_a_quaternion(column.name, column.descriptions)
+    is_named = telling_words.is_called_a_quaternion(column.name, column.descriptive_texts)
     if not (is_named or telling_words.hints_at_a_quaternion(column.name)):
         return plain
     rows = flat_rows(np.where(missing_in(column.values), np.nan, np.asarray(column.values)))
@@ -164,7 +161,7 @@ def _as_angle(column: Description) -> Averaging:
         return Averaging("standard", "numbers", _doubt("cut angle", may_be_a_cut_angle(column)))
     doubts = _doubt("cumulative", (spans(column.values) > _CUMULATIVE_TURNS * turns).any())
     is_in_rad = "rad" in units_text(column.attrs, column.unit).lower()
-    if is_in_rad and telling_words.is_called_a_dose(column.name, column.descriptions):
+    if is_in_rad and telling_words.is_called_a_dose(column.name, column.descriptive_texts):
         doubts = ("dose",)
     by_unit = column.unit is not None and column.unit.is_equivalent(u.deg)
     return Averaging("angle", "a unit of angle" if by_unit else "angles or local times", doubts)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import TYPE_CHECKING
 
 import astropy.units as u
@@ -11,16 +10,11 @@ import numpy as np
 from ..._core.arrays.block_loop import Floats
 from ..._core.text.unit_names import unit_from
 from ..table_columns import spans
-from ..telling_words import is_time_of_day, words
+from ..telling_words import is_mlt, is_time_of_day, unit_in_words
 from .pointer_targets import stated_target, texts_of
 
 if TYPE_CHECKING:
     from .description import Description
-
-# A UNITS such as "deg E" or "hours (MLT)" gives a column no Astropy unit. Here it is understood as
-# one of _UNIT_WORDS, followed by any number of words that match _REMARK.
-_UNIT_WORDS = {r"deg(ree)?s?|°": u.deg, r"rad(ian)?s?": u.rad, r"h|hrs?|hours?|m?lt": u.h}
-_REMARK = r"[nsew]|north|south|east|west|(lat|long?)(itude)?|mag\w*|geo\w*|m?lt|utc?|local|time|to"
 
 
 def full_turns(column: Description, declared: u.Quantity | None) -> Floats:
@@ -35,13 +29,13 @@ def full_turns(column: Description, declared: u.Quantity | None) -> Floats:
     - With no unit, it is the ``declared`` turn. If there is none, a column named MLT is taken to be
       in hours.
     """
-    size, about = column.size, [column.name, *column.descriptions]
+    size, about = column.size, [column.name, *column.descriptive_texts]
     labels, texts = column.labels(1), _units_texts(column)
-    if declared is None and not any(texts) and words(column.name) == "mlt":
+    if declared is None and not any(texts) and is_mlt(column.name):
         texts = ["h"] * size
 
     def turn(text: str, label: str) -> float:
-        unit = _angle_or_other_unit(text) if column.unit is None else column.unit
+        unit = unit_in_words(text) if column.unit is None else column.unit
         if unit is None or unit == u.one:
             return np.nan if declared is None else declared.value
         if unit.is_equivalent(u.deg):
@@ -63,7 +57,7 @@ def may_be_a_cut_angle(column: Description) -> bool:
     """
     if column.unit is not None or column.attrs["UNITS"] or column.attrs["UNIT_PTR"]:
         return False
-    units = map(_angle_or_other_unit, texts_of(stated_target(column, "UNIT_PTR")))
+    units = map(unit_in_words, texts_of(stated_target(column, "UNIT_PTR")))
     turns = [u.cycle.to(unit) for unit in units if unit and unit.is_equivalent(u.deg)]
     return bool(turns and (spans(column.values) > turns[0] / 2).any())
 
@@ -86,17 +80,3 @@ def _units_texts(column: Description) -> list[str]:
     if shape and len(texts) in (size, shape[0]) and texts:
         return np.repeat(texts, size // len(texts)).tolist()
     return [column.attrs.text("UNITS")] * size
-
-
-def _angle_or_other_unit(text: str) -> u.UnitBase | None:
-    """Parse a ``UNITS`` text, and return its unit or None.
-
-    Degrees, radians and hours are also recognised with extra words, as in 'deg E' or 'hours (MLT)'.
-    """
-    if (unit := unit_from(text)) is not None:
-        return unit
-    first, *remarks = re.findall(r"°|[a-z]+", text.lower().removeprefix("decimal")) or [""]
-    is_rate_or_power = re.search(r"[/^*!]|[A-Za-z]-?\d", text)
-    if is_rate_or_power or not all(re.fullmatch(_REMARK, word) for word in remarks):
-        return None
-    return next((unit for word, unit in _UNIT_WORDS.items() if re.fullmatch(word, first)), None)

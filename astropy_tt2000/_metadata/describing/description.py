@@ -1,7 +1,7 @@
 """What each variable of a table means. Start here to read this folder.
 
 `resample`, `plot`, the exports and the writer make one `TableDescription` for each table that they
-are given, and ask it about every column. They never look a variable up by the name in an attribute.
+are given, and ask it about every column and about what that column's attributes point to.
 Each part of a description is worked out when it is first asked for, in the module named beside it.
 """
 
@@ -18,7 +18,7 @@ from astropy.time import Time
 
 from ..._core.arrays.messages import printable, quote, warn_of_data
 from ..as_read import Snapshot, snapshots_of, unstacked
-from ..meta_keys import CONSTANTS, DATA_SET, OUR_KEYS, OWN_NAME, RESAMPLED_FROM
+from ..meta_keys import CONSTANTS, DATA_SET, OUR_KEYS, OWN_NAME, RESAMPLED_FROM, ROLE
 from ..stated_bins import StatedBins, bins_of
 from ..table_columns import is_real, time_axis
 from ..table_variables import unused
@@ -41,7 +41,7 @@ class Description:
     is_constant: bool
     unique_name: str
     """Its name in an export or a new file, which no other variable there has."""
-    brought_in: str | None = None
+    packed_text: str | None = None
     """For a constant that a column brought along: the packed text that holds it."""
     cut_from: "tuple[Description, list[int]] | None" = None
     """For the coordinate of some chosen channels: the whole coordinate, and their indices."""
@@ -131,14 +131,14 @@ class Description:
         return true_attributes.true_attributes(self)
 
     @cached_property
-    def text(self) -> str | None:
+    def description(self) -> str | None:
         """Its ``info.description``, if that is still true."""
         return true_attributes.true_description(self)
 
     @property
-    def descriptions(self) -> list[str]:
+    def descriptive_texts(self) -> list[str]:
         """Its ``LABLAXIS``, ``FIELDNAM``, ``CATDESC`` and description."""
-        return [*map(self.attrs.text, ("LABLAXIS", "FIELDNAM", "CATDESC")), self.text or ""]
+        return [*map(self.attrs.text, ("LABLAXIS", "FIELDNAM", "CATDESC")), self.description or ""]
 
     def target(self, pointer: str) -> "Description | None":
         """Return the variable that a true attribute such as ``DEPEND_1`` names or holds, if any."""
@@ -178,6 +178,30 @@ class Description:
     def error_bars_of(self) -> "list[Description]":
         """The data columns whose errors it holds."""
         return self.table.error_bars.get(self, [])
+
+    @property
+    def role(self) -> str:
+        """What it is to the other variables: "error bars", "widths" or "coordinate".
+
+        Otherwise this is its ``VAR_TYPE`` in lower case, which may be ''.
+        """
+        if self.error_bars_of or self.stated.meta.get(ROLE) == "error bars":
+            return "error bars"
+        if self in self.table.deltas:
+            return "widths"
+        return (
+            "coordinate" if self in self.table.coordinates else self.attrs.text("VAR_TYPE").lower()
+        )
+
+    @property
+    def display_type(self) -> str:
+        return self.attrs.text("DISPLAY_TYPE").lower()
+
+    @property
+    def is_log(self) -> bool | None:
+        """Whether ``SCALETYP`` asks for a logarithmic scale, or None if it has none."""
+        scale = self.attrs.text("SCALETYP").lower()
+        return scale.startswith("log") if scale else None
 
     @cached_property
     def averaging(self) -> averaging.Averaging:
@@ -259,6 +283,13 @@ class TableDescription:
     def names(self) -> set[str]:
         """The names of all `variables`, without blanks around them."""
         return {name.strip() for name in self.variables}
+
+    @cached_property
+    def coordinates(self) -> set[Description]:
+        """The variables that a column has as a ``DEPEND_n``, whole or cut to its channels."""
+        columns = self.columns.values()
+        found = {one.target(f"DEPEND_{n + 1}") for one in columns for n in range(len(one.shape))}
+        return {one.cut_from[0] if one.cut_from else one for one in found if one}
 
     @cached_property
     def error_bars(self) -> dict[Description, list[Description]]:

@@ -1,6 +1,6 @@
 """Warnings about columns whose attributes may mislead a plot, an export or a new file."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Container, Iterable
 from typing import Any
 
 import astropy.units as u
@@ -17,7 +17,12 @@ from .true_attributes import pointers_in_old_order
 from .values_in_attributes import warn_of_copied_values
 
 
-def warn_of_doubtful_units(variables: Collection[Description]) -> None:
+def warn_of_doubtful_columns(
+    variables: Collection[Description],
+    *,
+    is_for_a_file: bool = False,
+    spectrograms: Container[Description] = (),
+) -> None:
     """Warn of the variables of one table whose unit or labels may be wrong. The cases are:
 
     - A column has the attributes of a variable of another name, and its values do not show that it
@@ -25,22 +30,27 @@ def warn_of_doubtful_units(variables: Collection[Description]) -> None:
     - A column has no Astropy unit, only a ``UNITS`` text inherited from a variable of another name.
     - A column's channels were reordered, and its coordinate may not have been.
     - A column's unit may have lost "per nucleon".
+    - A column's coordinate was left behind. The ``spectrograms`` of a plot warn of that themselves.
+
+    A file passes every attribute on, so with ``is_for_a_file`` any column with a new name counts.
     """
-    warn_of_lost_per_nucleon(variables)
+    _warn_of_lost_per_nucleon(variables)
     for variable in variables:
         warn_of_copied_values(variable)
-    warn_of_renamed_columns(
-        [
-            one
-            for one in variables
-            if (one.unit is None and one.attrs.text("UNITS") and "UNITS" not in one.edited)
-            or one.history is not History.AS_READ
-            or pointers_in_old_order(one, one.attrs)
-        ]
+    _warn_of_coordinates_left_behind(one for one in variables if one not in spectrograms)
+    _warn_of_renamed_columns([one for one in variables if is_for_a_file or _may_show_wrong(one)])
+
+
+def _may_show_wrong(variable: Description) -> bool:
+    """Tell whether the unit or the labels that a plot or an export shows may be another's."""
+    has_only_old_text = (
+        variable.unit is None and variable.attrs.text("UNITS") and "UNITS" not in variable.edited
     )
+    is_changed = variable.history is not History.AS_READ
+    return bool(has_only_old_text or is_changed or pointers_in_old_order(variable, variable.attrs))
 
 
-def warn_of_renamed_columns(variables: Collection[Description]) -> None:
+def _warn_of_renamed_columns(variables: Collection[Description]) -> None:
     """Give one warning for all columns that have the attributes of a variable of another name.
 
     Such a column may be that variable renamed, or a new quantity that was computed from it. A
@@ -73,7 +83,7 @@ def warn_of_renamed_columns(variables: Collection[Description]) -> None:
     )
 
 
-def warn_of_lost_per_nucleon(variables: Collection[Description]) -> None:
+def _warn_of_lost_per_nucleon(variables: Collection[Description]) -> None:
     """Warn of columns whose unit may have lost "per nucleon", which Astropy's units cannot express.
 
     Those are the columns that have a unit such as 1/MeV and no ``UNITS`` attribute, in a table
@@ -103,7 +113,7 @@ def _is_per_energy(unit: Any) -> bool:
     return any(power < 0 and base.is_equivalent(u.eV) for base, power in factors)
 
 
-def warn_of_coordinates_left_behind(variables: Iterable[Description]) -> None:
+def _warn_of_coordinates_left_behind(variables: Iterable[Description]) -> None:
     """Warn of each column that came without a ``DEPEND_n`` that varies in time."""
     for one in variables:
         for pointer in one.attrs.pointers():

@@ -26,7 +26,7 @@ import numpy as np
 
 from ..._core.arrays.messages import quote
 from ..meta_keys import AS_READ, CONSTANTS, CONSTANTS_AS_READ, DATA_SET, ID, TARGETS
-from ..packed_text import pack, unpack
+from ..packed_text import fingerprint, pack, unpack
 from ..table_columns import is_real, kind_of
 from ..table_variables import same_values
 from ..variable_attributes import is_pointer, matches, padded_name
@@ -75,12 +75,19 @@ def _find(variable: Description, name: str) -> Description | None:
         target = variable_named(whole, name)
         is_by_channel = target and target.shape == whole.shape
         return _cut(target, indices, variable) if target and is_by_channel else target
-    if variable.brought_in:
-        return _unpacked(variable, name, variable.brought_in)
+    if variable.packed_text:
+        return _unpacked(variable, name, variable.packed_text)
     table = variable.table
     namesake = table.own.get(padded_name(name, table.own) or "")
-    if copies := [text for text in _carried(variable, name) if text.startswith("{")]:
-        return _own_constant(variable, name, namesake, copies)
+    copies = [text for text in _carried(variable, name) if text.startswith("{")]
+    is_column = namesake and not namesake.is_constant
+    if copies and not (namesake and is_column and may_be_meant(variable, name, namesake)):
+        return _own_constant(variable, name, None if is_column else namesake, copies)
+    if copies and len(copies) < len(_carried(variable, name) - {_ABSENT}):
+        variable.warn(
+            f"{variable.place} was stacked from tables in some of which {quote(name)} is a "
+            "constant, so those rows lack it. Read the files in one call."
+        )
     if namesake and may_be_meant(variable, name, namesake):
         _warn_if_unproven(variable, name, namesake)
         return namesake
@@ -99,10 +106,11 @@ def _recorded(table: TableDescription, name: str) -> set[str]:
 
 def _is_at_home(variable: Description, name: str) -> bool:
     """Tell whether the table's variable ``name`` came with this column, and with no other."""
-    return set() < _recorded(variable.table, name) <= _carried(variable, name)
+    recorded = _recorded(variable.table, name)
+    return bool(recorded) and recorded <= _carried(variable, name)
 
 
-def _is_anothers(variable: Description, name: str) -> bool:
+def _is_claimed_by_another(variable: Description, name: str) -> bool:
     """Tell whether a column from elsewhere than ``variable`` points to ``name`` too."""
     return any(
         name in other.stated.pointers().values()
@@ -125,7 +133,7 @@ def may_be_meant(variable: Description, name: str, candidate: Description) -> bo
     ours, theirs = (set(one.stated.meta.get(DATA_SET, ())) for one in (variable, candidate))
     if ours and theirs and (carried == {_ABSENT} or ours.isdisjoint(theirs)):
         return bool(ours & theirs)
-    return _is_at_home(variable, name) or not _is_anothers(variable, name)
+    return _is_at_home(variable, name) or not _is_claimed_by_another(variable, name)
 
 
 def _warn_if_unproven(variable: Description, name: str, namesake: Description) -> None:
@@ -159,8 +167,8 @@ def _renamed_column(variable: Description, name: str) -> Description | None:
         for key, target in variable.stated.pointers().items()
     )
     for column in variable.table.columns.values() if is_coordinate else ():
-        is_whole = all(column.shape == snapshot.shape for snapshot in column.snapshots)
-        if _carried(variable, name) & set(column.stated.meta.get(ID, ())) and is_whole:
+        is_unsliced = all(column.shape == snapshot.shape for snapshot in column.snapshots)
+        if _carried(variable, name) & set(column.stated.meta.get(ID, ())) and is_unsliced:
             moved = moved_channels(column)
             if column.history is History.AS_READ and not moved:
                 return column
@@ -168,36 +176,25 @@ def _renamed_column(variable: Description, name: str) -> Description | None:
 
 
 def _own_constant(
-    variable: Description, name: str, namesake: Description | None, copies: list[str]
+    variable: Description, name: str, in_table: Description | None, copies: list[str]
 ) -> Description | None:
-    """Choose between the table's ``namesake`` and the ``copies`` of a constant that a column has.
+    """Choose between the constant ``in_table`` and the ``copies`` of it that a column carries.
 
-    There are several copies if tables were stacked.
+    There are several copies if tables were stacked. The first case that applies decides:
+
+    1. A column at home follows the table, where the user may have replaced or deleted the constant.
+    2. So does one whose constant the user has evidently replaced.
+    3. Copies that differ give none.
+    4. The table's constant serves if it is the same as the copy. Otherwise the copy does.
     """
-    if namesake and not namesake.is_constant and may_be_meant(variable, name, namesake):
-        if len(copies) < len(_carried(variable, name) - {_ABSENT}):
-            variable.warn(
-                f"{variable.place} was stacked from tables in some of which {quote(name)} is a "
-                "constant, so those rows lack it. Read the files in one call."
-            )
-        return namesake
     # A constant brings those that it points to, and a join may have replaced one of them.
     inner = {other for text in copies for other in json.loads(text)} - {name}
-    is_whole = all(len(_recorded(variable.table, other)) < 2 for other in inner)
-    is_at_home = _is_at_home(variable, name) and is_whole
-    in_table = namesake if namesake and namesake.is_constant else None
-    if is_at_home and (len(copies) == 1 or not namesake):
+    inner_are_unique = all(len(_recorded(variable.table, other)) < 2 for other in inner)
+    is_at_home = _is_at_home(variable, name) and inner_are_unique
+    if is_at_home and (len(copies) == 1 or not in_table):
         return in_table
-    if in_table and _is_replaced(in_table):
-        recorded = _recorded(variable.table, name) - {_ABSENT}
-        if is_at_home or not (recorded or _is_anothers(variable, name)):
-            return in_table
-        if recorded & set(copies):
-            variable.warn(
-                f"{in_table.place} was replaced, but columns from several files point to that "
-                f"name, so {quote(variable.name)} keeps its own. To give it the new values, put "
-                f"them in its attribute that names {quote(name)}."
-            )
+    if in_table and _is_replaced(in_table) and (is_at_home or _is_replaced_for(variable, name)):
+        return in_table
     first, *others = (unpack(text)[name] for text in sorted(copies))
     if not all(same_values(first, other) for other in others):
         variable.warn(
@@ -210,6 +207,22 @@ def _own_constant(
     if in_table and (is_at_home or are_same_labels or _packed(in_table, name) in copies):
         return in_table
     return _unpacked(variable, name, min(copies))
+
+
+def _is_replaced_for(variable: Description, name: str) -> bool:
+    """Tell whether the user's constant ``name`` is meant for a column that is not at home.
+
+    It is if the table never had one of that name, and no other column claims it. After a join of
+    tables that both had one, that cannot be known, so this warns.
+    """
+    recorded = _recorded(variable.table, name) - {_ABSENT}
+    if recorded & _carried(variable, name):
+        variable.warn(
+            f"The constant {quote(name)} was replaced, but columns from several files point to "
+            f"that name, so {variable.place} keeps its own. To give it the new values, put them in "
+            f"its attribute that names {quote(name)}."
+        )
+    return not (recorded or _is_claimed_by_another(variable, name))
 
 
 def _is_replaced(constant: Description) -> bool:
@@ -233,13 +246,13 @@ def _unpacked(owner: Description, name: str, text: str) -> Description | None:
     values = unpack(text).get(name)
     if values is None:
         return None
-    return owner.table.added((name, text), owner, name, values, brought_in=text)
+    return owner.table.added((name, text), owner, name, values, packed_text=text)
 
 
 def _packed(constant: Description, name: str) -> str:
     """Return a constant that is pointed to as ``name``, and those that it points to, as text."""
-    if constant.brought_in:
-        return constant.brought_in
+    if constant.packed_text:
+        return constant.packed_text
     pending, found = [(name, constant)], {}
     for name, one in pending:
         if name not in found:
@@ -269,7 +282,7 @@ def carry_targets(columns: Mapping[Description, Any], table_meta: dict[str, Any]
                 texts[target] = {_packed(target, name): True} if target.is_constant else _id(target)
             if target:
                 carried[name] = texts[target]
-                if not target.brought_in and target.name.strip() == name:
+                if not target.packed_text and target.name.strip() == name:
                     record[name] = texts[target]
             elif variable.snapshots and name not in carried:
                 carried[name] = {_ABSENT: True}
@@ -292,7 +305,7 @@ def _id(column: Description) -> dict[str, bool]:
     if ID in meta:
         return dict(meta[ID])
     facts = [column.name, *map(list, meta.get(AS_READ, {}).values()), meta.get(DATA_SET)]
-    checksum = zlib.crc32(pack({"": facts}).encode())
+    checksum = zlib.crc32(fingerprint(facts).encode())
     if is_real(column.values) and len(column.values):
         checksum = zlib.crc32(np.asarray(column.values)[[0, -1]].tobytes(), checksum)
     return {f"{checksum:x}": True}

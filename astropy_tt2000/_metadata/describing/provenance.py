@@ -59,7 +59,7 @@ def identity_of(variable: Description) -> Identity:
         return Identity.NEW
     was_renamed_by_series = OWN_NAME in meta and name.rstrip("_") in TIME_NAMES
     names = [meta.get(DESCRIBES, ""), *(snapshot.name for snapshot in snapshots)]
-    is_copy = variable.brought_in and name in map(str.strip, names)
+    is_copy = variable.packed_text and name in map(str.strip, names)
     if name in names or is_copy or was_renamed_by_series or isinstance(variable.values, Time):
         return Identity.SAME
     if not any(

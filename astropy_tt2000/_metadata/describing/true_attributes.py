@@ -20,6 +20,7 @@ from ..meta_keys import AS_READ, DESCRIBES, OUR_KEYS, OWN_NAME, OWN_TYPE, TIME_N
 from ..variable_attributes import Attributes, is_pointer, matches, standard_name
 from .pointer_targets import chosen_channels, stated_target, texts_of, variable_named
 from .provenance import History, Identity, is_declared_new, moved_channels
+from .values_in_attributes import holds_values
 
 if TYPE_CHECKING:
     from .description import Description
@@ -47,6 +48,10 @@ def true_attributes(variable: Description) -> Attributes:
         attrs = Attributes(variable.stated.meta)
         if names_another_unit:  # With no snapshot, only the text tells the old unit.
             attrs.drop(DEPENDS_ON["unit"] if units_text else "UNITS")
+    if not variable.shape:  # A component such as J[:, 0] has no use for its vector's lists.
+        attrs.meta = {
+            k: v for k, v in attrs.meta.items() if not holds_values(variable, standard_name(k))
+        }
     has_lost_units = unit is not None and attrs["UNITS"] is None
     if has_lost_units and (text := per_nucleon_text(unit, units_text)):
         attrs["UNITS"] = text  # Astropy's unit cannot say "per nucleon".

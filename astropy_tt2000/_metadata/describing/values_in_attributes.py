@@ -9,8 +9,8 @@ import numpy as np
 from astropy.table import Column
 
 from ..._core.arrays.messages import plural, quote
-from ..packed_text import pack
-from ..table_columns import is_real
+from ..packed_text import fingerprint
+from ..table_columns import is_real, with_nan_for_mask
 from ..variable_attributes import matches
 from .provenance import moved_channels
 from .sample_rows import Channels, compared_with
@@ -26,14 +26,18 @@ def holds_values(variable: Description, pointer: str) -> bool:
     return is_users and np.iterable(value) and not isinstance(value, str | bytes)
 
 
-def constant_from(variable: Description, pointer: str) -> Description | None:
+def constant_from(variable: Description, pointer: str) -> Description:
     """Return the labels or the coordinate that an attribute holds, as a constant.
 
-    They are ignored if the column has no such dimension, as ``J[:, 0]`` has not.
+    A column of scalars, such as ``J[:, 0]``, has dropped such attributes.
     """
     n = int(pointer.rpartition("_")[2])
     if n > len(variable.shape):
-        return None
+        raise ValueError(
+            f"{variable.place}: {pointer} holds values, but the column's rows have "
+            f"{plural(len(variable.shape), 'dimension')}. After a slice, set the attributes of the "
+            "dimensions that are left, and this one to None"
+        )
     values = _one_for_each_index(variable, pointer, _as_array(variable, pointer), n)
     are_labels, unit = pointer.startswith("LABL"), getattr(values, "unit", None)
     name = f"{variable.name}_{'labels' if are_labels else 'channels'}"
@@ -41,7 +45,7 @@ def constant_from(variable: Description, pointer: str) -> Description | None:
         name = str(unit.physical_type).split("/")[0].replace(" ", "_")
     meta = getattr(getattr(values, "info", None), "meta", None)
     constant = Column(np.asarray(values).astype(str) if are_labels else values, meta=meta)
-    return variable.table.added(pack({"": constant}), variable, name, constant)
+    return variable.table.added(fingerprint(constant), variable, name, constant)
 
 
 def _as_array(variable: Description, pointer: str) -> Any:
@@ -59,7 +63,7 @@ def _as_array(variable: Description, pointer: str) -> Any:
             f"{place} must be a flat list of text or numbers. Make values that vary in time a "
             "column, and give its name"
         )
-    return values
+    return with_nan_for_mask(values)
 
 
 def _one_for_each_index(variable: Description, pointer: str, values: Any, n: int) -> Any:
@@ -86,16 +90,17 @@ def _without_repeats(values: Any, size: int) -> Any:
     """Return the first ``size`` values if all the rest repeat them, and otherwise None."""
     repeats = len(values) // max(size, 1)
     repeated = np.tile(np.asarray(values[:size]), repeats)
-    return values[:size] if repeats and np.array_equal(repeated, np.asarray(values)) else None
+    are_equal = np.array_equal(repeated, np.asarray(values), equal_nan=is_real(values))
+    return values[:size] if repeats and are_equal else None
 
 
 def _compared_with_others(variable: Description, pointer: str) -> dict[Description, Channels]:
     """Return the earlier columns with the same attribute that this was cut or reordered from."""
-    found, own = {}, pack({"": [variable.stated[pointer]]})
+    found, own = {}, fingerprint(variable.stated[pointer])
     for other in variable.table.columns.values():
         if other is variable or variable.is_constant or not is_real(variable.values):
             break
-        is_alike = is_real(other.values) and pack({"": [other.stated[pointer]]}) == own
+        is_alike = is_real(other.values) and fingerprint(other.stated[pointer]) == own
         if is_alike and (channels := compared_with(variable.values, other.values)).have_moved():
             found[other] = channels
     return found

@@ -10,7 +10,7 @@ from ..._metadata.describing.description import Description, TableDescription
 from ..._metadata.describing.pointer_targets import is_link, was_left_behind
 from ..._metadata.meta_keys import AS_READ, CONSTANTS, DESCRIBES, TARGETS
 from ..._metadata.table_variables import unused
-from ..._metadata.telling_words import words
+from ..._metadata.telling_words import is_mlt
 from ..._metadata.variable_attributes import Attributes
 from ..ordered_rows import OrderedRows
 from ..resampling.new_table import old_widths
@@ -72,7 +72,7 @@ class NewNames:
             if not is_link(key, value):
                 continue
             name, target = value.strip(), old.named(value.strip())
-            is_brought = target and target.brought_in
+            is_brought = target and target.packed_text
             pointers[key] = name if is_brought else names.get(target.name if target else name, name)
             if name in carried and (is_brought or was_left_behind(old, name)):
                 attrs.meta.setdefault(TARGETS, {})[pointers[key]] = carried[name]
@@ -81,14 +81,19 @@ class NewNames:
             attrs.meta[AS_READ] = renamed_snapshots(attrs, names, changes)
         attrs.meta |= changes
         if names[old.name] != old.name:
-            if attrs.meta.get(DESCRIBES) == old.name:
-                attrs.meta[DESCRIBES] = names[old.name]
-            if attrs.text("FIELDNAM") == old.name:
-                attrs.drop("FIELDNAM")
-            if words(old.name) == "mlt" and old.unit is None and not attrs.text("UNITS"):
-                attrs.add_defaults(AVG_TYPE="angle_hour")  # Only its name said that it wraps.
+            _follow_new_name(old, names[old.name], attrs)
         if attrs.meta:
             new.info.meta = attrs.meta
+
+
+def _follow_new_name(old: Description, name: str, attrs: Attributes) -> None:
+    """Change, in place, the attributes that rested on a variable's old name."""
+    if attrs.meta.get(DESCRIBES) == old.name:
+        attrs.meta[DESCRIBES] = name
+    if attrs.text("FIELDNAM") == old.name:
+        attrs.drop("FIELDNAM")
+    if is_mlt(old.name) and old.unit is None and not attrs.text("UNITS"):
+        attrs.add_defaults(AVG_TYPE="angle_hour")  # Only its name said that it wraps.
 
 
 def _other_names(table: TableDescription, with_sources: bool) -> list[str]:

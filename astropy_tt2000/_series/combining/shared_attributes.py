@@ -8,7 +8,7 @@ import numpy as np
 from ..._metadata.dependence import DEPENDS_ON
 from ..._metadata.describing.description import TableDescription
 from ..._metadata.meta_keys import FILE_IDS, OUR_KEYS, TIME_ATTRIBUTES
-from ..._metadata.packed_text import pack
+from ..._metadata.packed_text import fingerprint
 from ..._metadata.variable_attributes import Attributes, matches, standard_name
 from ..resampling.new_table import IDENTITY
 
@@ -29,7 +29,7 @@ def shared_attributes(tables: list[TableDescription]) -> dict[str, Any]:
             key: deepcopy(value)
             for key, value in all_attrs[0].meta.items()
             if key not in OUR_KEYS
-            if len({pack({"": [attrs[standard_name(key)]]}) for attrs in all_attrs}) == 1
+            if len({fingerprint(attrs[standard_name(key)]) for attrs in all_attrs}) == 1
         }
     )
     shared.drop(*_OF_ONE_SOURCE, *_CREDITS.values())

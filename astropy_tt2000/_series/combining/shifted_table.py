@@ -46,6 +46,7 @@ def shifted_table(series: Table, by: Any) -> Any:
     columns[source.time.name] = new = new if isinstance(old, Time) else Column(to_datetime64(new))
     attrs = Attributes(old.info.meta)
     attrs.drop(LIMITS)
+    attrs.add_defaults(CATDESC=old.info.description or "Time, shifted by a lag")
     bins = TableBins(source)
     if lags.ndim and bins.are_stated and not source.time.bins.has_widths:
         # These bins reach to the neighbouring timestamps, which are about to change.

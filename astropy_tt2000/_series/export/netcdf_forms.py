@@ -42,7 +42,7 @@ def variable_attributes(variable: Description) -> dict[str, Any]:
     added = {  # Entries that are empty or False are left out below.
         "units": unit_name(variable),
         "long_name": attrs.text("LONG_NAME") or attrs.text("LABLAXIS"),
-        "description": variable.text != attrs.text("CATDESC") and variable.text,
+        "description": variable.description != attrs.text("CATDESC") and variable.description,
     }
     found = {f"cdf_{k}" if k in _CF_INSTRUCTIONS else k: v for k, v in attrs.as_dict().items()}
     found |= {key: text for key, text in added.items() if text}

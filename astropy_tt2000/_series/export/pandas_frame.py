@@ -8,10 +8,7 @@ from astropy.table import Table
 
 from ..._core.arrays.block_loop import Array
 from ..._metadata.describing.description import Description, TableDescription
-from ..._metadata.describing.doubtful_columns import (
-    warn_of_coordinates_left_behind,
-    warn_of_doubtful_units,
-)
+from ..._metadata.describing.doubtful_columns import warn_of_doubtful_columns
 from ..._metadata.table_variables import unused
 from ..optional_packages import optional_package
 from .plain_arrays import plain_values, unit_name
@@ -60,6 +57,7 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
     DoubtfulDataWarning
         If a column's only unit is a ``UNITS`` attribute that was read under another variable's
         name. The column may just have been renamed, or may be a new quantity in another unit.
+        Also if a ``DEPEND_n`` that varies in time was left behind in another table.
 
     See Also
     --------
@@ -88,8 +86,7 @@ def to_dataframe(table: Table, *, leap: str = "clamp") -> "pandas.DataFrame":
 
     columns = [column for column in described.columns.values() if column is not described.time]
     taken = {column.name for column in columns if not column.shape} | {axis}
-    warn_of_doubtful_units(columns)
-    warn_of_coordinates_left_behind(columns)
+    warn_of_doubtful_columns(columns)
     data, units = {}, {}
     for column in columns:
         name, shape = column.name, column.shape

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any, Self
 
 _FEW_COLUMNS = 32
+_QUICK_TO_COPY = 1000
 
 
 def units_dict(units: dict[str, str]) -> dict[str, str]:
@@ -16,13 +17,16 @@ def units_dict(units: dict[str, str]) -> dict[str, str]:
 class _CopiedOnWrite(UserDict[str, str], dict[str, str]):  # type: ignore[misc]
     """A dict whose copies share one ``data``, which is replaced and never changed.
 
-    It derives from dict so that `json` takes it, since Parquet stores ``attrs`` as JSON.
+    It derives from dict so that `json` takes it, since Parquet stores ``attrs`` as JSON. Some C
+    code looks at that dict directly, so it has all items, except in the copy of a very long one.
     """
 
-    def __init__(self, data: dict[str, str]) -> None:
+    def __init__(self, data: dict[str, str], is_copy: bool = False) -> None:
         self.data = data
         dict.clear(self)
-        dict.update(self, islice(data.items(), 1))  # json asks for the items only if there is one.
+        is_whole = not is_copy or len(data) <= _QUICK_TO_COPY
+        # json asks for the items only if there is one.
+        dict.update(self, data if is_whole else islice(data.items(), 1))
 
     def __setitem__(self, key: str, value: str) -> None:
         _CopiedOnWrite.__init__(self, self.data | {key: value})
@@ -45,7 +49,7 @@ class _CopiedOnWrite(UserDict[str, str], dict[str, str]):  # type: ignore[misc]
         return reversed(self.data)
 
     def copy(self, memo: Any = None) -> Self:
-        return type(self)(self.data)
+        return type(self)(self.data, is_copy=True)
 
     __copy__ = __deepcopy__ = copy
 

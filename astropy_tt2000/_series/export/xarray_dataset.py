@@ -8,10 +8,7 @@ from astropy.table import Table
 from ..._core.arrays.block_loop import Array
 from ..._core.arrays.messages import PrecisionWarning, quote, warn
 from ..._metadata.describing.description import TableDescription
-from ..._metadata.describing.doubtful_columns import (
-    warn_of_coordinates_left_behind,
-    warn_of_doubtful_units,
-)
+from ..._metadata.describing.doubtful_columns import warn_of_doubtful_columns
 from ..optional_packages import optional_package
 from .dimension_names import Dimensions
 from .netcdf_forms import encoding_for, global_attributes, variable_attributes
@@ -87,8 +84,7 @@ def to_dataset(table: Table, *, leap: str = "clamp") -> "xarray.Dataset":
     xr = optional_package("xarray", "to_dataset")
     described = TableDescription(table, "table")
     dimensions = Dimensions(described)
-    warn_of_doubtful_units(described.variables.values())
-    warn_of_coordinates_left_behind(described.variables.values())
+    warn_of_doubtful_columns(described.variables.values())
     variables: dict[str, xarray.Variable] = {}
     coordinates: dict[str, xarray.Variable] = {}
     for name, variable in described.variables.items():

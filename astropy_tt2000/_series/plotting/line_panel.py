@@ -68,12 +68,14 @@ def _choose_scale(axes: Any, panel: list[PlottedColumn]) -> None:
     - It becomes symlog if a column that calls for it only by its range has negative values.
     """
     samples = [in_unit_of(panel[0], column, column.sample()) for column in panel]
-    wishes = [is_logarithmic(c.attrs, s, _LOG_RATIO) for c, s in zip(panel, samples, strict=True)]
+    wishes = [
+        is_logarithmic(c.variable, s, _LOG_RATIO) for c, s in zip(panel, samples, strict=True)
+    ]
     if not any(wishes):
         return
     hides_negatives = False
     for column, wants_log in zip(panel, wishes, strict=True):
-        if wants_log and column.attrs.text("SCALETYP"):
+        if wants_log and column.variable.is_log:
             continue
         for component in range(column.size):  # The sample may have missed a negative spike.
             values = column.series.floats(column.variable, component=component)
@@ -121,8 +123,8 @@ def _lines_to_name(lines: list[Line2D], column_count: int) -> list[Line2D]:
     """
     if len(lines) <= max(2 * _LEGEND_ROWS // column_count, 4):
         return lines
-    places = np.linspace(0, len(lines) - 1, max(_LEGEND_ROWS // column_count, 2))
-    return [lines[place] for place in places.round().astype(int)]
+    indices = np.linspace(0, len(lines) - 1, max(_LEGEND_ROWS // column_count, 2))
+    return [lines[place] for place in indices.round().astype(int)]
 
 
 def _add_legend(axes: Any, lines: list[Line2D], is_shared: bool, has_dashes: bool) -> None:

@@ -42,12 +42,16 @@ def default_panels(all_series: list[PlottedSeries]) -> list[list[PlottedColumn]]
     each series. The chosen panels are then stacked by series, and mostly in the table's order.
     """
     turns: dict[PlottedColumn, int] = {}  # 0 for the most useful column of each series, and so on
-    places: dict[PlottedColumn, tuple[int, int, bool, int]] = {}  # sorts panels from top to bottom
+    positions: dict[
+        PlottedColumn, tuple[int, int, bool, int]
+    ] = {}  # sorts panels from top to bottom
     for number, series in enumerate(all_series):
         if not len(series):  # The caller warns of this.
             continue
         its_data = _data_of(series)
-        drawable = [c for c in its_data if not c.why_not_drawable() and c.display_type != "no_plot"]
+        drawable = [
+            c for c in its_data if not c.why_not_drawable() and c.variable.display_type != "no_plot"
+        ]
         if not drawable:
             warn(f"{series.argument} has no column to draw{_why_none_is_drawn(its_data)}.")
         ranked = by_usefulness(drawable)
@@ -55,9 +59,9 @@ def default_panels(all_series: list[PlottedSeries]) -> list[list[PlottedColumn]]
         candidates = [(column, tier) for column, tier in ranked if column not in clocks]
         for turn, (column, tier) in enumerate(candidates):
             turns[column] = turn
-            places[column] = number, tier, is_place_or_time(column), its_data.index(column)
+            positions[column] = number, tier, is_place_or_time(column), its_data.index(column)
     chosen = sorted(turns, key=turns.__getitem__)[: 4 + 2 * len(all_series)]
-    return [[column] for column in sorted(chosen, key=places.__getitem__)]
+    return [[column] for column in sorted(chosen, key=positions.__getitem__)]
 
 
 def _clocks_that_stretch_the_axis(ranked: list[tuple[PlottedColumn, Tier]]) -> list[PlottedColumn]:
@@ -115,13 +119,11 @@ def _data_of(series: PlottedSeries) -> list[PlottedColumn]:
     it. A column named by a ``DEPEND_1``, ``DEPEND_2`` and so on never counts as data.
     """
     columns = [PlottedColumn(series, variable) for variable in series.columns.values()]
-    pointers = [pair for column in columns for pair in column.variable.targets().items()]
-    pointed_to = {target for _, target in pointers}
-    coordinates = {target for pointer, target in pointers if pointer.startswith("DEPEND")}
+    pointed_to = {one for column in columns for one in column.variable.targets().values()}
 
     def is_data(column: PlottedColumn) -> bool:
         if role := column.attrs.text("VAR_TYPE").lower():
-            return role == "data" and column.variable not in coordinates
+            return role == "data" and column.variable not in series.table.coordinates
         return column.variable not in pointed_to
 
     return list(filter(is_data, columns)) or columns

@@ -10,7 +10,6 @@ from astropy.time import Time
 from ..._core.arrays.block_loop import BLOCK_SIZE, Array, Ints
 from ..._metadata.describing.description import Description
 from ..._metadata.table_columns import is_real
-from ..._metadata.variable_attributes import Attributes
 from .plotted_series import PlottedSeries
 
 _AS_LINES = ("time_series", "stack_plot")  # values of DISPLAY_TYPE
@@ -26,7 +25,6 @@ class PlottedColumn:
         self.name, self.place, self.attrs = variable.name, variable.place, variable.attrs
         self.shape = variable.shape
         """The shape of a row as it is drawn."""
-        self.display_type = self.attrs.text("DISPLAY_TYPE").lower()
         self.averaged_dimensions = self._dimensions_beside_energy()
         """If each row is a distribution, the dimensions (counted from 1) to average over."""
         self.shape = tuple(
@@ -47,8 +45,8 @@ class PlottedColumn:
         }
         others = tuple(n for n, unit in units.items() if not is_energy(unit))
         are_angles = all(units[n] in (u.deg, u.rad) for n in others)
-        is_spectrum = self.display_type.startswith("spectr") or (
-            are_angles and not self.display_type.startswith(_AS_LINES)
+        is_spectrum = self.variable.display_type.startswith("spectr") or (
+            are_angles and not self.variable.display_type.startswith(_AS_LINES)
         )
         return others if is_spectrum and len(others) == len(units) - 1 else ()
 
@@ -101,8 +99,8 @@ class PlottedColumn:
         """
         if self.size == 1 or self.size not in self.shape:
             return False
-        if self.display_type.startswith(("spectr", *_AS_LINES)):
-            return self.display_type.startswith("spectr")
+        if self.variable.display_type.startswith(("spectr", *_AS_LINES)):
+            return self.variable.display_type.startswith("spectr")
         if (coordinate := self.coordinate()) is None:
             return self.size > _MOST_COMPONENTS
         return coordinate.unit is not None or self.size > 4
@@ -132,7 +130,7 @@ def is_often_negative(values: Array) -> bool:
     return bool(np.count_nonzero(values < 0) > 0.05 * np.count_nonzero(~np.isnan(values)))
 
 
-def is_logarithmic(attrs: Attributes, values: Array, least_ratio: float) -> bool:
+def is_logarithmic(variable: Description, values: Array, least_ratio: float) -> bool:
     """Tell whether an axis for these values should be logarithmic.
 
     It never is if no value is positive. Otherwise ``SCALETYP`` decides. Without that attribute, at
@@ -142,8 +140,8 @@ def is_logarithmic(attrs: Attributes, values: Array, least_ratio: float) -> bool
     is_positive = values > 0
     if not is_positive.any():
         return False
-    if scale := attrs.text("SCALETYP").lower():
-        return scale.startswith("log")
+    if variable.is_log is not None:
+        return variable.is_log
     if is_often_negative(values):
         return False
     low, high = np.percentile(values[is_positive], [5, 99])

@@ -13,10 +13,7 @@ from matplotlib.figure import Figure
 
 from ..._core.arrays.messages import plural, printable, warn
 from ..._core.times.daytime import DAY_S
-from ..._metadata.describing.doubtful_columns import (
-    warn_of_coordinates_left_behind,
-    warn_of_doubtful_units,
-)
+from ..._metadata.describing.doubtful_columns import warn_of_doubtful_columns
 from ..._routines.conversions import to_time
 from ..._routines.start_and_stop import one_time
 from ..._routines.text_and_fields import encode
@@ -115,10 +112,9 @@ def _warn_of_each_series(
     for one in all_series:
         one.warn_if_empty()
         if its_columns := [column for column in shown if column.series is one]:
-            warn_of_doubtful_units([column.variable for column in its_columns])
-            # A spectrogram warns of its own axis.
-            warn_of_coordinates_left_behind(c.variable for c in its_columns if not c.is_spectrum())
-            one.warn_of_unusable_bins(needs_edges=any(c.is_spectrum() for c in its_columns))
+            spectra = [column.variable for column in its_columns if column.is_spectrum()]
+            warn_of_doubtful_columns([c.variable for c in its_columns], spectrograms=spectra)
+            one.warn_of_unusable_bins(needs_edges=bool(spectra))
         elif were_named and shown:
             warn(f"{one.argument} is not drawn, since it has none of the columns in columns=[...].")
 

@@ -37,13 +37,15 @@ class ColumnResampler:
         """
         values, missing = self._read(rows)
         if not missing.any():
-            new, mask = self._enough(sampler, values, slice(None))
+            new, mask = self._sample_with_min_count(sampler, values, slice(None))
         else:
             new, mask = self._blank(len(sampler.targets.stamps))
             for kept, components in _alike(missing):
                 own = Sampler(sampler.times, sampler.targets, kept)
                 part = values[:, components][kept]
-                new[:, components], mask[:, components] = self._enough(own, part, components)
+                new[:, components], mask[:, components] = self._sample_with_min_count(
+                    own, part, components
+                )
         self._batches.append((new_rows, new, mask))
 
     def result(self, masked: bool = True) -> Any:
@@ -130,7 +132,7 @@ class ColumnResampler:
             missing = missing | lacking
         return missing
 
-    def _enough(
+    def _sample_with_min_count(
         self, sampler: Sampler, values: Array, components: slice | list[int]
     ) -> tuple[Array, Array]:
         """Return what `_sample` does, masked also in the bins that have too few values."""

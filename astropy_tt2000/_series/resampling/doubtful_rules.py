@@ -85,16 +85,15 @@ def plans_to_compare(plans: list[ColumnPlan]) -> list[ColumnPlan]:
 
     The ``reason`` of each extra plan is the doubt that it is for.
     """
-    columns = [plan.column for plan in plans]
-    coordinates = {c.target(f"DEPEND_{n + 1}") for c in columns for n in range(len(c.shape))}
-    coordinates |= {one.cut_from[0] for one in coordinates if one and one.cut_from}
     averaged = tuple(
         plan.column for plan in plans if plan.rule.average and plan.column.attrs.is_data
     )
     trials = []
     for plan in plans:
         column = plan.column
-        is_coordinate = column in coordinates and len(column.shape) == 1 and column.size > 1
+        is_coordinate = (
+            column in column.table.coordinates and len(column.shape) == 1 and column.size > 1
+        )
         is_mixed = is_coordinate and plan.rule.is_mean and kind_of(column.values) == "f"
         wanted = [
             ("integers", "min", "integers" in plan.doubts),

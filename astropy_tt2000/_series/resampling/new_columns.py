@@ -65,20 +65,31 @@ def values_like(
     return Column(values, copy=False)
 
 
-def _true_attributes(column: Description) -> Attributes:
+def _with_listed_values_cut(column: Description) -> Attributes:
     """Return a copy of a column's attributes, with listed labels or coordinates cut to fit it."""
     attrs = Attributes(column.attrs.meta)
     for pointer, target in column.targets().items():
         if holds_values(column, pointer) and len(attrs[pointer]) != target.size:
-            values = target.values
-            attrs[pointer] = values.tolist() if target.unit is None else values.quantity
+            attrs[pointer] = _as_listed(target)
     return attrs
+
+
+def _as_listed(constant: Description) -> Any:
+    """Return a constant in the form that ``DEPEND_n`` or ``LABL_PTR_n`` can hold."""
+    values = np.asarray(constant.values)
+    return values.tolist() if constant.unit is None else values * constant.unit
 
 
 def count_column(counts: Array, column: Description) -> Column:
     """Return the result of the rule "count": integers that keep only the labels and coordinates."""
-    meta = {k: v for k, v in _true_attributes(column).meta.items() if matches(_OF_A_COUNT, k)}
+    meta = {
+        k: v for k, v in _with_listed_values_cut(column).meta.items() if matches(_OF_A_COUNT, k)
+    }
     meta = deepcopy(meta) | {"LABLAXIS": f"count of {column.name}"}
+    if (cut := column.target("DEPEND_1")) and cut.cut_from:  # No sample rows will tell it again.
+        meta = {key: value for key, value in meta.items() if not matches("DEPEND_1", key)}
+        if cut.is_constant:
+            meta["DEPEND_1"] = _as_listed(cut)
     return Column(counts, description=f"Number of values of {column.name} in each bin", meta=meta)
 
 
@@ -90,7 +101,7 @@ def set_attributes(new: Any, plan: ColumnPlan) -> None:
     - ``FILLVAL`` and ``FORMAT``, if integers have become another type.
     """
     column, rule = plan.column, plan.rule
-    old, attrs = column.values, _true_attributes(column)
+    old, attrs = column.values, _with_listed_values_cut(column)
     outdated = ["cadence", *rule.outdates, *["errors"] * (plan.rule_name == "sum")]
     attrs.drop(*(DEPENDS_ON[key] for key in outdated), SAMPLE_ROWS.upper())
     attrs.add_defaults(**dict(plan.error_links))
@@ -101,7 +112,7 @@ def set_attributes(new: Any, plan: ColumnPlan) -> None:
     is_retyped = rule.integer_type is not None
     if is_retyped and (was_integer or had_non_float_cdf_type):
         attrs.drop(DEPENDS_ON["data type"], OWN_TYPE.upper())
-    new.info.description = column.text
+    new.info.description = column.description
     if plan.rule_name == "std":
         attrs.drop("AVG_TYPE", "CATDESC", "SCALETYP")
         attrs["LABLAXIS"] = f"std of {attrs.text('LABLAXIS') or column.name}"

@@ -64,7 +64,7 @@ def series_of(
     result = series_on(axis.time)
     for name, column in (columns | widths).items():
         if name == "time":
-            column.info.meta = {OWN_NAME: name} | column.info.meta
+            column.info.meta = {OWN_NAME: name} | (column.info.meta or {})
             name = unused(name, columns)
         # A time series would look through all its columns again for each one that is added.
         QTable.add_column(result, column, name=name, copy=False)

@@ -182,7 +182,6 @@ def test_constants_survive_the_next_step(spectra, cls):
     assert np.asarray(QTable.read("copy.fits")["flux"]).tolist() == [[1, 2], [3, 4]]
 
 
-@pytest.mark.filterwarnings("ignore:Conversion of an array with ndim > 0")  # cdflib, on NumPy 1.26
 def test_what_version_0_2_wrote_and_pickled_still_opens(pycdf):
     pickled = pickle.loads((DATA / "stored_by_0.2.pkl").read_bytes())["read"]
     for table in Table.read(DATA / "written_by_0.2.cdf"), pickled:

@@ -11,9 +11,6 @@ from series_support import at
 
 import astropy_tt2000 as tt
 
-# cdflib causes this on NumPy 1.26, for a table of one row.
-pytestmark = pytest.mark.filterwarnings("ignore:Conversion of an array with ndim > 0")
-
 TEAM = {"Logical_source": "sat_l2", "Logical_file_id": "sat_l2_v02", "Generated_by": "The team"}
 MINE = {"Logical_source": "mylab_l3", "Generated_by": "My laboratory"}
 

@@ -29,7 +29,7 @@ def speeds():
 
 def test_values_outside_inherited_limits(speeds):
     speeds["V"] *= 1000
-    for table in speeds, tt.resample(speeds, "1min", method="mean"):
+    for table in speeds, tt.resample(speeds, "2s", method="mean"):
         with pytest.warns(tt.DoubtfulDataWarning, match="Most values of 'V' lie outside") as caught:
             table.write("scaled.cdf", overwrite=True)
         assert len(caught) == 1

@@ -76,6 +76,11 @@ def test_a_cadence_covers_all_tables_and_the_options_are_passed_on():
         combine({"a": a, "b": b}, method="mean", rules={"a_x": "max"})
 
 
+def test_a_column_named_time_gets_an_underscore():
+    first = QTable({"Epoch": at(0, 1), "time": [5, 6] * u.s})
+    assert combine([first, series([0, 1], y=[1.0, 2])]).colnames == ["time", "time_", "y"]
+
+
 def test_a_doubt_names_its_table_and_the_new_name():
     tables = {"a": series([0, 1], x=[1.0, 2]), "omni": series([0, 1], Kp=[7, 40])}
     with pytest.warns(DoubtfulDataWarning, match=r"tables\['omni'\]\['Kp'\].*rules=\{'omni_Kp'"):

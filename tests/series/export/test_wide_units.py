@@ -31,6 +31,16 @@ def test_it_reads_as_a_dict(frame):
     assert pd.concat([frame, frame]).attrs == {"units": UNITS}
 
 
+def test_c_code_sees_every_item(frame):
+    assert json.loads(pd.io.json.ujson_dumps(frame.copy().attrs)) == {"units": UNITS}
+
+
+def test_the_copies_of_a_very_wide_frame_survive_parquet():
+    frame = tt.to_dataframe(TimeSeries(time=at(0), data={"f": np.ones((1, 1100)) * u.eV})).copy()
+    frame.to_parquet("wide.parquet")
+    assert pd.read_parquet("wide.parquet").attrs["units"] == dict.fromkeys(frame, "eV")
+
+
 def test_it_survives_parquet(frame):
     frame.to_parquet("wide.parquet")
     assert pd.read_parquet("wide.parquet").attrs == {"units": UNITS}

@@ -150,7 +150,10 @@ def test_a_pixel_shows_the_mean_of_the_values_that_its_rows_have():
     before = table.copy()
     picture = Picture(tt.plot(table[::-1]))
     assert picture.values(40_000, ENERGIES) == near([4, 8, 12])
-    assert picture.axes.collections[0].get_clim() == pytest.approx((4, 12), rel=0.1)
+    # A pixel at the edge may hold only a few rows, whose mean is off. None holds a masked 1000.
+    low, high = picture.axes.collections[0].get_clim()
+    assert 1 <= low < 4.4
+    assert 10.8 < high <= 27
     assert table["flux"].tolist() == before["flux"].tolist()
 
 

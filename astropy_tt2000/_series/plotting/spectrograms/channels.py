@@ -65,8 +65,8 @@ class EnergyAxis:
             return
         self._sources = [energies, *(self._width(coordinate, side) for side in range(2))]
         has_even_steps = np.ptp(np.diff(sample[0])) < 1e-3 * np.ptp(sample[0])  # as angles have
-        if coordinate.attrs.text("SCALETYP") or not has_even_steps:
-            self.is_log = is_logarithmic(coordinate.attrs, sample, _LOG_AXIS_RATIO)
+        if coordinate.is_log is not None or not has_even_steps:
+            self.is_log = is_logarithmic(coordinate, sample, _LOG_AXIS_RATIO)
         self.label = f"{name_label(coordinate)} {unit_label(coordinate)}"
         self.units = units_of(coordinate)
 

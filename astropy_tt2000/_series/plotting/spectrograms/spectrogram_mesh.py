@@ -123,8 +123,8 @@ def _pixels(first: int, end: int, to_data: Callable[[Floats], Floats]) -> Pixels
     ``to_data`` turns positions in pixels into dates or energies.
     """
     # In steps of half a pixel, borders and centres alternate.
-    places = np.sort(to_data(np.arange(first, end + 0.25, 0.5)))
-    return Pixels(places[::2].copy(), places[1::2].copy())
+    positions = np.sort(to_data(np.arange(first, end + 0.25, 0.5)))
+    return Pixels(positions[::2].copy(), positions[1::2].copy())
 
 
 def _overview(

@@ -86,8 +86,8 @@ def _needs_log_colours(spectra: PlottedColumn, highest: float) -> bool:
     Follow ``SCALETYP``, provided that some value is positive. Without it, choose a log scale if few
     values are negative and ``highest`` is over 100 times the 5th percentile of the positive ones.
     """
-    if scale := spectra.attrs.text("SCALETYP").lower():
-        return scale.startswith("log") and highest > 0
+    if spectra.variable.is_log is not None:
+        return spectra.variable.is_log and highest > 0
     sample = spectra.sample()
     positive = sample[sample > 0]
     if not positive.size or is_often_negative(sample):

@@ -195,9 +195,11 @@ class SpectrumCells:
                 if (lows[..., 1:] < highs[..., :-1]).any():  # A time or an energy is repeated.
                     return False
                 in_view = (highs > pixels.borders[0]) & (lows < pixels.borders[-1])
-                places = np.arange(len(pixels.borders))
-                low, high = (np.interp(e[in_view], pixels.borders, places) for e in (lows, highs))
-                is_cut = (low == 0) | (high == places[-1])
+                positions = np.arange(len(pixels.borders))
+                low, high = (
+                    np.interp(e[in_view], pixels.borders, positions) for e in (lows, highs)
+                )
+                is_cut = (low == 0) | (high == positions[-1])
                 if ((high - low < 1) & ~is_cut).any():
                     return False
         return True
