@@ -48,7 +48,7 @@ def means_of(series, starts, width):
 
 def test_the_running_mean(names):
     alpha = run(SECTIONS["Take a running mean"], names)["alpha"]
-    expected = means_of(alpha, alpha.time.cdf_tt2000 - 30 * SECOND, 60 * SECOND)
+    expected = means_of(alpha, alpha.time.cdf_tt2000 - 30 * SECOND, 60 * SECOND + 1)  # both ends
     np.testing.assert_allclose(numbers(names["smooth"]["B_total"]), expected)
     assert (names["smooth"].time.cdf_tt2000 == alpha.time.cdf_tt2000).all()
 

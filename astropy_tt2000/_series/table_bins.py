@@ -90,13 +90,14 @@ class TableBins:
 
     def stated_edges(self, stamps: Ints) -> Bins:
         """Return `edges`, but a row whose stated width is missing gets only its centre."""
-        edges = self.edges(stamps)
+        edges, is_missing = self.edges(stamps), self.missing_widths()
+        return Bins(*np.where(is_missing, edges.centres(), edges)) if is_missing.any() else edges
+
+    def missing_widths(self) -> Array:
+        """Mark the rows that lack a width, in a table that states widths. The result may be 0-d."""
         if self._is_binned or not self._has_widths:
-            return edges
-        is_known = _are_usable(*self._stated.seconds(), widen_empty=False)
-        if is_known.all():
-            return edges
-        return Bins(*np.where(is_known, edges, edges.centres()))
+            return np.zeros((), bool)
+        return ~_are_usable(*self._stated.seconds(), widen_empty=False)
 
     def warn_if_unusable(self, *, needs_edges: bool) -> None:
         """Warn if the table's bin widths or ``BIN_LOCATION`` are missing, invalid or ignored.

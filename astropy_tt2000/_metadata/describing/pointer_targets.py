@@ -267,10 +267,13 @@ def _linked_names(variable: Description) -> list[str]:
     return [name for key, name in variable.stated.pointers().items() if key != "DEPEND_0"]
 
 
-def carry_targets(columns: Mapping[Description, Any], table_meta: dict[str, Any]) -> None:
+def carry_targets(
+    columns: Mapping[Description, Any], table_meta: dict[str, Any], lags: bytes = b""
+) -> None:
     """Make columns carry what they point to, and make their table's ``meta`` record it.
 
     ``columns`` has the description of each column, with that column or the one made from it.
+    ``lags`` are those of a shift, after which a column is not the one that its ``cdf_id`` named.
     """
     record = dict(table_meta.get(CONSTANTS_AS_READ, {}))
     texts: dict[Description, dict[str, bool]] = {}
@@ -279,7 +282,9 @@ def carry_targets(columns: Mapping[Description, Any], table_meta: dict[str, Any]
         for name in _linked_names(variable):
             target = variable_named(variable, name)
             if target and target not in texts:
-                texts[target] = {_packed(target, name): True} if target.is_constant else _id(target)
+                texts[target] = (
+                    {_packed(target, name): True} if target.is_constant else _id(target, lags)
+                )
             if target:
                 carried[name] = texts[target]
                 if not target.packed_text and target.name.strip() == name:
@@ -299,13 +304,18 @@ def carry_targets(columns: Mapping[Description, Any], table_meta: dict[str, Any]
         table_meta[CONSTANTS_AS_READ] = record
 
 
-def _id(column: Description) -> dict[str, bool]:
+def _id(column: Description, lags: bytes) -> dict[str, bool]:
     """Return a column's ``cdf_id``. A new one is a checksum of its attributes and its end rows."""
     meta = column.stated.meta
-    if ID in meta:
+    if ID in meta and not lags:
         return dict(meta[ID])
-    facts = [column.name, *map(list, meta.get(AS_READ, {}).values()), meta.get(DATA_SET)]
-    checksum = zlib.crc32(fingerprint(facts).encode())
+    facts = [
+        column.name,
+        *map(list, meta.get(AS_READ, {}).values()),
+        meta.get(DATA_SET),
+        meta.get(ID),
+    ]
+    checksum = zlib.crc32(fingerprint(facts).encode(), zlib.crc32(lags))
     if is_real(column.values) and len(column.values):
         checksum = zlib.crc32(np.asarray(column.values)[[0, -1]].tobytes(), checksum)
     return {f"{checksum:x}": True}

@@ -60,7 +60,9 @@ def shifted_table(series: Table, by: Any) -> Any:
     new.info.description, new.info.format = old.info.description, old.info.format
 
     meta = deepcopy(series.meta)
-    carry_targets({one: columns[name] for name, one in source.columns.items()}, meta)
+    carry_targets(
+        {one: columns[name] for name, one in source.columns.items()}, meta, lags.tobytes()
+    )
     result = _table_like(series, columns)
     result.meta = meta
     keep_sample_rows(result, {name: indices_of_copy(one) for name, one in source.columns.items()})

@@ -113,7 +113,7 @@ def column_labels(panel: list[PlottedColumn]) -> list[str]:
         source, name = short_sources[sources[column.series]], names[column.name]
         is_shared = list(sources.values()).count(sources[column.series]) > 1
         has_namesake = sum(other.name == column.name for other in panel) > 1
-        if source in name.split("_") and not has_namesake:
+        if source in name.split("_") and (is_shared or not has_namesake):
             source = ""
         needs_number = len(sources) > 1 and (is_shared or not sources[column.series])
         words = source, column.series.argument if needs_number else "", name

@@ -40,7 +40,7 @@ class NewAxis(NamedTuple):
     """The bins to average in. None unless the method is "mean"."""
     widths: tuple[Array, ...] = ()
     """Two arrays: how far the bins reach before, and after, the timestamps. Each has a value for
-    every row, or is 0-d if all rows agree. The tuple is empty if the rows are instants."""
+    every row, or is 0-d if all rows agree. NaN is unknown. The tuple is empty for instants."""
     cadence: int = 0
     """The step of instants that were asked for as a cadence, and else 0."""
 
@@ -151,7 +151,10 @@ def _axis_of_table(table: TableDescription, origin: TaiOrigin, averaging: bool) 
     bins = own.edges(stamps, widen_empty=averaging)
     if averaging:
         _refuse_one_instant(bins)
-    return NewAxis(time, bins.centres(), bins, widths_of(stamps, bins))
+    widths = widths_of(stamps, bins)
+    if not averaging and (is_missing := own.missing_widths()).any():  # No guess was used.
+        widths = tuple(np.where(is_missing, np.nan, ns) for ns in widths)
+    return NewAxis(time, bins.centres(), bins, widths)
 
 
 def _axis_of_times(times: Any, origin: TaiOrigin, averaging: bool) -> NewAxis:

@@ -76,6 +76,23 @@ def test_a_cadence_covers_all_tables_and_the_options_are_passed_on():
         combine({"a": a, "b": b}, method="mean", rules={"a_x": "max"})
 
 
+def test_widths_that_the_first_table_lacks_stay_missing():
+    first = series([0, 10, 20], dt=[1, np.nan, 2] * u.s)
+    first.time.info.meta = {"DELTA_MINUS_VAR": "dt", "DELTA_PLUS_VAR": "dt"}
+    other = series([0, 20], y=[1.0, 2])
+    result = written_and_read(combine([first, other]))
+    assert listed(result["time_bin_plus"]) == [S, None, 2 * S]
+    with pytest.warns(DoubtfulDataWarning, match="the bin width is missing or 0 in 1 of 3 rows"):
+        resample(other, result, method="mean")
+
+
+def test_shifted_spectra_do_not_take_the_unshifted_energies():
+    table = instrument("ions", varying=True)
+    table["late"] = resample(tt.shift(table, "1 s"), table, method="nearest")["flux"]
+    with pytest.warns(DoubtfulDataWarning, match=r"\['late'\] has no coordinate.*left behind"):
+        tt.to_dataset(table)
+
+
 def test_a_column_named_time_gets_an_underscore():
     first = QTable({"Epoch": at(0, 1), "time": [5, 6] * u.s})
     assert combine([first, series([0, 1], y=[1.0, 2])]).colnames == ["time", "time_", "y"]
