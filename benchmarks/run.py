@@ -1,7 +1,7 @@
 """Speed and memory, as ratios against peers in one run.
 
 pip install ".[benchmark]"
-python benchmarks/run.py          # every job beside its target, in about five minutes
+python benchmarks/run.py          # every job beside its target, in about seven minutes
 python benchmarks/run.py speed    # or another part: see --help
 python benchmarks/run.py --save   # everything, and the figures of the manual's table and chart
 """

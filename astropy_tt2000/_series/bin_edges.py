@@ -45,18 +45,21 @@ class Bins(NamedTuple):
 
         Where bins overlap, a time takes the nearer of the two whose centres are on either side.
         """
-        centres, index = self.centres(), np.arange(len(self.starts))
+        centres, last = self.centres(), len(self.starts) - 1
         after = np.searchsorted(centres, times, "right")
-        before, after = np.maximum(after - 1, 0), np.minimum(after, index[-1])
-        # A wide bin may reach past narrow ones. These are the furthest-reaching from either side.
-        ends_last = self.stops == np.maximum.accumulate(self.stops)
-        starts_first = self.starts == np.minimum.accumulate(self.starts[::-1])[::-1]
-        widest_before = np.maximum.accumulate(np.where(ends_last, index, 0))
-        widest_after = np.minimum.accumulate(np.where(starts_first, index, index[-1])[::-1])[::-1]
+        before, after = np.maximum(after - 1, 0), np.minimum(after, last)
         is_later = apart(times, centres[after]) < apart(centres[before], times)
-        nearer, farther = np.where(is_later, after, before), np.where(is_later, before, after)
+        choices = [np.where(is_later, before, after), np.where(is_later, after, before)]
+        if any((edges[1:] < edges[:-1]).any() for edges in self):
+            # A wide bin reaches past narrow ones. Try the furthest-reaching from either side too.
+            index = np.arange(last + 1)
+            ends_last = self.stops == np.maximum.accumulate(self.stops)
+            starts_first = self.starts == np.minimum.accumulate(self.starts[::-1])[::-1]
+            widest_before = np.maximum.accumulate(np.where(ends_last, index, 0))
+            widest_after = np.minimum.accumulate(np.where(starts_first, index, last)[::-1])[::-1]
+            choices = [widest_after[after], widest_before[before], *choices]
         found = np.full(len(times), -1)
-        for rows in widest_after[after], widest_before[before], farther, nearer:  # The last wins.
+        for rows in choices:  # The last wins.
             np.copyto(found, rows, where=(self.starts[rows] <= times) & (times < self.stops[rows]))
         return found
 

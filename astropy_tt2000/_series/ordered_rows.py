@@ -83,8 +83,13 @@ class OrderedRows:
         stamps = self.origin.counts(as_time(self._times), self.time.place)
         return self.bins.edges(stamps, widen_empty=True).at(self.rows())
 
-    def stated_edges(self) -> Bins:
-        """Return `edges`, but with an empty bin for each row whose width is missing or 0."""
+    def stated_edges(self, centres: Ints) -> Bins:
+        """Return `edges`, but with an empty bin for each row whose width is missing or 0.
+
+        ``centres`` are those of all the rows, which the caller has at hand.
+        """
+        if self._centres is None:  # The rows are in order, each as far from its timestamp.
+            return self.bins.stated_edges(centres - self._offset)
         stamps = self.origin.counts(as_time(self._times), self.time.place)
         return self.bins.stated_edges(stamps).at(self.rows())
 

@@ -143,6 +143,8 @@ class TableBins:
                 back = forth = np.minimum(back, forth)
             before = np.where(known, before, back.view(np.int64))
             after = np.where(known, after, forth.view(np.int64))
+        if has_time.all():
+            return Bins(stamps - before, stamps + after)
         return Bins(stamps - before * has_time, stamps + after * has_time)
 
     def _lacking_rows(self, needs_edges: bool) -> str | None:

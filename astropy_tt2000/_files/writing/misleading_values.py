@@ -20,7 +20,9 @@ def warn_of_leap_seconds(time: Description, kind: CdfType) -> None:
     """Warn if rows in a leap second are written as EPOCH or EPOCH16, which have none."""
     if kind is TT2000 or not isinstance(time.values, Time):
         return
-    if count := int((np.ma.filled(breakdown(time.values).second, 0) >= 60).sum()):
+    # A Julian day starts at noon. In any scale, UTC's midnight is within minutes of half a day.
+    near_midnight = time.values[np.abs(np.asarray(time.values.jd2)) > 0.49]
+    if count := int((np.ma.filled(breakdown(near_midnight).second, 0) >= 60).sum()):
         time.warn(
             f"{quote(time.name)} has {plural(count, 'time')} in a leap second, "
             f"which {kind.cdf_name} cannot hold. Such a time moves into the next day, so times "

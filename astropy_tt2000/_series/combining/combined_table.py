@@ -102,7 +102,7 @@ def _are_apart(*pair: OrderedRows) -> bool:
         return False
     for rows, span in zip(pair, spans, strict=True):
         if rows.bins.are_stated:
-            edges = rows.stated_edges()
+            edges = rows.stated_edges(rows.centres())
             span[:] = edges.starts.min(), edges.stops.max() - 1
     return bool(max(span[0] for span in spans) > min(span[1] for span in spans))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from ..._core.arrays.block_loop import Array, Ints
 from ..._core.arrays.messages import quote
 from ..._metadata.describing.averaging import are_no_rotations
+from ..._metadata.describing.description import Description
 from ..._metadata.table_columns import flat_rows, missing_in, plain_rows
 from .arithmetic.array_sampler import Sampler
 from .arithmetic.rotations import Rotations
@@ -123,13 +124,7 @@ class ColumnResampler:
                 self._outside_domain = values[outside][0]
             missing = missing | outside
         if plan.only_beside:
-            lacking: Any = True
-            for data in plan.only_beside:
-                mask = flat_rows(missing_in(plain_rows(data.values, rows)))
-                lacking &= mask.all(axis=1, keepdims=True) if values.shape[1] == 1 else mask
-                if not lacking.any():
-                    break
-            missing = missing | lacking
+            missing = missing | _lacking_in_all(plan.only_beside, rows, values.shape[1] == 1)
         return missing
 
     def _sample_with_min_count(
@@ -161,6 +156,17 @@ class ColumnResampler:
             return sampler.in_bins(values, average, self._dtype)
         except ValueError as error:
             raise ValueError(f"{self._plan.column.place}: {error}") from None
+
+
+def _lacking_in_all(columns: Iterable[Description], rows: slice | Ints, whole_rows: bool) -> Any:
+    """Mark the values, or else the whole rows, that are missing in every one of these columns."""
+    lacking: Any = True
+    for column in columns:
+        mask = flat_rows(missing_in(plain_rows(column.values, rows)))
+        if not mask.any():
+            return False
+        lacking &= mask.all(axis=1, keepdims=True) if whole_rows else mask
+    return lacking
 
 
 def _alike(missing: Array) -> Iterator[tuple[Ints, list[int]]]:

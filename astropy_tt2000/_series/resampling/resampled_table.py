@@ -107,10 +107,9 @@ def _take(
         times = rows.centres()
         if options.is_default_method and axis.cadence:
             warn_if_rows_are_skipped(times, axis.cadence)
-        holders = None
-        if rows.bins.are_stated and any(one.takes_nearest for one in resamplers):
-            holders = rows.stated_edges().holding(axis.centres)
-        sampler = Sampler(times, Targets(axis.centres, None, options.max_gap_ns, holders))
+        needs_bins = rows.bins.are_stated and any(one.takes_nearest for one in resamplers)
+        row_bins = rows.stated_edges(times) if needs_bins else None
+        sampler = Sampler(times, Targets(axis.centres, None, options.max_gap_ns, row_bins))
         for resampler in resamplers:
             resampler.take(rows.rows(), sampler, None)
         return

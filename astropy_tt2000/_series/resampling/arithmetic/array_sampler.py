@@ -23,8 +23,8 @@ class Targets(NamedTuple):
     """The bins to average in. If None, values come from the rows on either side of each stamp."""
     max_gap: int | None
     """The longest step between rows to interpolate across. If None, gaps are found in the data."""
-    holders: Ints | None = None
-    """The row whose stated bin holds each stamp, or -1. None if no bins are stated, or needed."""
+    row_bins: Bins | None = None
+    """The stated bin of every row of the data, if there are any and a column needs them."""
 
 
 class Sampler:
@@ -55,8 +55,8 @@ class Sampler:
         if self.targets.bins is None:
             before, _, later = self._neighbours
             rows = before + later  # True adds 1, which gives the next row.
-            if (holders := self.targets.holders) is not None:
-                rows = np.where(holders < 0, rows, self._with_values(holders))
+            if self.targets.row_bins is not None:
+                self._hold_over_bins(rows, self.targets.row_bins)
         else:
             first, end = self._rows_in_bins
             after = np.searchsorted(times, stamps)
@@ -67,13 +67,18 @@ class Sampler:
             return np.where(rows < 0, -1, np.searchsorted(times, times[rows]))
         return rows
 
-    def _with_values(self, rows: Ints) -> Ints:
-        """Turn indices of all the times into indices of those with values, or else into -1."""
-        if self._rows is None:
-            return rows
-        wanted = self._all_times[rows]
+    def _hold_over_bins(self, rows: Ints, bins: Bins) -> None:
+        """Change the nearest ``rows``, in place, where another row's stated bin holds the target.
+
+        If that row has no value, the target gets -1.
+        """
+        stamps = self.targets.stamps
+        nearest = bins.at(rows if self._rows is None else self._rows[rows])
+        outside = np.flatnonzero((rows < 0) | (stamps < nearest.starts) | (stamps >= nearest.stops))
+        holders = bins.holding(stamps[outside])
+        held, wanted = outside[holders >= 0], self._all_times[holders[holders >= 0]]
         found = np.minimum(np.searchsorted(self.times, wanted), len(self.times) - 1)
-        return np.where(self.times[found] == wanted, found, -1)
+        rows[held] = np.where(self.times[found] == wanted, found, -1)
 
     def counts(self) -> Ints:
         """Return the number of rows in each bin."""
