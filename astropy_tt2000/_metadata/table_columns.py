@@ -13,14 +13,12 @@ from .._core.arrays.messages import did_you_mean, quote
 from .._routines.conversions import to_time
 
 
-def time_axis(table: Any, argument: str) -> tuple[str, Any]:
-    """Return the name and the values of a table's time column.
+def time_axis(table: Table, argument: str) -> str:
+    """Return the name of a table's time column.
 
     That is its first ``Time`` column or, if it has none, its first datetime64 column. ``argument``
     is what error messages call the table.
     """
-    if not isinstance(table, Table):
-        raise TypeError(f"{argument} must be an Astropy table, not a {type(table).__name__}")
     names = [name for name, column in table.columns.items() if isinstance(column, Time)] or [
         name for name, column in table.columns.items() if kind_of(column) == "M"
     ]
@@ -28,13 +26,12 @@ def time_axis(table: Any, argument: str) -> tuple[str, Any]:
         raise ValueError(
             f"{argument} has no time axis: it needs a column of Time or datetime64 (see to_time)"
         )
-    times = table[names[0]]
-    if set(times.shape[1:]) - {1}:
+    if set(table[names[0]].shape[1:]) - {1}:
         raise ValueError(
             f"{argument}[{quote(names[0])}] has several times in each row, but a time axis needs "
             "one per row. Put a 1-D Time column before it in the table"
         )
-    return names[0], times if times.ndim == 1 else times.reshape(-1)
+    return names[0]
 
 
 def as_time(times: Any) -> Time:
@@ -77,10 +74,8 @@ def with_nan_for_mask(constant: Any) -> Any:
     """Return masked numbers with NaN in place of their mask, as a constant holds missing values."""
     if not (is_real(constant) and np.any(getattr(constant, "mask", False))):
         return constant
-    values, unit = (
-        np.where(constant.mask, np.nan, np.asarray(constant)),
-        getattr(constant, "unit", None),
-    )
+    values = np.where(constant.mask, np.nan, np.asarray(constant))
+    unit = getattr(constant, "unit", None)
     return values if unit is None else values << unit
 
 

@@ -6,11 +6,20 @@ import numpy as np
 from astropy.time import Time
 
 from .._core.arrays.messages import DoubtfulTimeWarning, warn
+from .comparison import compare
 from .conversions import to_time
 from .text_and_fields import encode
 
 
-def one_time(value: Any, name: str) -> Time | None:
+def checked_range(start: Any, stop: Any) -> tuple[Time | None, Time | None]:
+    """Return the user's ``start`` and ``stop`` as times, or None. They must be in order."""
+    first, last = _one_time(start, "start"), _one_time(stop, "stop")
+    if first is not None and last is not None and compare(first, last) > 0:
+        raise ValueError(f"start, {encode(first)}, comes after stop, {encode(last)}")
+    return first, last
+
+
+def _one_time(value: Any, name: str) -> Time | None:
     """Convert the user's ``start`` or ``stop`` to a scalar ``Time``. None stays None.
 
     ``name`` is "start" or "stop", for messages. An array or a missing time is an error. An integer

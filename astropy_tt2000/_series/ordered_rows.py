@@ -80,8 +80,7 @@ class OrderedRows:
 
         A row with no stated width gets edges between its timestamp and the neighbouring ones.
         """
-        stamps = self.origin.counts(as_time(self._times), self.time.place)
-        return self.bins.edges(stamps, widen_empty=True).at(self.rows())
+        return self.bins.edges(self._stamps(), widen_empty=True).at(self.rows())
 
     def stated_edges(self, centres: Ints) -> Bins:
         """Return `edges`, but with an empty bin for each row whose width is missing or 0.
@@ -90,8 +89,11 @@ class OrderedRows:
         """
         if self._centres is None:  # The rows are in order, each as far from its timestamp.
             return self.bins.stated_edges(centres - self._offset)
-        stamps = self.origin.counts(as_time(self._times), self.time.place)
-        return self.bins.stated_edges(stamps).at(self.rows())
+        return self.bins.stated_edges(self._stamps()).at(self.rows())
+
+    def _stamps(self) -> Ints:
+        """Return the timestamp of every row, in the table's order."""
+        return self.origin.counts(as_time(self._times), self.time.place)
 
     def batches(self, bins: Bins) -> Iterator[tuple[Ints, slice]]:
         """Split the bins to be averaged into batches, so that few rows are in memory at once.

@@ -262,9 +262,8 @@ class InternalRecords:
         packing = _layout(self._offset_code, layout)
         for offset, fields in self._read_list(head, record_type, count, packing).items():
             rest = range(offset + packing.size, offset + fields[0])
-            code, last, first_vxr, _, flags, sparse, elements, number, cpr, blocking, name = fields[
-                3:
-            ]
+            code, last, first_vxr, _, flags = fields[3:8]
+            sparse, elements, number, cpr, blocking, name = fields[8:]
             self._first_vxrs[offset] = first_vxr
             self.blocking_factors[offset] = max(blocking, 0)
             if record_type == cdf.ZVDR:

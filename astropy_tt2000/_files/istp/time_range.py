@@ -11,7 +11,7 @@ from ..._core.times.cdf_types import EPOCH, TT2000, CdfType
 from ..._core.times.daytime import DAY_NS
 from ..._core.times.gregorian import J2000_DAY
 from ..._routines.conversions import to_epoch, to_epoch16
-from ..._routines.start_and_stop import one_time
+from ..._routines.start_and_stop import checked_range
 from ..._routines.text_and_fields import encode
 from .instants import INFINITE_KEY, instant_keys
 
@@ -25,14 +25,11 @@ class TimeRange:
 
     def __init__(self, start: Any, stop: Any) -> None:
         self._given = start, stop
-        first, last = one_time(start, "start"), one_time(stop, "stop")
-        self._times = first, last
+        self._times = first, last = checked_range(start, stop)
         self._keys = (
             np.complex128(-INFINITE_KEY) if first is None else instant_keys(first),
             np.complex128(INFINITE_KEY) if last is None else instant_keys(last),
         )
-        if self._keys[0] > self._keys[1]:
-            raise ValueError(f"start, {encode(first)}, comes after stop, {encode(last)}")
         self._raw_bounds: dict[CdfType, tuple[float, float]] = {}
 
     def __str__(self) -> str:

@@ -1,6 +1,5 @@
 """Joining one variable across files: its values in one unit, and attributes true of all rows."""
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import reduce
@@ -16,6 +15,7 @@ from ..._core.arrays.messages import quote, warn_of_data
 from ..._metadata.dependence import DEPENDS_ON, LIMITS, SIDES, WIDTHS
 from ..._metadata.meta_keys import OWN_TYPE, ROLE, TIME_ATTRIBUTES
 from ..._metadata.stated_bins import stated_sides
+from ..._metadata.table_columns import flat_rows
 from ..._metadata.table_variables import units_text
 from ..._metadata.variable_attributes import Attributes, matches, standard_name
 from ..._time.fast_paths import J2000_JD
@@ -167,8 +167,7 @@ class TimeJoiner:
 
 def _as_bytes(values: Array) -> Array:
     """Return a row of uint8 for each row of an array."""
-    flat = np.ascontiguousarray(values).reshape(len(values), math.prod(values.shape[1:]))
-    return flat.view(np.uint8)
+    return flat_rows(np.ascontiguousarray(values)).view(np.uint8)
 
 
 def _kind_of_values(column: VariableData | Time) -> str:

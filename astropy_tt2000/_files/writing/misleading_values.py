@@ -77,9 +77,9 @@ def warn_of_unlinked_errors(table: TableDescription, written: Mapping[str, Attri
         if column.name.strip() not in named:
             errors, data = quote(column.name), quote(owners[0].name)
             column.warn(
-                f"The file will not say that {errors} holds the error bars of {data}"
-                f", so resampling the file's data would average the errors "
-                "like ordinary values. To keep the link, give both columns the same unit, and set "
+                f"The file will not say that {errors} holds the error bars of {data}, so "
+                "resampling the file's data would average the errors like ordinary values. "
+                "To keep the link, give both columns the same unit, and set "
                 f"DELTA_PLUS_VAR and DELTA_MINUS_VAR of {data} to {errors}. "
                 "If they are not its error bars, set those attributes to None."
             )

@@ -27,10 +27,8 @@ def write_table(table: Table, path: Any, overwrite: bool, time_type: str, compre
     """Write a table as a CDF file. This is ``Table.write``, and has its arguments."""
     kind, target = type_named(time_type), checked_output_path(path, overwrite)
     described = TableDescription(table, "table")
-    variables, global_attrs = (
-        variables_of(described, kind),
-        global_attributes(table.meta, Path(path)),
-    )
+    variables = variables_of(described, kind)
+    global_attrs = global_attributes(table.meta, Path(path))
     variable_attr_names = {name for variable in variables for name in variable.attrs}
     shared = variable_attr_names.intersection(global_attrs)
     if shared:

@@ -260,12 +260,13 @@ class TableDescription:
     @cached_property
     def time(self) -> Description:
         """The time axis."""
-        return self.columns[time_axis(self.table, self.argument)[0]]
+        return self.columns[time_axis(self.table, self.argument)]
 
     @property
     def times(self) -> Any:
         """The values of the time axis, in one dimension."""
-        return time_axis(self.table, self.argument)[1]
+        times = self.time.values
+        return times if times.ndim == 1 else times.reshape(-1)
 
     @cached_property
     def sample_times(self) -> SampleTimes:

@@ -39,6 +39,11 @@ if TYPE_CHECKING:
 _ABSENT = "absent"
 
 
+def _is_packed(text: str) -> bool:
+    """Tell whether a carried text is the copy of a constant, and not an id or a checksum."""
+    return text.startswith("{")
+
+
 def is_link(key: Any, value: Any) -> bool:
     """Tell whether an attribute names a variable, other than the time axis."""
     return is_pointer(key, value) and not matches("DEPEND_0", key)
@@ -79,7 +84,7 @@ def _find(variable: Description, name: str) -> Description | None:
         return _unpacked(variable, name, variable.packed_text)
     table = variable.table
     namesake = table.own.get(padded_name(name, table.own) or "")
-    copies = [text for text in _carried(variable, name) if text.startswith("{")]
+    copies = [text for text in _carried(variable, name) if _is_packed(text)]
     is_column = namesake and not namesake.is_constant
     if copies and not (namesake and is_column and may_be_meant(variable, name, namesake)):
         return _own_constant(variable, name, None if is_column else namesake, copies)
@@ -155,7 +160,7 @@ def _warn_if_unproven(variable: Description, name: str, namesake: Description) -
 def was_left_behind(variable: Description, name: str) -> bool:
     """Tell whether a column was parted from the column ``name``, or met another file's."""
     carried = _carried(variable, name)
-    if variable_named(variable, name) or any(text.startswith("{") for text in carried):
+    if variable_named(variable, name) or any(_is_packed(text) for text in carried):
         return False
     return bool(carried - {_ABSENT}) or padded_name(name, variable.table.own) is not None
 
@@ -231,7 +236,7 @@ def _is_replaced(constant: Description) -> bool:
     recorded = _recorded(constant.table, name) - {_ABSENT}
     if not recorded:
         return not constant.snapshots
-    copies = (unpack(text)[name] for text in recorded if text.startswith("{"))
+    copies = (unpack(text)[name] for text in recorded if _is_packed(text))
     is_a_copy = any(same_values(copy, constant.values) for copy in copies)
     return not (is_a_copy or _checksum(constant.values) in recorded)
 

@@ -47,8 +47,7 @@ def combined_table(tables: Any, to: Any, rules: Any, options: Options) -> TimeSe
 
     columns = {name: _untouched(column, options.masked) for name, column in untouched.items()}
     for rows, its_plans in zip(resampled, plans, strict=True):
-        new = new_columns(rows, its_plans, axis, options)
-        columns |= {plan.name: column for plan, column in zip(its_plans, new, strict=True)}
+        columns |= new_columns(rows, its_plans, axis, options)
     for name, column in columns.items():
         names.rename_attributes(names.columns[name], column)
 
@@ -68,16 +67,15 @@ def _described(tables: Any) -> dict[TableDescription, str]:
     """Check the argument ``tables``. Return each one's description, and its prefix for names."""
     if isinstance(tables, Table | str) or not isinstance(tables, Iterable):
         raise TypeError("tables must be a list of tables, or a mapping as in {'wind': a, 'ace': b}")
-    has_keys = isinstance(tables, Mapping)
-    found = {
-        TableDescription(table, f"tables[{quote(key)}]"): f"{key}_"
-        if has_keys and key != ""
-        else ""
-        for key, table in (tables.items() if has_keys else enumerate(tables))  # type: ignore[attr-defined]
-    }
-    if not found:
+    if isinstance(tables, Mapping):
+        given = [(key, table, f"{key}_" if key != "" else "") for key, table in tables.items()]
+    else:
+        given = [(index, table, "") for index, table in enumerate(tables)]
+    if not given:
         raise ValueError("tables is empty: give at least one table to combine")
-    return found
+    return {
+        TableDescription(table, f"tables[{quote(key)}]"): prefix for key, table, prefix in given
+    }
 
 
 def _warn_if_apart(all_rows: list[OrderedRows]) -> None:

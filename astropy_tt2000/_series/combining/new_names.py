@@ -30,11 +30,12 @@ class NewNames:
         """The data columns of all the tables, by their new names."""
         self._names: dict[TableDescription, dict[str, str]] = {table: {} for table in prefixes}
         clashes = {}
-        for column in (column for rows in all_rows for column in rows.other_columns):
-            table = next(table for table in prefixes if table == column.table)
-            new = self._names[table][column.name] = prefixes[table] + column.name
-            if self.columns.setdefault(new, column) is not column:
-                clashes[new] = f"{self.columns[new].table.argument} and {table.argument}"
+        for rows in all_rows:
+            table = rows.table
+            for column in rows.other_columns:
+                new = self._names[table][column.name] = prefixes[table] + column.name
+                if self.columns.setdefault(new, column) is not column:
+                    clashes[new] = f"{self.columns[new].table.argument} and {table.argument}"
         if clashes:
             raise ValueError(
                 f"{next(iter(clashes.values()))} clash: the result would have two columns named "
@@ -58,7 +59,8 @@ class NewNames:
         """Return copies of all the tables' constants, but not their old bin widths, by new name."""
         found = {}
         for table, names in self._names.items():
-            for old in [name for name in table.constants if name not in old_widths(table)]:
+            outdated = old_widths(table)
+            for old in [name for name in table.constants if name not in outdated]:
                 found[names[old]] = constant = deepcopy(table.table.meta[CONSTANTS][old])
                 self.rename_attributes(table.constants[old], constant)
         return found

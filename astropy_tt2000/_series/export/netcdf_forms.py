@@ -35,9 +35,8 @@ def variable_attributes(variable: Description) -> dict[str, Any]:
     An attribute that a netCDF reader would apply to the values gets the prefix ``cdf_``.
     """
     attrs = variable.exported_attrs()
-    if is_time(
-        variable.values
-    ):  # These describe the numbers in the file, and not UTC as datetime64.
+    if is_time(variable.values):
+        # These describe the numbers in the file, and not UTC as datetime64.
         attrs.drop(DEPENDS_ON["time storage"], DEPENDS_ON["time unit"])
     added = {  # Entries that are empty or False are left out below.
         "units": unit_name(variable),

@@ -42,9 +42,8 @@ def default_panels(all_series: list[PlottedSeries]) -> list[list[PlottedColumn]]
     each series. The chosen panels are then stacked by series, and mostly in the table's order.
     """
     turns: dict[PlottedColumn, int] = {}  # 0 for the most useful column of each series, and so on
-    positions: dict[
-        PlottedColumn, tuple[int, int, bool, int]
-    ] = {}  # sorts panels from top to bottom
+    # These sort the panels from top to bottom.
+    positions: dict[PlottedColumn, tuple[int, int, bool, int]] = {}
     for number, series in enumerate(all_series):
         if not len(series):  # The caller warns of this.
             continue

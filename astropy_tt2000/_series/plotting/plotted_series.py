@@ -81,7 +81,7 @@ class PlottedSeries:
             return
         which = "rows with a time" if len(self.table.times) else "rows"
         if len(self._rows):
-            first, last = encode(self._rows.origin.time(self._rows.centres(np.array([0, -1]))))
+            first, last = encode(self._rows.origin.time(self._rows.span()))
             which = f"rows between start and stop (they run from {first} to {last})"
         warn(f"{self.argument} has no {which}, so there is nothing of it to draw.")
 

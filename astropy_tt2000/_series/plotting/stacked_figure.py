@@ -14,9 +14,7 @@ from matplotlib.figure import Figure
 from ..._core.arrays.messages import plural, printable, warn
 from ..._core.times.daytime import DAY_S
 from ..._metadata.describing.doubtful_columns import warn_of_doubtful_columns
-from ..._routines.conversions import to_time
-from ..._routines.start_and_stop import one_time
-from ..._routines.text_and_fields import encode
+from ..._routines.start_and_stop import checked_range
 from .file_text import FileText
 from .line_panel import draw_lines
 from .panel_choice import default_panels, panels_asked_for
@@ -36,9 +34,7 @@ def figure_of(series: Sequence[Table], columns: Any, axes: Any, start: Any, stop
     if not series:
         raise TypeError("plot needs at least one series: pass a table, as in plot(table)")
     arguments = ["series"] if len(series) == 1 else [f"series[{n}]" for n in range(len(series))]
-    start, stop = one_time(start, "start"), one_time(stop, "stop")
-    if start is not None and stop is not None and to_time(start) > to_time(stop):
-        raise ValueError(f"start, {encode(start)}, comes after stop, {encode(stop)}")
+    start, stop = checked_range(start, stop)
     all_series = [PlottedSeries(*one, start, stop) for one in zip(series, arguments, strict=True)]
     panels = (
         default_panels(all_series) if columns is None else panels_asked_for(all_series, columns)

@@ -27,7 +27,7 @@ IDENTITY = ("LOGICAL_SOURCE", "LOGICAL_FILE_ID", "GENERATED_BY", "DATASET_ID")
 
 
 def table_of(
-    source: TableDescription, axis: NewAxis, plans: list[ColumnPlan], columns: list[Any]
+    source: TableDescription, axis: NewAxis, plans: list[ColumnPlan], columns: dict[str, Any]
 ) -> TimeSeries:
     """Build the result of `resample` from the new time axis, and a new column for each plan."""
     meta = deepcopy(source.table.meta)
@@ -35,9 +35,8 @@ def table_of(
         del meta[name]
     for name in old_widths(source):
         del meta[CONSTANTS][name]
-    carry_targets({plan.column: new for plan, new in zip(plans, columns, strict=True)}, meta)
-    by_name = {plan.name: new for plan, new in zip(plans, columns, strict=True)}
-    result = series_of(axis, [source], by_name, meta | rules_of(plans))
+    carry_targets({plan.column: columns[plan.name] for plan in plans}, meta)
+    result = series_of(axis, [source], columns, meta | rules_of(plans))
     keep_sample_rows(result, sampled(plans))
     return result
 

@@ -83,8 +83,8 @@ def axis_for(
 
 def new_columns(
     rows: OrderedRows, plans: list[ColumnPlan], axis: NewAxis, options: Options
-) -> list[Any]:
-    """Resample the columns of one table, and warn of doubtful rules. Return one for each plan."""
+) -> dict[str, Any]:
+    """Resample the columns of one table, and warn of doubtful rules. Return them by name."""
     warn_if_times_repeat(rows)
     trials = plans_to_compare(plans)
     resamplers = [
@@ -92,10 +92,12 @@ def new_columns(
     ]
     if len(rows):
         _take(resamplers, rows, axis, options)
-    columns = [resampler.result(options.masked) for resampler in resamplers[: len(plans)]]
+    columns = {
+        plan.name: resampler.result(options.masked)
+        for plan, resampler in zip(plans, resamplers[: len(plans)], strict=True)
+    }
     tried = [resampler.result() for resampler in resamplers[len(plans) :]]
-    by_name = {plan.name: column for plan, column in zip(plans, columns, strict=True)}
-    warn_of_doubts(plans, by_name, list(zip(trials, tried, strict=True)))
+    warn_of_doubts(plans, columns, list(zip(trials, tried, strict=True)))
     return columns
 
 
